@@ -1,0 +1,3 @@
+from certify.cli import main
+
+main(prog_name="certify")
