@@ -1,1 +1,43 @@
 """A compiler for exact geometric predicates."""
+
+from typing import TYPE_CHECKING, Any
+
+from certify.calling.predicate import Predicate, from_sympy, predicate
+from certify.errors import BadInput, CertifyError, MissingTool, ProofFailed
+from certify.language.functions import cross, det, dot, norm2, sign, sqrt
+from certify.language.values import Point, Point2, Point3, Point4, Scalar
+
+if TYPE_CHECKING:
+    from certify.real import Real, root
+
+__all__ = [
+    "BadInput",
+    "CertifyError",
+    "MissingTool",
+    "Point",
+    "Point2",
+    "Point3",
+    "Point4",
+    "Predicate",
+    "ProofFailed",
+    "Real",
+    "Scalar",
+    "cross",
+    "det",
+    "dot",
+    "from_sympy",
+    "norm2",
+    "predicate",
+    "root",
+    "sign",
+    "sqrt",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Exact reals load mpmath, which most users of predicates never need.
+    if name in ("Real", "root"):
+        from certify import real
+
+        return getattr(real, name)
+    raise AttributeError(f"module 'certify' has no attribute {name!r}")

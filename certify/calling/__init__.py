@@ -1,0 +1,1 @@
+"""Predicates called from Python."""

@@ -1,0 +1,1 @@
+"""The expression graph of a predicate, and algebra on it."""

@@ -1,0 +1,1 @@
+"""What users write, and the tracing that turns it into a graph."""

@@ -1,0 +1,84 @@
+"""Finds the predicates that a command line names: a catalogue name, FILE.py or FILE.py:NAME."""
+
+import contextlib
+import difflib
+import importlib
+import sys
+import types
+from collections.abc import Iterable
+from pathlib import Path
+
+from certify.calling.predicate import Predicate
+from certify.errors import BadInput
+from certify.language.tracing import reported_at
+
+CATALOGUE = "certify.predicates"
+
+
+def catalogue() -> dict[str, Predicate]:
+    module = importlib.import_module(CATALOGUE)
+    return {name: getattr(module, name) for name in module.__all__}
+
+
+def in_catalogue(predicate: Predicate) -> bool:
+    return catalogue().get(predicate.__name__) is predicate
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def _run_file(path: Path) -> types.ModuleType:
+    source = path.read_bytes()
+    if source.startswith((b"\xff\xfe", b"\xfe\xff")):
+        source = source.decode("utf-16", errors="replace").encode()
+    try:
+        code = compile(source, str(path), "exec", dont_inherit=True)
+    except SyntaxError as error:
+        raise BadInput(f"{path}:{error.lineno or 1}: {error.msg}") from error
+    except (ValueError, RecursionError, MemoryError) as error:
+        raise BadInput(f"{path}: this is not Python source that can be read: {error}") from error
+    module = types.ModuleType(f"certify_file_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    # As for a script, the file's neighbours can be imported. They come last, so they shadow nothing.
+    sys.path.append(str(path.parent))
+    try:
+        with reported_at(str(path)), contextlib.redirect_stdout(sys.stderr):
+            exec(code, vars(module))
+    except SystemExit as error:
+        raise BadInput(f"{path}: the file exits when it is loaded") from error
+    return module
+
+
+def load(reference: str) -> list[Predicate]:
+    file, colon, name = reference.rpartition(":")
+    if not (colon and file.endswith(".py")):
+        file, name = reference, ""
+    if not file.endswith(".py"):
+        if reference not in catalogue():
+            raise BadInput(
+                f"there is no predicate {reference!r}.{suggestion(reference, catalogue())} "
+                "`certify list` shows the catalogue; your own are FILE.py or FILE.py:NAME."
+            )
+        return [catalogue()[reference]]
+    module = _run_file(Path(file))
+    bound = {key: value for key, value in vars(module).items() if isinstance(value, Predicate)}
+    if name:
+        found = {each.__name__: each for each in bound.values()} | bound
+        if name not in found:
+            raise BadInput(f"{file} has no predicate {name!r}.{suggestion(name, found)}")
+        return [found[name]]
+    own = [each for each in dict.fromkeys(bound.values()) if each.__module__ == module.__name__]
+    if not own:
+        raise BadInput(f"{file} defines no predicate; decorate a function with @predicate")
+    return own
+
+
+def load_one(reference: str) -> Predicate:
+    found = load(reference)
+    if len(found) > 1:
+        names = ", ".join(each.__name__ for each in found)
+        raise BadInput(f"{reference} has several predicates ({names}); name one, as in {reference}:NAME")
+    return found[0]

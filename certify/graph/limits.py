@@ -1,0 +1,24 @@
+"""The stated limits. docs/language.md lists them; past one, the answer is a quick refusal."""
+
+from certify.errors import BadInput
+
+MAX_OPERATIONS = 20_000
+MAX_DEGREE = 48
+MAX_COORDINATES = 256
+MAX_CONSTANT_BITS = 1_000
+MAX_TESTS = 500
+MAX_BRANCH_DEPTH = 100
+MAX_PATHS = 10_000
+MAX_TRACED_STEPS = 1_000_000
+MAX_RADICALS = 4
+MAX_EXPANDED_TERMS = 100_000
+MAX_STACK_BYTES = 1 << 20
+
+
+class LimitExceeded(BadInput):
+    """A predicate is larger than certify will compile."""
+
+
+def require_within(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise LimitExceeded(f"the predicate is past the limit of {limit:,} {what}")

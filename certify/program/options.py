@@ -1,0 +1,36 @@
+"""The choices of `certify run` that shape a bundle."""
+
+import math
+from dataclasses import dataclass
+
+from certify.errors import BadInput
+
+INPUT_TYPES = ("float64", "float32", "int32", "int64")
+ROUNDINGS = ("nearest", "any")
+LANGUAGES = ("c", "cpp", "rust", "js", "python", "sml")
+
+
+@dataclass(frozen=True)
+class Options:
+    """An empty `cascade` leaves the choice to the cost model."""
+
+    languages: tuple[str, ...] = ("c",)
+    cascade: tuple[str, ...] = ()
+    bound: float | None = None
+    input_type: str = "float64"
+    rounding: str = "nearest"
+
+    def __post_init__(self) -> None:
+        for what, chosen, known in (
+            ("language", self.languages or ("",), LANGUAGES),
+            ("input type", (self.input_type,), INPUT_TYPES),
+            ("rounding", (self.rounding,), ROUNDINGS),
+        ):
+            for each in chosen:
+                if each not in known:
+                    raise BadInput(f"there is no {what} {each!r}; there are {', '.join(known)}")
+        if self.bound is not None and not 0 < self.bound < math.inf:
+            raise BadInput("--bound must be a positive, finite number")
+
+    def emitted_name(self, name: str) -> str:
+        return name if self.input_type == "float64" else f"{name}_{self.input_type}"
