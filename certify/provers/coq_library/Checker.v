@@ -1,0 +1,64 @@
+(* The checker, and the theorem that a filter which it accepts returns only true signs. *)
+
+From Coq Require Import Reals ZArith List Bool Psatz.
+From Flocq Require Import Core.
+From Certify Require Import Machine Dyadic Program Guards Range Bounds Magnitudes Errors.
+From Certify Require SemiStatic Permanent Static.
+Open Scope R_scope.
+
+(* How to look at a filter. A wrong hint can make the checker refuse, but never makes it accept. *)
+Inductive hint :=
+  | Semi_static (clamp : dyadic) (gauges : list node)
+  | Permanent (clamp : dyadic)
+  | Static.
+
+Inductive verdict := Accepted | Malformed | May_overflow | Threshold_too_small.
+
+Definition context_of (u : dyadic) (f : filter) := Build_context u (program f) (code_of (program f)).
+
+Definition check (u : dyadic) (h : hint) (f : filter) : verdict :=
+  let c := context_of u f in
+  let g := gauges c in
+  let limit := limits g (guards f) in
+  let suffices {scale} (k : scaling scale) m :=
+    if threshold_suffices c k m (value f) (threshold f) then Accepted else Threshold_too_small in
+  if well_formed f && (zero <=? u)%D && (u <=? pow2 (-51))%D then
+    if never_overflows c limit then
+      match h with
+      | Semi_static clamp groups => let m := magnitudes c clamp in suffices (SemiStatic.semi_static c g m groups) m
+      | Permanent clamp =>
+          let m := magnitudes c clamp in suffices (Permanent.permanent c m clamp (Permanent.users (program f))) m
+      | Static => suffices (Static.static c limit) (magnitudes c one)
+      end
+    else May_overflow
+  else Malformed.
+
+(* The filter's value, computed without rounding. *)
+Definition exact_value (f : filter) (inputs : list R) : R := evaluate 0 (meaning inputs) (program f) (value f).
+
+Lemma meaning_local inputs x y o :
+  (forall a, In a (operands o) -> x a = y a) -> meaning inputs x o = meaning inputs y o.
+Proof. destruct o; simpl; intros E; rewrite ?(E a), ?(E b); auto. Qed.
+
+Theorem check_sound u h f : check u h f = Accepted ->
+  forall inputs s, may_return u f inputs s -> s = sign (exact_value f inputs).
+Proof.
+  unfold check. intros A xs s (sees & Steps & Guards & v & t & V & Vt & Less & ->).
+  destruct (_ && _) eqn:W; [|easy]. unfold well_formed in W. booleans. autorewrite with real in *.
+  pose proof (fun n o => code_of_spec _ n o H) as Code.
+  unshelve epose (w := Build_execution (context_of u f) xs (evaluate 0 (meaning xs) (program f)) sees _ Code _ _).
+  { replace (/ 2 ^ 51) with (bpow radix2 (-51)) by (simpl; lra). now split. }
+  { intros n o I%Code. now apply evaluate_line; [apply meaning_local|..]. }
+  { intros n o x I%Code. now apply Steps. }
+  enough (D : decides _ w (value f) (threshold f)) by exact (D v t V Vt Less).
+  pose proof (limits_sound w _ Guards) as L. clearbody w.
+  destruct never_overflows eqn:T; [apply (never_overflows_sound w _ L) in T|easy].
+  pose proof (magnitudes_sound w T) as M.
+  destruct h; (destruct threshold_suffices eqn:E; [|easy]).
+  - edestruct SemiStatic.semi_static_sound as [S K]; [exact T|apply gauges_sound|apply M|].
+    exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
+  - edestruct Permanent.permanent_sound as [S K]; [exact T|apply M|].
+    exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
+  - destruct (Static.static_sound w _ T L) as [S K].
+    exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
+Qed.
