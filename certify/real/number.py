@@ -112,6 +112,10 @@ class Real:
         check_name(bound)
         return signs.decide(self._node, bound)
 
+    def known_precision(self) -> int | None:
+        """p such that the work so far has found the value to within 2**-p; None if it is known exactly."""
+        return signs.known_precision(self._node)
+
     def root_bounds(self) -> dict[str, float]:
         """For each bound that applies, b such that the value is zero or at least 2**-b in magnitude."""
         expression = Expression(self._node)

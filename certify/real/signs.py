@@ -11,7 +11,7 @@ from certify.real.cancellation import cancels
 from certify.real.limits import MAX_WORK, Budget, LimitExceeded, current_budget
 from certify.real.nodes import DIVIDE, MULTIPLY, NEGATE, POWER, Node
 
-__all__ = ["Decision", "decide", "renew_estimate", "sign", "tight_ball"]
+__all__ = ["Decision", "decide", "known_precision", "renew_estimate", "sign", "tight_ball"]
 
 # On a small graph a pass costs about the same at any precision up to a few thousand bits.
 FIRST_STEP_BITS = {True: 2048, False: 128}
@@ -46,8 +46,16 @@ def decide(node: Node, bound: str | None) -> Decision:
         return Decision(sign(node), "rational")
     if abs(value) > error:
         return Decision(sign(node), "filter", -math.frexp(error)[1])
-    result, method, (_, radius, unit), used = settle(node, bound, current_budget())
-    return Decision(result, method, -unit - radius.bit_length() if radius else None, used)
+    result, method, ball, used = settle(node, bound, current_budget())
+    return Decision(result, method, precision_of(ball), used)
+
+
+def precision_of(ball: Ball) -> int | None:
+    return int(-ball[2] - ball[1].bit_length()) if ball[1] else None
+
+
+def known_precision(node: Node) -> int | None:
+    return precision_of(survey(node, current_budget())) if node.operands else None
 
 
 def settle(node: Node, bound: str | None, budget: Budget) -> tuple[int, str, Ball, str | None]:
