@@ -12,3 +12,5 @@ os.environ["PATH"] = os.pathsep.join(
 )
 for name in ("CERTIFY_IMAGE", "CERTIFY_TIMEOUT"):
     os.environ.pop(name, None)
+# A test that hides Gappa makes certify look for an image. It must never reach a real engine.
+os.environ["DOCKER_HOST"] = os.environ["CONTAINER_HOST"] = f"unix://{ROOT}/.certify_cache/no-engine"
