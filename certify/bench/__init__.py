@@ -1,0 +1,1 @@
+"""Timing of compiled predicates, for `certify bench` and the benchmarks under scripts/."""

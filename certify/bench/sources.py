@@ -1,0 +1,103 @@
+"""C sources of the contenders: an emitted header behind an out-of-line call, and the plain formula."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from certify.graph.definition import Argument, Branch, Definition
+from certify.graph.nodes import Node, count_operations, walk
+from certify.program.statements import UNKNOWN
+
+__all__ = ["call_arguments", "emitted_source", "plain_source", "traced_source"]
+
+_SPELLINGS = {
+    "add": "{} + {}",
+    "sub": "{} - {}",
+    "mul": "{} * {}",
+    "div": "{} / {}",
+    "neg": "-{}",
+    "sqrt": "sqrt({})",
+}
+
+
+def _offsets(arguments: Sequence[Argument]) -> list[int]:
+    return [0, *accumulate(each.size for each in arguments[:-1])]
+
+
+def call_arguments(arguments: Sequence[Argument]) -> list[str]:
+    """The arguments of a call, read from the C variable `row`."""
+    pairs = zip(arguments, _offsets(arguments), strict=True)
+    return [f"row + {offset}" if each.dimension else f"row[{offset}]" for each, offset in pairs]
+
+
+def _timed(definition: Definition, body: Sequence[str]) -> str:
+    """Exports the loops `branching` and `storing` around a function of `p0`, `p1`... with this body."""
+    parameters = ", ".join(
+        f"const double *p{number}" if each.dimension else f"double p{number}"
+        for number, each in enumerate(definition.arguments)
+    )
+    call = f"contender({', '.join(call_arguments(definition.arguments))})"
+    return "\n".join(
+        [
+            '#include "timer.h"',
+            f"BENCH_OUT_OF_LINE int contender({parameters}) {{",
+            *body,
+            "}",
+            f"BENCH_BRANCHING(branching, {definition.size}, int, {call})",
+            f"BENCH_STORING(storing, {definition.size}, int, {call})\n",
+        ]
+    )
+
+
+def emitted_source(definition: Definition, header: str) -> str:
+    """`header` is the text of the predicate's C header."""
+    passed = ", ".join(f"p{number}" for number in range(len(definition.arguments)))
+    return f"{header}\n" + _timed(definition, [f"return certify_{definition.name}({passed});"])
+
+
+def traced_source(definition: Definition, header: str) -> str:
+    """Exports `trace`, which returns the row's sign and reports to `see` each stage that settles a test."""
+    call = f"certify_{definition.name}({', '.join(call_arguments(definition.arguments))})"
+    return "\n".join(
+        [
+            "static void (*bench_see)(const char *);",
+            "#define CERTIFY_TRACE(label) bench_see(label)",
+            header,
+            "int trace(const double *row, void (*see)(const char *)) {",
+            "  bench_see = see;",
+            f"  return {call};",
+            "}\n",
+        ]
+    )
+
+
+def plain_source(definition: Definition) -> str:
+    """The predicate in unchecked doubles: the floor for its time. It breaks no ties."""
+    inputs = [
+        f"p{number}[{axis}]" if each.dimension else f"p{number}"
+        for number, each in enumerate(definition.arguments)
+        for axis in range(each.size)
+    ]
+    decision = definition.decision
+    roots = [min(test.forms, key=count_operations) for test in decision.tests]
+    names = {node: f"t{number}" for number, node in enumerate(walk(roots))}
+
+    def spelled(node: Node) -> str:
+        if node.operands:
+            return _SPELLINGS[node.op].format(*(names[operand] for operand in node.operands))
+        return inputs[node.index] if node.op == "input" else float(node.number).hex()
+
+    def sign(test: int) -> str:
+        return f"(({names[roots[test]]} > 0) - ({names[roots[test]]} < 0))"
+
+    # The compiler sinks each value into the branches that use it.
+    body = [f"const double {name} = {spelled(node)};" for node, name in names.items()]
+    for number, step in reversed(list(enumerate(decision.steps))):
+        if isinstance(step, Branch):
+            value, (negative, zero, positive) = names[roots[step.test]], step.targets
+            action = f"if ({value} > 0) goto s{positive}; if ({value} < 0) goto s{negative}; goto s{zero};"
+        elif step.sign is None:
+            action = f"return {UNKNOWN};"
+        else:
+            action = f"return {' * '.join([str(step.sign), *map(sign, step.factors)])};"
+        body.append(f"s{number}: {action}")
+    return "#include <math.h>\n" + _timed(definition, body)

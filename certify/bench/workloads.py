@@ -1,0 +1,173 @@
+"""Rows of input that suit any predicate, from the easiest to the hardest for a filter."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certify.graph.algebra import RING_OPERATIONS
+from certify.graph.definition import Branch, Definition, point_spans
+from certify.graph.nodes import Node, fold
+from certify.program.statements import UNKNOWN
+
+__all__ = ["WORKLOADS", "Rows", "make_rows"]
+
+Rows = NDArray[np.float64]
+Random = np.random.Generator
+# Takes the number of rows, of points in a row and of axes. Gives an array of that shape.
+Shape = Callable[[Random, int, int, int], NDArray[Any]]
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": np.divide, "sqrt": np.sqrt}
+# Easting, northing and height in metres, each as an offset and an extent.
+_TERRAIN = ((500_000.0, 1000.0), (4_000_000.0, 1000.0), (300.0, 1.0))
+_BISECTIONS = 56
+_PROBE_ROWS = 64
+
+
+def _test_signs(definition: Definition, rows: Rows) -> list[NDArray[np.int64]]:
+    """The sign of each test in plain doubles, which is exact on small integers."""
+    columns = np.ascontiguousarray(rows.T)
+
+    def rule(node: Node, operands: list[Any]) -> Any:
+        if node.op == "input":
+            return columns[node.index]
+        return _OPERATIONS[node.op](*operands) if operands else np.full(len(rows), float(node.number))
+
+    roots = [test.expression for test in definition.decision.tests]
+    with np.errstate(all="ignore"):
+        values = fold(roots, rule)
+    return [(values[root] > 0).astype(np.int64) - (values[root] < 0) for root in roots]
+
+
+def _answers(definition: Definition, rows: Rows) -> NDArray[np.int64]:
+    signs, answers = _test_signs(definition, rows), list[NDArray[np.int64]]()
+    for step in definition.decision.steps:
+        if isinstance(step, Branch):
+            answers.append(np.choose(signs[step.test] + 1, [answers[target] for target in step.targets]))
+        else:
+            answers.append(np.full(len(rows), UNKNOWN if step.sign is None else step.sign))
+            for test in () if step.sign is None else step.factors:
+                answers[-1] *= signs[test]
+    return answers[-1]
+
+
+def _distinct(random: Random, table: NDArray[Any], count: int, points: int) -> NDArray[Any]:
+    """`points` entries of `table` for each row, all different if it has enough."""
+    steps = random.integers(1, max(1, len(table) // points), (count, points), endpoint=True)
+    picks = (random.integers(len(table), size=(count, 1)) + steps.cumsum(axis=1)) % len(table)
+    picked: NDArray[Any] = random.permutation(table)[random.permuted(picks, axis=1)]
+    return picked
+
+
+def _small_grid(random: Random, axes: int, largest: int) -> NDArray[np.int64]:
+    return np.unique(random.integers(-largest, largest, (30_000, axes), endpoint=True), axis=0)
+
+
+def _lattice_sphere(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
+    grid = _small_grid(random, axes, max(2, round(5000 ** (1 / axes) / 2)))
+    squares = (grid * grid).sum(axis=1)
+    sphere = grid[squares == np.bincount(squares).argmax()]
+    return _distinct(random, sphere, count, points) + random.integers(0, 64, (count, 1, axes))
+
+
+def _lattice_plane(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
+    basis = random.integers(-4, 4, (count, axes - 1, axes), endpoint=True)
+    basis[:, range(axes - 1), range(axes - 1)] = random.integers(1, 6, (count, axes - 1))
+    steps = _distinct(random, _small_grid(random, axes - 1, 8), count, points)
+    return steps @ basis + random.integers(0, 64, (count, 1, axes))
+
+
+def _real_sphere(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
+    rays = random.normal(size=(count, points, axes)).astype(np.longdouble)
+    rays /= np.sqrt((rays * rays).sum(axis=2, keepdims=True))
+    return random.random((count, 1, axes)) + rays * random.uniform(0.5, 1, (count, 1, 1))
+
+
+def _real_plane(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
+    steps = random.uniform(-1, 1, (count, points, axes - 1)).astype(np.longdouble)
+    return random.random((count, 1, axes)) + steps @ random.uniform(-1, 1, (count, axes - 1, axes))
+
+
+def _on_shape(definition: Definition, shape: Shape, random: Random, count: int) -> Rows:
+    """The points lie on the shape, and the scalars, which are often weights, are equal."""
+    spans = point_spans(definition.arguments)
+    rows = np.repeat(random.integers(1, 9, (count, 1)), definition.size, axis=1).astype(np.float64)
+    points = shape(random, count, len(spans), len(spans[0]))
+    rows[:, [index for span in spans for index in span]] = points.reshape(count, -1)
+    return rows
+
+
+def _degenerate_shapes(definition: Definition) -> tuple[Shape, Shape] | None:
+    """The sphere or else the plane, on a lattice and over the reals, if the first test vanishes on it."""
+    dimensions = {len(span) for span in point_spans(definition.arguments)}
+    if len(dimensions) == 1 and min(dimensions) > 1 and definition.decision.tests:
+        for shapes in ((_lattice_sphere, _real_sphere), (_lattice_plane, _real_plane)):
+            probe = _on_shape(definition, shapes[0], np.random.default_rng(0), _PROBE_ROWS)
+            if not _test_signs(definition, probe)[0].any():
+                return shapes
+    return None
+
+
+def _uniform(definition: Definition, random: Random, count: int) -> Rows:
+    return random.random((count, definition.size))
+
+
+def _terrain(definition: Definition, random: Random, count: int) -> Rows:
+    rows = _uniform(definition, random, count)
+    for span in point_spans(definition.arguments):
+        for index, (offset, extent) in zip(span, _TERRAIN, strict=False):
+            rows[:, index] = offset + extent * rows[:, index]
+    return rows
+
+
+def _near(definition: Definition, random: Random, count: int) -> Rows:
+    if shapes := _degenerate_shapes(definition):
+        return _on_shape(definition, shapes[1], random, count)
+    # Between two rows with different answers some test changes sign, and bisection finds the place.
+    pool = random.uniform(-1, 1, (2 * count + _PROBE_ROWS, definition.size))
+    answers = _answers(definition, pool)
+    commonest = np.bincount(answers + 1).argmax() - 1
+    usual, unusual = pool[answers == commonest], pool[answers != commonest]
+    if not len(unusual):
+        return pool[:count]
+    inside, outside = random.choice(usual, count), random.choice(unusual, count)
+    for _ in range(_BISECTIONS):
+        middle = (inside + outside) / 2
+        same = (_answers(definition, middle) == commonest)[:, None]
+        inside, outside = np.where(same, middle, inside), np.where(same, outside, middle)
+    return np.where(random.random((count, 1)) < 0.5, inside, outside)
+
+
+def _lattice(definition: Definition, random: Random, count: int) -> Rows:
+    if shapes := _degenerate_shapes(definition):
+        return _on_shape(definition, shapes[0], random, count)
+    pool = random.integers(1, 6, (max(4 * count, 4096), definition.size)).astype(np.float64)
+    ties = pool[_test_signs(definition, pool)[0] == 0] if definition.decision.tests else pool
+    return random.choice(ties if len(ties) else pool, count)
+
+
+def _tenths(definition: Definition, random: Random, count: int) -> Rows:
+    return _lattice(definition, random, count) * 0.1
+
+
+def _wide(definition: Definition, random: Random, count: int) -> Rows:
+    size = (count, definition.size)
+    mantissas = random.uniform(1, 2, size) * random.choice([-1, 1], size)
+    rows: Rows = np.ldexp(mantissas, random.integers(-63, 63, size, endpoint=True))
+    return rows
+
+
+WORKLOADS: dict[str, Callable[[Definition, Random, int], Rows]] = {
+    "uniform": _uniform,
+    "terrain": _terrain,
+    "near": _near,
+    "lattice": _lattice,
+    "tenths": _tenths,
+    "wide": _wide,
+}
+
+
+def make_rows(definition: Definition, workload: str, count: int, seed: int = 1) -> Rows:
+    """`count` rows of the predicate's coordinates. The same arguments give the same rows."""
+    return np.ascontiguousarray(WORKLOADS[workload](definition, np.random.default_rng(seed), count))

@@ -1,0 +1,72 @@
+"""What the benchmarks of the C code share: the peers, our bundles, and the check of their answers."""
+
+import functools
+import os
+import platform
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import click
+
+from certify.bench.compiling import c_compiler, compiler_version, library
+from certify.bench.sources import emitted_source
+from certify.calling.loading import catalogue
+from certify.calling.predicate import definition_of
+from certify.errors import CertifyError
+
+HERE = Path(__file__).resolve().parent
+CLASSICS = ("orient2d", "orient3d", "incircle", "insphere")
+PEERS = ("CGAL", "Shewchuk")
+CXX = shlex.split(os.environ.get("CXX") or "c++")
+PEER_FLAGS = ("-std=c++17", "-DNDEBUG", "-fno-plt", "-ltet", "-lgmp", "-lmpfr")
+
+bundles_option = click.option(
+    "--bundles",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    default=HERE.parents[1] / "proofs",
+    help="The folder with our NAME/NAME.h.  [default: proofs]",
+)
+
+
+def definition(name):
+    return definition_of(catalogue()[name])
+
+
+def header(bundles, name):
+    return (bundles / name / f"{name}.h").read_text(encoding="utf-8")
+
+
+def ours(bundles, name, flags=()):
+    return library(emitted_source(definition(name), header(bundles, name)), flags=flags)
+
+
+@functools.cache
+def _peers():
+    return library((HERE / "_peers.cpp").read_text(), CXX, PEER_FLAGS, ".cpp")
+
+
+def peer_loops(name, kind="branching"):
+    return {peer: getattr(_peers(), f"{peer}_{name}_{kind}") for peer in PEERS}
+
+
+def verify(what, timings):
+    """Stops unless every contender gave the same signs."""
+    (first, expected), *others = timings.items()
+    for other, timing in others:
+        if (differ := (timing.signs != expected.signs).nonzero()[0]).size:
+            raise CertifyError(f"{what}: {first} and {other} differ on {differ.size} rows, first {differ[0]}")
+
+
+def machine():
+    information = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", information.read_text()) if information.exists() else None
+    return f"{model[1] if model else platform.machine()}; {compiler_version(c_compiler())}"
+
+
+def run(command):
+    try:
+        command(prog_name=f"scripts/bench {Path(sys.argv[0]).stem}")
+    except (CertifyError, OSError) as error:
+        sys.exit(f"error: {error}\n(The peers are Debian's g++, libcgal-dev and libtet1.5-dev.)")
