@@ -1,0 +1,200 @@
+"""Prints a program as one ES module, with its TypeScript declarations."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import ClassVar
+
+from certify.graph.definition import Argument
+from certify.graph.nodes import Node, input_node, inputs_of, substitute, variable
+from certify.program.routines import ExactRoutine, IntegerRoutine, Program
+from certify.program.statements import Statement
+from certify.targets.js_limbs import INPUT_LIMBS, LIMB_BITS, limb_sum, rounder
+from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
+from certify.targets.polynomials import homogenized, straight_line
+from certify.targets.printing import DOC_WIDTH, Entry, Group, Printer, Role
+from certify.targets.text import comment, text_lines
+
+__all__ = ["render"]
+
+_GLOBALS = "ArrayBuffer DataView Float64Array RangeError"
+_NUMERIC = "@type {(...inputs: number[]) => number}"
+
+
+def _jsdoc(text: Sequence[str], tags: Sequence[str] = ()) -> Lines:
+    # A backslash keeps an at sign in the user's text from starting a tag.
+    lines = [*(line.replace("@", "\\@") for line in text), *tags]
+    return ["/**", *(f" * {line}".rstrip() for line in lines), " */"]
+
+
+def _define(header: str, body: Lines, end: str = "}") -> Lines:
+    return [*wrapped(f"{header} {{"), *indented(body, 2), end]
+
+
+def _routine(name: str, about: str, parameters: Sequence[str], body: Lines) -> Lines:
+    doc = _jsdoc(text_lines(about, DOC_WIDTH), [_NUMERIC])
+    return doc + _define(f"function {name}({', '.join(parameters)})", body)
+
+
+class _JavaScript(Printer):
+    language = "js"
+    title = "JavaScript"
+    relied_on = frozenset(_GLOBALS.split())
+    private = runtime_prefix = "_"
+    calls: ClassVar[Mapping[str, str]] = {
+        "abs": "Math.abs({})",
+        "max": "Math.max({}, {})",
+        "min": "Math.min({}, {})",
+        "sqrt": "Math.sqrt({})",
+    }
+    relations: ClassVar[Mapping[str, str]] = {"==": "===", "!=": "!=="}
+    unknown = "_UNKNOWN"
+    indent = 2
+    syntax: ClassVar[Mapping[str, str]] = {
+        "let": "const {} = {};",
+        "mutable": "let {} = {};",
+        "assign": "{} = {};",
+        "return": "return {};",
+        "choice": "{} ? {} : {}",
+        "if": "if ({}) {{",
+        "else if": "}} else if ({}) {{",
+        "else": "} else {",
+        "end": "}",
+    }
+    contract = ("-1, 0 or 1", "Gives NaN", "NaN")
+
+    def __init__(self, program: Program) -> None:
+        self._limb_sum = cache(limb_sum)
+        super().__init__(program)
+
+    def has_fixed_width(self, routine: IntegerRoutine) -> bool:
+        return self._limb_sum(routine.polynomial, 1) is not None
+
+    def not_finite(self, values: Sequence[str]) -> str:
+        return " || ".join(f"!Number.isFinite({each})" for each in values)
+
+    def answer(self, sign: int | None, role: Role) -> str:
+        return "NaN" if sign is None else str(sign)
+
+    def constant(self, name: str, value: float) -> str:
+        return f"const {name} = {value!r};"
+
+    def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
+        return _routine(name, about, self.inputs, self.block(body, "routine"))
+
+    def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
+        call = f"_sorting(inputs, {points}, {str(alternating).lower()}, {then})"
+        return _routine(name, about, ["...inputs"], self.line("return", call))
+
+    def arithmetic(self, name: str, routine: IntegerRoutine | ExactRoutine) -> Lines:
+        if isinstance(routine, IntegerRoutine) and self.has_fixed_width(routine):
+            return self._on_limbs(name, routine)
+        code = straight_line([homogenized(routine.polynomial, routine.arity)], lambda node: f"{node.number}n")
+        has_unit = routine.arity in code.used
+        body = [
+            f"const integers = _integers({'[...inputs, 1]' if has_unit else 'inputs'});",
+            "if (integers === null) return _UNKNOWN;",
+            *self.line("let", f"[{code.inputs(routine.arity + has_unit, unused='')}]", "integers"),
+            *(line for step in code.steps for line in self.line("let", *step)),
+            *self.line("return", f"_sign({code.results[0]})"),
+        ]
+        return _routine(
+            name, "The sign of one polynomial at any finite inputs, on BigInt.", ["...inputs"], body
+        )
+
+    def _limb_code(self, total: Node, limbs: Sequence[str]) -> Lines:
+        named = substitute(total, {input_node(index): variable(name) for index, name in enumerate(limbs)})
+        code = straight_line([named], self.number)
+        return [
+            *(line for step in code.steps for line in self.line("let", *step)),
+            *self.line("let", "total", code.results[0]),
+            "return +(total > 0) - +(total < 0);",
+        ]
+
+    def _on_limbs(self, name: str, routine: IntegerRoutine) -> Lines:
+        """Tries one limb for each input, and then hands on to a function for three."""
+        parameters = [f"x{index}" for index in range(routine.arity)]
+        used = [parameters[node.index] for node in inputs_of(routine.polynomial)]
+        short, long = (self._limb_sum(routine.polynomial, limbs) for limbs in (1, INPUT_LIMBS))
+        assert short is not None
+        longer = self.routine(f"{name.removeprefix(self.private)}_long")
+
+        def rounded(value: str, place: int) -> str:
+            return "({0} + {1}) - {1}".format(value, self.number(rounder(place)))
+
+        def opening(limbs: int, fallback: str) -> Lines:
+            magnitudes = " + ".join(f"Math.abs({each})" for each in parameters)
+            lines = self.line("let", "scale", f"_scale({magnitudes}, {LIMB_BITS * limbs})")
+            for each in used:
+                rest = f"{each}_scaled"
+                lines += self.line("let", rest, f"{each} * scale")
+                for place in range(limbs - 1, 0, -1):
+                    left = f"{each}_0" if place == 1 else f"{each}_below{place}"
+                    lines += self.line("let", f"{each}_{place}", rounded(rest, place))
+                    lines += self.line("let", left, f"{rest} - {each}_{place}")
+                    rest = left
+            lowest = [f"{each}_0" if limbs > 1 else f"{each}_scaled" for each in used]
+            is_cut = " || ".join(f"{each} !== {rounded(each, 0)}" for each in lowest)
+            return [*lines, *self.line("if", is_cut), *indented(self.line("return", fallback), 2), "}"]
+
+        about = (
+            "The sign of one polynomial, if the inputs scale to integers of {} bits. Every sum and product "
+        )
+        about += "is exact: each double holds a limb, and is far from using its 53 bits up."
+        fallback = self.call_function(longer, parameters) if long else self.unknown
+        body = opening(1, fallback) + self._limb_code(short, [f"{each}_scaled" for each in parameters])
+        blocks = [_routine(name, about.format(LIMB_BITS), parameters, body)]
+        if long:
+            limbs = [f"{each}_{place}" for each in parameters for place in range(INPUT_LIMBS)]
+            body = opening(INPUT_LIMBS, self.unknown) + self._limb_code(long, limbs)
+            blocks.append(_routine(longer, about.format(LIMB_BITS * INPUT_LIMBS), parameters, body))
+        return paragraphs(blocks)
+
+    def _flat(self, arguments: Sequence[Argument]) -> list[str]:
+        return [name for each in arguments for name in self.coordinates[each]]
+
+    def _typed(self, group: Group) -> str:
+        number = "bigint" if self.program.options.input_type == "int64" else "number"
+        return f"({', '.join(f'{name}: {number}' for name in self._flat(group.arguments))})"
+
+    def _result_type(self, entry: Entry) -> str:
+        return "".join(f"{self._typed(group)} => " for group in entry.groups[1:]) + "number"
+
+    def _conversions(self, arguments: Sequence[Argument]) -> Lines:
+        input_type = self.program.options.input_type
+        if input_type == "int64":
+            return [
+                "const {1} = _low({2}), {0} = _high({2});".format(*self.halves(each, axis), name)
+                for each in arguments
+                for axis, name in enumerate(self.coordinates[each])
+            ]
+        check = f"_require{input_type.capitalize()}"
+        return [] if input_type == "float64" else [f"{check}({name});" for name in self._flat(arguments)]
+
+    def _stage(self, entry: Entry, stage: int) -> Lines:
+        group, *later = entry.groups[stage:]
+        body = self._conversions(group.arguments) + self.block(group.body, entry.role)
+        body += self._stage(entry, stage + 1) if later else []
+        parameters = ", ".join(self._flat(group.arguments))
+        if stage:
+            return _define(f"return ({parameters}) =>", body, "};")
+        return _define(f"export function {entry.name}({parameters})", body)
+
+    def entry(self, entry: Entry) -> Lines:
+        signature = f"@type {{{self._typed(entry.groups[0])} => {self._result_type(entry)}}}"
+        return _jsdoc(entry.doc, wrapped(signature)) + self._stage(entry, 0)
+
+    def declaration(self, entry: Entry) -> Lines:
+        signature = f"{entry.name}{self._typed(entry.groups[0])}: {self._result_type(entry)}"
+        return _jsdoc(entry.doc) + wrapped(f"export declare function {signature};")
+
+
+def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
+    printer = _JavaScript(program)
+    entries = printer.entries()
+    code = paragraphs([printer.entry(each) for each in entries] + printer.routines()[::-1])
+    module = [comment(banner), printer.constants(), code, *printer.runtime.blocks_for(code)]
+    declarations = [comment(banner), *map(printer.declaration, entries)]
+    return {
+        f"{program.name}.mjs": text_of(paragraphs(module)),
+        f"{program.name}.d.mts": text_of(paragraphs(declarations)),
+    }

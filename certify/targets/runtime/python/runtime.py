@@ -1,0 +1,148 @@
+"""An emitted module holds the blocks that it uses. Each name starts with an underscore, as no user's can.
+
+A library built with -ffast-math can make the whole process treat subnormal doubles as zero, so they are
+only ever read from their bits.
+"""
+
+import math as _math
+import operator as _operator
+import struct as _struct
+from collections import abc as _abc
+
+_UNKNOWN = 2
+
+_LEAST_NORMAL = 2.2250738585072014e-308
+
+
+class _Rational(float):
+    """A coordinate that is not a double. As a float it is NaN, which no filter decides."""
+
+    ratio: tuple[int, int]
+
+
+def _ratio(x: float) -> tuple[int, int]:
+    """A finite coordinate as a numerator and a positive denominator."""
+    if isinstance(x, _Rational):
+        return x.ratio
+    if abs(x) >= _LEAST_NORMAL:
+        return x.as_integer_ratio()
+    (bits,) = _struct.unpack("<q", _struct.pack("<d", x))
+    units = bits if bits >= 0 else -(bits + 2**63)
+    return (units, 2**1074) if units else (0, 1)
+
+
+def _finite(*values: float) -> bool:
+    return all(_math.isfinite(x) or isinstance(x, _Rational) for x in values)
+
+
+def _float64(x: object) -> float:
+    """Any rational number as a coordinate, with no rounding."""
+    if isinstance(x, float):
+        return float(x)
+    if hasattr(x, "as_integer_ratio"):
+        try:
+            numerator, denominator = map(int, x.as_integer_ratio())
+        except (OverflowError, ValueError):
+            return _math.nan
+    elif hasattr(x, "__index__"):
+        numerator, denominator = _operator.index(x), 1
+    else:
+        raise TypeError(f"a coordinate must be an int, float, Fraction or Decimal, not {type(x).__name__}")
+    if denominator.bit_count() == 1 and denominator.bit_length() < 1000 and numerator.bit_length() < 1000:
+        nearest = numerator / denominator
+        if nearest.as_integer_ratio() == (numerator, denominator):
+            return nearest
+    rational = _Rational("nan")
+    rational.ratio = (numerator, denominator)
+    return rational
+
+
+def _float32(x: object) -> float:
+    value = _float64(x)
+    if _finite(value):
+        numerator, denominator = _ratio(value)
+        units, rest = divmod(abs(numerator) << 149, denominator)
+        if rest or units.bit_length() > 128 + 149 or units > (units & -units) << 24:
+            raise ValueError(f"{x!r} is not a float32")
+    return value
+
+
+def _within(x: int, bits: int) -> int:
+    value = _operator.index(x)
+    if not -(2 ** (bits - 1)) <= value < 2 ** (bits - 1):
+        raise ValueError(f"a coordinate is outside the range of an int{bits}")
+    return value
+
+
+def _int32(x: int) -> float:
+    return float(_within(x, 32))
+
+
+def _int64(x: int) -> tuple[float, float]:
+    """Two doubles with the sum x. The second is its remainder by 2**32, with its sign."""
+    value = _within(x, 64)
+    low = value % 2**32 if value >= 0 else -(-value % 2**32)
+    return float(value - low), float(low)
+
+
+def _divide(x: float, y: float) -> float:
+    """As IEEE 754 has it, where Python would raise."""
+    return x / y if y else x * _math.copysign(_math.inf, y)
+
+
+def _sqrt(x: float) -> float:
+    return _math.sqrt(abs(x)) if x >= 0 else _math.nan
+
+
+def _sign(x: int) -> int:
+    return (x > 0) - (x < 0)
+
+
+def _integers(values: _abc.Sequence[float]) -> list[int]:
+    """The values times a common denominator. Empty if one is not finite."""
+    if not _finite(*values):
+        return []
+    ratios = list(map(_ratio, values))
+    common = _math.lcm(*[denominator for _, denominator in ratios])
+    return [numerator * (common // denominator) for numerator, denominator in ratios]
+
+
+def _order(x: float, y: float) -> int:
+    if x < y or x > y:
+        return 1 if x > y else -1
+    integers = _integers((x, y))
+    return _sign(integers[0] - integers[1]) if integers else _UNKNOWN
+
+
+def _sorting(
+    inputs: _abc.Sequence[float],
+    starts: list[int],
+    width: int,
+    alternating: bool,
+    then: _abc.Callable[..., int],
+) -> int:
+    """Calls `then` with the points sorted. Each has `width` inputs, from one of `starts`."""
+    integers = _integers(inputs)
+    if not integers:
+        return _UNKNOWN
+    keys = [tuple(integers[start : start + width]) for start in starts]
+    if len(set(keys)) < len(keys):
+        return 0
+    arranged = list(inputs)
+    for target, (_, source) in zip(starts, sorted(zip(keys, starts, strict=True)), strict=True):
+        arranged[target : target + width] = inputs[source : source + width]
+    swaps = sum(earlier > key for count, key in enumerate(keys) for earlier in keys[:count])
+    sign = then(*arranged)
+    return -sign if alternating and swaps % 2 and sign != _UNKNOWN else sign
+
+
+def _answer(sign: int) -> int:
+    if sign == _UNKNOWN:
+        raise ValueError(
+            "there is no sign: a coordinate is NaN or infinite, a divisor is zero or a radicand is negative"
+        )
+    return sign
+
+
+def _if_sure(sign: int) -> int | None:
+    return None if sign == _UNKNOWN else sign

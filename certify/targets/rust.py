@@ -1,0 +1,199 @@
+"""Prints a program as one Rust module, which needs neither `std` nor a heap."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import ClassVar
+
+from certify.graph.definition import Argument
+from certify.graph.nodes import input_node
+from certify.program.routines import ExactRoutine, IntegerRoutine, Program
+from certify.program.statements import Declare, If, Let, Statement, flattened
+from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
+from certify.targets.printing import Entry, Group, Printer, Role
+from certify.targets.rust_arithmetic import exact_body, integer_body
+from certify.targets.text import comment
+from certify.targets.tidying import calls_a_function, leaves_read
+
+__all__ = ["render"]
+
+_NUMBERS = {"float64": "f64", "float32": "f32", "int32": "i32", "int64": "i64"}
+_CONVERSIONS = {"float32": "runtime::from_f32", "int32": "f64::from", "int64": "runtime::split"}
+_ORDERINGS = {-1: "Less", 0: "Equal", 1: "Greater"}
+_CLIPPY_MOST_ARGUMENTS = 7
+_NO_X87 = [
+    '#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]',
+    'compile_error!("on x86 this predicate needs SSE2, as Rust cannot control the precision of the x87");',
+]
+
+
+def _documentation(lines: Lines) -> Lines:
+    """Anything but plain sentences is fenced, so that rustdoc neither interprets it nor runs it."""
+    if not all(re.fullmatch(r"([A-Za-z](?:[^`<>\[\]*]|`\w+`)*)?", line) for line in lines):
+        fence = "`" * max(3, *(len(run) + 1 for run in re.findall("`*", "".join(lines))))
+        lines = [f"{fence}text", *lines, fence]
+    return [f"/// {line}".rstrip() for line in lines]
+
+
+def _allowances(names: Sequence[str], body: Sequence[Statement], arguments: int = 0) -> Lines:
+    """The style lints that the user's own names and branches would set off."""
+    statements = list(flattened(body))
+    arms = [each.then for each in statements if isinstance(each, If) and not each.otherwise]
+    lints = {
+        "non_snake_case": any(name != name.lower() for name in names),
+        "unused_assignments": any(isinstance(each, Declare) and each.mutable for each in statements),
+        "clippy::collapsible_if": any(
+            len(arm) == 1 and isinstance(arm[0], If) and not arm[0].otherwise for arm in arms
+        ),
+        "clippy::disallowed_names": not {"foo", "baz", "quux"}.isdisjoint(names),
+        "clippy::too_many_arguments": arguments > _CLIPPY_MOST_ARGUMENTS,
+    }
+    allowed = [lint for lint, applies in lints.items() if applies]
+    return [f"#[allow({', '.join(allowed)})]"] if allowed else []
+
+
+def _define(header: str, body: Lines) -> Lines:
+    return [*wrapped(f"{header} {{"), *indented(body), "}"]
+
+
+class _Rust(Printer):
+    language = "rust"
+    title = "Rust"
+    runtime_prefix = "runtime::"
+    calls: ClassVar[Mapping[str, str]] = {
+        "abs": "runtime::abs({})",
+        "max": "runtime::max({}, {})",
+        "min": "runtime::min({}, {})",
+        "sqrt": "runtime::sqrt({})",
+    }
+    unknown = "runtime::UNKNOWN"
+    syntax: ClassVar[Mapping[str, str]] = {
+        "let": "let {} = {};",
+        "mutable": "let mut {} = {};",
+        "assign": "{} = {};",
+        "return": "return {};",
+        "last": "{}",
+        "choice": "if {} {{ {} }} else {{ {} }}",
+        "if": "if {} {{",
+        "else if": "}} else if {} {{",
+        "else": "} else {",
+        "end": "}",
+    }
+    contract = ("its ordering against zero", "Gives `None`", "`None`")
+
+    def has_fixed_width(self, routine: IntegerRoutine) -> bool:
+        return True
+
+    def call_function(self, name: str, arguments: Sequence[str]) -> str:
+        return f"{name}(&[{', '.join(arguments)}])"
+
+    def not_finite(self, values: Sequence[str]) -> str:
+        return f"!{self.call_function('runtime::finite', values)}"
+
+    def answer(self, sign: int | None, role: Role) -> str:
+        return "None" if sign is None else f"Some(Ordering::{_ORDERINGS[sign]})"
+
+    def constant(self, name: str, value: float) -> str:
+        return f"const {name}: f64 = {value!r};".replace("e+", "e")
+
+    def _names_read(self, body: Sequence[Statement]) -> set[str]:
+        leaves = leaves_read(body)
+        every_input = calls_a_function(body)
+        return {self.local(leaf.name) for leaf in leaves if leaf.name} | {
+            name for index, name in enumerate(self.inputs) if every_input or input_node(index) in leaves
+        }
+
+    def _routine(
+        self, name: str, about: str, arity: int, body: Lines, attributes: Sequence[str] = ()
+    ) -> Lines:
+        header = f"fn {name}(inputs: &[f64; {arity}]) -> i32"
+        return [*self.comment(about), *attributes, *_define(header, body)]
+
+    def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
+        read = self._names_read(body)
+        pattern = ", ".join(each if each in read else "_" for each in self.inputs)
+        lines = self.line("let", f"[{pattern}]", "*inputs") + self.block(body, "routine")
+        return self._routine(
+            name, about, len(self.inputs), lines, ["#[inline(never)]", *_allowances(self.inputs, body)]
+        )
+
+    def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
+        call = f"runtime::sorting(*inputs, &{points}, {str(alternating).lower()}, {then})"
+        return self._routine(name, about, len(self.inputs), wrapped(call))
+
+    def arithmetic(self, name: str, routine: IntegerRoutine | ExactRoutine) -> Lines:
+        if isinstance(routine, ExactRoutine):
+            about = "The sign of one polynomial at any finite inputs, on long numbers in a fixed workspace."
+            return self._routine(name, about, routine.arity, exact_body(routine), ["#[inline(never)]"])
+        about = "The sign of one polynomial on integers of fixed widths, if the inputs fit one scale."
+        return self._routine(name, about, routine.arity, integer_body(routine))
+
+    def _parameter(self, argument: Argument) -> str:
+        number = _NUMBERS[self.program.options.input_type]
+        spelled = f"[{number}; {argument.dimension}]" if argument.dimension else number
+        return f"{self.parameters[argument]}: {spelled}"
+
+    def _unpack(self, argument: Argument, read: Collection[str]) -> Lines:
+        def pattern(axis: int) -> str:
+            is_split = self.program.options.input_type == "int64"
+            names = self.halves(argument, axis) if is_split else [self.coordinates[argument][axis]]
+            spelled = ", ".join(name if name in read else "_" for name in names)
+            return f"({spelled})" if is_split else spelled
+
+        name, conversion = self.parameters[argument], _CONVERSIONS.get(self.program.options.input_type)
+        patterns = ", ".join(map(pattern, range(argument.size)))
+        if argument.dimension:
+            return self.line("let", f"[{patterns}]", f"{name}.map({conversion})" if conversion else name)
+        if conversion or patterns != name:
+            return self.line("let", patterns, f"{conversion}({name})" if conversion else name)
+        return []
+
+    def _defined(self, group: Group) -> list[str]:
+        pairs = zip(self.inputs, self.program.inputs, strict=True)
+        lets = [self.local(each.name) for each in group.body if isinstance(each, Let)]
+        return [name for name, source in pairs if source.argument in group.arguments] + lets
+
+    def entry(self, entry: Entry) -> list[Lines]:
+        """One function for each group. All but the last return what later groups need."""
+        blocks: list[Lines] = []
+        kept: list[str] = []
+        for stage, group in enumerate(entry.groups):
+            later = entry.groups[stage + 1 :]
+            needed = self._names_read([statement for each in later for statement in each.body])
+            read = needed | self._names_read(group.body)
+            parameters = list(map(self._parameter, group.arguments))
+            body = [line for each in group.arguments for line in self._unpack(each, read)]
+            if stage:
+                state = self.local("state")
+                parameters.insert(0, f"{state}: &Stage{stage}")
+                body[:0] = self.line("let", f"Stage{stage} {{ {', '.join(kept)} }}", f"*{state}")
+            body += self.block(group.body, entry.role, is_last=not later)
+            name, doc, result = entry.name, entry.doc, "Option<Ordering>"
+            names = [self.program.name, *self.parameters.values(), *self.inputs]
+            if later:
+                kept = [each for each in kept + self._defined(group) if each in needed]
+                name, result = f"{self.program.name}_bind{stage + 1}", f"Stage{stage + 1}"
+                doc = [f"Does the work that needs no argument after group {stage + 1}."]
+                body += wrapped(f"{result} {{ {', '.join(kept)} }}")
+                blocks.append(
+                    [
+                        f"/// The result of `{name}`, to be used for any number of later arguments.",
+                        "#[derive(Clone, Copy, Debug)]",
+                        *_allowances(kept, ()),
+                        *_define(f"pub struct {result}", [f"{each}: f64," for each in kept]),
+                    ]
+                )
+            elif stage:
+                name = f"{self.program.name}_apply"
+            attributes = ["#[inline]", "#[must_use]", *_allowances(names, group.body, len(parameters))]
+            header = f"pub fn {name}({', '.join(parameters)}) -> {result}"
+            blocks.append([*_documentation(doc), *attributes, *_define(header, body)])
+        return blocks
+
+
+def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
+    printer = _Rust(program)
+    functions = [block for each in printer.entries() for block in printer.entry(each)]
+    code = paragraphs(functions + printer.routines()[::-1])
+    runtime = paragraphs(printer.runtime.blocks_for(code, printer.runtime_prefix))
+    blocks = [comment(banner), ["use core::cmp::Ordering;"], _NO_X87, printer.constants(), code]
+    return {f"{program.name}.rs": text_of(paragraphs([*blocks, _define("mod runtime", runtime)]))}

@@ -1,0 +1,222 @@
+"""Prints a program as one Standard ML structure, curried by stage."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import ClassVar
+
+from certify.graph.definition import Argument
+from certify.graph.nodes import Node
+from certify.program.dyadic import odd_and_exponent
+from certify.program.routines import ExactRoutine, IntegerRoutine, Program
+from certify.program.statements import Assign, Declare, If, Statement, always_returns, flattened
+from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
+from certify.targets.polynomials import homogenized, straight_line
+from certify.targets.printing import Entry, Group, Printer, Role
+
+__all__ = ["render"]
+
+# In a pattern these would be an infix operator and constructors, not variables.
+_TOP_LEVEL = "o not Bind Chr Div Domain Empty Fail Interrupt Match Option Overflow Size Span Subscript"
+_BASIS_STRUCTURES = """Array ArraySlice BinIO Bool Byte Char CharArray CharVector CommandLine Date General IO
+Int Int32 Int64 IntInf LargeInt LargeReal LargeWord List ListPair Math Option Position Posix Real RealArray
+Socket String StringCvt Substring Text Thread Time Timer Unix Vector VectorSlice Word Word8 Word32"""
+_NUMBERS = {"float64": "real", "int32": "Int32.int", "int64": "LargeInt.int"}
+
+
+def _within(declarations: Lines, body: Lines) -> Lines:
+    return ["let", *indented(declarations, 2), "in", *indented(body, 2), "end"] if declarations else body
+
+
+def _tuple(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"({', '.join(items)})"
+
+
+class _Sml(Printer):
+    language = "sml"
+    title = "Standard ML"
+    relied_on = frozenset(_TOP_LEVEL.split())
+    runtime_prefix = "Runtime."
+    calls: ClassVar[Mapping[str, str]] = {
+        "neg": "~({})",
+        "abs": "Real.abs ({})",
+        "max": "Real.max ({}, {})",
+        "min": "Real.min ({}, {})",
+        "sqrt": "Math.sqrt ({})",
+    }
+    conjunction = " andalso "
+    relations: ClassVar[Mapping[str, str]] = {"==": "=", "!=": "<>"}
+    unknown = "Runtime.unknown"
+    filter_answer = "ifSure"
+    comment_marks = ("(*", "*)")
+    syntax: ClassVar[Mapping[str, str]] = {
+        **dict.fromkeys(("let", "mutable", "assign"), "val {} = {}"),
+        "choice": "if {} then {} else {}",
+    }
+    contract = ("~1, 0 or 1", "Raises Domain", "NONE")
+
+    def signed(self, literal: object) -> str:
+        return str(literal).replace("-", "~")
+
+    def constant_case(self, symbol: str) -> str:
+        return symbol
+
+    def expression(self, root: Node) -> str:
+        return re.sub(r"\(([\w.]+)\)", r"\1", super().expression(root))
+
+    def call_runtime(self, name: str, arguments: Iterable[str]) -> str:
+        return self.call_function(f"Runtime.{name}", list(arguments))
+
+    def call_function(self, name: str, arguments: Sequence[str]) -> str:
+        return f"{name} ({', '.join(arguments)})"
+
+    def call_arithmetic(self, name: str, arguments: Sequence[str]) -> str:
+        return f"{name} [{', '.join(arguments)}]"
+
+    def not_finite(self, values: Sequence[str]) -> str:
+        return f"not (List.all Real.isFinite [{', '.join(values)}])"
+
+    def answer(self, sign: int | None, role: Role) -> str:
+        if role == "filter":
+            return "NONE" if sign is None else f"SOME {self.signed(sign)}"
+        return "(raise Domain)" if sign is None else self.signed(sign)
+
+    def constant(self, name: str, value: float) -> str:
+        # The standard does not say how a long decimal is rounded, so the literal is an exact integer.
+        odd, exponent = odd_and_exponent(Fraction(value))
+        return f"val {name} = Real.fromManExp {{man = {self.signed(odd)}.0, exp = {self.signed(exponent)}}}"
+
+    def value_of(
+        self, body: Sequence[Statement], role: Role, after: str = "", opening: Sequence[str] = ()
+    ) -> Lines:
+        """`body` as one expression, which is `after` where it ends without returning."""
+        declarations = list(opening)
+        for number, statement in enumerate(body):
+            if (value := self.returned(statement, role)) is not None:
+                return _within(declarations, wrapped(value))
+            if not isinstance(statement, If) or self.assigned_choice(statement):
+                declarations += self.statement(statement, role, False)
+                continue
+            then, otherwise, rest = statement.then, statement.otherwise, tuple(body[number + 1 :])
+            if always_returns(then):
+                otherwise += rest
+            elif always_returns(otherwise):
+                then += rest
+            elif rest:
+                after, join = self._join(statement, rest, role, after)
+                declarations += join
+            return _within(declarations, self._choose(If(statement.condition, then, otherwise), role, after))
+        return _within(declarations, [after])
+
+    def _join(self, branch: If, rest: Sequence[Statement], role: Role, after: str) -> tuple[str, Lines]:
+        """A call and a function for what follows both arms. It takes the integers that they assign."""
+        inside = list(flattened([branch]))
+        own = {each.name for each in inside if isinstance(each, Declare)}
+        assigned = dict.fromkeys(each.name for each in inside if isinstance(each, Assign))
+        call = (
+            f"{self.numbered('resume')} {_tuple([self.local(each) for each in assigned if each not in own])}"
+        )
+        return call, [f"fun {call} =", *indented(self.value_of(rest, role, after), 2)]
+
+    def _choose(self, branch: If, role: Role, after: str) -> Lines:
+        then, otherwise = (self.value_of(arm, role, after) for arm in (branch.then, branch.otherwise))
+        if len(then) == 1 and then[0].startswith("if "):
+            then = [f"({then[0]})"]
+        test = [*wrapped(f"if {self.condition(branch.condition)} then"), *indented(then, 2)]
+        if otherwise[0].startswith("if ") or len(otherwise) == 1:
+            return [*test, f"else {otherwise[0]}", *otherwise[1:]]
+        return [*test, "else", *indented(otherwise, 2)]
+
+    def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
+        header = wrapped(f"fun {name} ({', '.join(f'{each} : real' for each in self.inputs)}) =")
+        return [*self.comment(about), *header, *indented(self.value_of(body, "routine"), 2)]
+
+    def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
+        inputs = ", ".join(self.inputs)
+        body = [
+            *wrapped(f"Runtime.sorting ([{inputs}], {points}, {str(alternating).lower()},"),
+            *indented(wrapped(f"fn [{inputs}] => {then} ({inputs}) | _ => Runtime.unknown)"), 2),
+        ]
+        return [*self.comment(about), *wrapped(f"fun {name} ({inputs}) ="), *indented(body, 2)]
+
+    def arithmetic(self, name: str, routine: IntegerRoutine | ExactRoutine) -> Lines:
+        polynomial = homogenized(routine.polynomial, routine.arity)
+        code = straight_line([polynomial], lambda node: self.signed(node.number), {"neg": "~({})"})
+        has_unit = routine.arity in code.used
+        steps = [line for step in code.steps for line in self.line("let", *step)]
+        return [
+            *self.comment("The sign of one polynomial, on integers."),
+            f"fun {name} inputs =",
+            f"  case Runtime.integers {'(inputs @ [1.0])' if has_unit else 'inputs'} of",
+            *indented(wrapped(f"[{code.inputs(routine.arity + has_unit)}] =>")),
+            *indented(_within(steps, wrapped(f"IntInf.sign ({code.results[0]})")), 6),
+            "  | _ => Runtime.unknown",
+        ]
+
+    def _pattern(self, group: Group) -> str:
+        number = _NUMBERS[self.program.options.input_type]
+        return _tuple(
+            [_tuple([f"{name} : {number}" for name in self.coordinates[each]]) for each in group.arguments]
+        )
+
+    def _conversions(self, arguments: Sequence[Argument]) -> Lines:
+        named = [(each, *pair) for each in arguments for pair in enumerate(self.coordinates[each])]
+        if self.program.options.input_type == "int32":
+            return [f"val {name} = Runtime.fromInt32 {name}" for _, _, name in named]
+        if self.program.options.input_type == "int64":
+            return [
+                f"val {_tuple(self.halves(each, axis))} = Runtime.split {name}" for each, axis, name in named
+            ]
+        return []
+
+    def entry(self, entry: Entry, stage: int = 0) -> Lines:
+        group, *later = entry.groups[stage:]
+        pattern, opening = self._pattern(group), self._conversions(group.arguments)
+        pattern = pattern if pattern.startswith("(") else f"({pattern})"
+        if later:
+            body = _within(opening + self.block(group.body, entry.role), self.entry(entry, stage + 1))
+        else:
+            body = self.value_of(group.body, entry.role, opening=opening)
+        return wrapped(f"fn {pattern} =>" if stage else f"fun {entry.name} {pattern} =") + indented(body, 2)
+
+    def specification(self, entry: Entry) -> Lines:
+        number = _NUMBERS[self.program.options.input_type]
+
+        def spelled(argument: Argument) -> str:
+            return number if argument.size == 1 else f"({' * '.join([number] * argument.size)})"
+
+        groups = [" * ".join(map(spelled, group.arguments)) for group in entry.groups]
+        result = "int option" if entry.role == "filter" else "int"
+        return self.comment(entry.doc) + wrapped(f"val {entry.name} : {' -> '.join([*groups, result])}")
+
+
+def _structure_name(name: str) -> str:
+    camel = "".join(word[:1].upper() + word[1:] for word in name.split("_"))
+    return f"{camel}Predicate" if camel in _BASIS_STRUCTURES.split() else camel
+
+
+def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
+    printer = _Sml(program)
+    if program.options.input_type not in _NUMBERS:
+        raise printer.refusal(
+            "Standard ML has no portable float32; use --input float64, which holds each one"
+        )
+    main, first, *staged = printer.entries()
+    entries = [replace(staged[0], name=main.name) if staged else main, first]
+    functions = [printer.entry(each) for each in entries]
+    code = paragraphs(printer.routines() + functions)
+    runtime = paragraphs(printer.runtime.blocks_for(code, printer.runtime_prefix))
+    structure = [
+        f"structure {_structure_name(program.name)} :> sig",
+        *indented(paragraphs(map(printer.specification, entries)), 2),
+        "end = struct",
+        *indented(
+            paragraphs(
+                [["structure Runtime = struct", *indented(runtime, 2), "end"], printer.constants(), code]
+            ),
+            2,
+        ),
+        "end;",
+    ]
+    return {f"{program.name}.sml": text_of(paragraphs([printer.comment(banner), structure]))}
