@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from certify.cache import cache_folder
 from certify.errors import BadInput, MissingTool, ProofFailed
 
 __all__ = ["LIBRARY", "coq_flags", "run_coqc"]
@@ -22,7 +23,9 @@ TIME_LIMIT_SECONDS = 600
 _INSTALL = "install Coq 8.16 and Flocq 4 (on Debian 12: apt install coq libcoq-flocq)"
 
 
-def run_coqc(arguments: list[str], folder: Path | None = None) -> subprocess.CompletedProcess[str]:
+def run_coqc(
+    arguments: list[str], folder: Path | None = None, about: str = ""
+) -> subprocess.CompletedProcess[str]:
     coqc = shutil.which("coqc")
     if coqc is None:
         raise MissingTool(f"coqc is not on PATH: {_INSTALL}")
@@ -37,13 +40,15 @@ def run_coqc(arguments: list[str], folder: Path | None = None) -> subprocess.Com
             timeout=TIME_LIMIT_SECONDS,
         )
     except subprocess.TimeoutExpired:
-        raise ProofFailed(f"Coq gave no answer on {arguments[-1]} in {TIME_LIMIT_SECONDS} s") from None
+        raise ProofFailed(
+            f"Coq gave no answer on {about or arguments[-1]} in {TIME_LIMIT_SECONDS} s"
+        ) from None
 
 
 def coq_flags() -> list[str]:
     """The flags with which `coqc` checks a bundle's file. Compiles the library if the cache lacks it."""
     sources = {path.stem: path.read_text(encoding="utf-8") for path in sorted(LIBRARY.glob("*.v"))}
-    folder = _cache() / f"coq-{_fingerprint(sources)}"
+    folder = cache_folder() / f"coq-{_fingerprint(sources)}"
     if not _is_complete(folder, sources):
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
@@ -56,12 +61,6 @@ def coq_flags() -> list[str]:
                 "set CERTIFY_CACHE to a folder that you can write"
             ) from None
     return ["-Q", str(folder), "Certify"]
-
-
-def _cache() -> Path:
-    if chosen := os.environ.get("CERTIFY_CACHE"):
-        return Path(chosen).absolute()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "certify"
 
 
 def _fingerprint(sources: dict[str, str]) -> str:
@@ -105,7 +104,9 @@ def _install(sources: dict[str, str], folder: Path) -> None:
 
 def _compile_in_order(sources: dict[str, str], folder: Path) -> None:
     required = re.compile(r"^From Certify Require(?: Import| Export)? ([\w\s]+)\.", re.MULTILINE)
-    order = TopologicalSorter({name: " ".join(required.findall(text)).split() for name, text in sources.items()})
+    order = TopologicalSorter(
+        {name: " ".join(required.findall(text)).split() for name, text in sources.items()}
+    )
     order.prepare()
     running: set[Future[str]] = set()
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:

@@ -3,16 +3,17 @@
 From Coq Require Import Reals ZArith List Bool Psatz.
 From Flocq Require Import Core.
 From Certify Require Import Machine Dyadic Program Guards Range Bounds Magnitudes Errors.
-From Certify Require SemiStatic Permanent Static.
+From Certify Require Search SemiStatic Permanent Static Bfs.
 Open Scope R_scope.
 
 (* How to look at a filter. A wrong hint can make the checker refuse, but never makes it accept. *)
 Inductive hint :=
   | Semi_static (clamp : dyadic) (gauges : list node)
   | Permanent (clamp : dyadic)
-  | Static.
+  | Static
+  | Bfs (clamp : dyadic).
 
-Inductive verdict := Accepted | Malformed | May_overflow | Threshold_too_small.
+Inductive verdict := Accepted | Malformed | May_overflow | Unbounded_error | Threshold_too_small.
 
 Definition context_of (u : dyadic) (f : filter) := Build_context u (program f) (code_of (program f)).
 
@@ -20,17 +21,22 @@ Definition check (u : dyadic) (h : hint) (f : filter) : verdict :=
   let c := context_of u f in
   let g := gauges c in
   let limit := limits g (guards f) in
-  let suffices {scale} (k : scaling scale) m :=
-    if threshold_suffices c k m (value f) (threshold f) then Accepted else Threshold_too_small in
-  if well_formed f && (zero <=? u)%D && (u <=? pow2 (-51))%D then
+  let suffices {scale} (k : table magnitude -> scaling scale) clamp :=
     if never_overflows c limit then
-      match h with
-      | Semi_static clamp groups => let m := magnitudes c clamp in suffices (SemiStatic.semi_static c g m groups) m
-      | Permanent clamp =>
-          let m := magnitudes c clamp in suffices (Permanent.permanent c m clamp (Permanent.users (program f))) m
-      | Static => suffices (Static.static c limit) (magnitudes c one)
-      end
-    else May_overflow
+      let m := magnitudes c clamp in
+      if threshold_suffices c (k m) m (value f) (threshold f) then Accepted else Threshold_too_small
+    else May_overflow in
+  if well_formed f && (zero <=? u)%D && (u <=? pow2 (-51))%D then
+    match h with
+    | Semi_static clamp groups => suffices (fun m => SemiStatic.semi_static c g m groups) clamp
+    | Permanent clamp => suffices (fun m => Permanent.permanent c m clamp (Search.users (program f))) clamp
+    | Static => suffices (fun _ => Static.static c limit) one
+    | Bfs clamp =>
+        match Bfs.entries c limit (guards f) (Search.users (program f)) clamp (value f) with
+        | Some x => if Bfs.threshold_suffices c x (threshold f) then Accepted else Threshold_too_small
+        | None => Unbounded_error
+        end
+    end
   else Malformed.
 
 (* The filter's value, computed without rounding. *)
@@ -51,14 +57,17 @@ Proof.
   { intros n o I%Code. now apply evaluate_line; [apply meaning_local|..]. }
   { intros n o x I%Code. now apply Steps. }
   enough (D : decides _ w (value f) (threshold f)) by exact (D v t V Vt Less).
-  pose proof (limits_sound w _ Guards) as L. clearbody w.
-  destruct never_overflows eqn:T; [apply (never_overflows_sound w _ L) in T|easy].
-  pose proof (magnitudes_sound w T) as M.
-  destruct h; (destruct threshold_suffices eqn:E; [|easy]).
+  pose proof (limits_sound w _ Guards) as L.
+  assert (G : guards_hold w (guards f)) by exact Guards. clearbody w.
+  destruct h.
+  1-3: destruct never_overflows eqn:T; [apply (never_overflows_sound w _ L) in T|easy];
+    pose proof (magnitudes_sound w T) as M; (destruct threshold_suffices eqn:E; [|easy]).
   - edestruct SemiStatic.semi_static_sound as [S K]; [exact T|apply gauges_sound|apply M|].
     exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
   - edestruct Permanent.permanent_sound as [S K]; [exact T|apply M|].
     exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
   - destruct (Static.static_sound w _ T L) as [S K].
     exact (threshold_suffices_sound _ _ w T S _ _ _ K (M _) E).
+  - destruct Bfs.entries as [x|] eqn:E; [|easy]. destruct Bfs.threshold_suffices eqn:S; [|easy].
+    exact (Bfs.threshold_suffices_sound w _ _ _ S (Bfs.entries_sound w _ _ _ _ L G _ _ E)).
 Qed.

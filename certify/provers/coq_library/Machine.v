@@ -28,10 +28,17 @@ Inductive operation :=
   | Div (a b : node)
   | Max (a b : node).
 
+Definition Constant (d : dyadic) : operation := let (m, e) := d in Const m e.
+
 Inductive line := Line (name : node) (definition : operation).
 Inductive guard := Below (guarded : node) (limit : dyadic).
 
 Record filter := { program : list line; value : node; threshold : node; guards : list guard }.
+
+(* A statement names the parts of its expression with this. It means what [let] means, but Coq can
+   compare two of them without writing out a shared part again at each use. *)
+Definition naming (x : R) (rest : R -> R) : R := rest x.
+Notation "'define' x := a 'in' b" := (naming a (fun x => b)) (at level 200, x name, right associativity).
 
 (** * Exact operations on reals, infinities and NaN, as in IEEE 754 *)
 

@@ -1,38 +1,17 @@
 (* Scales for permanent filters: the scale of a node is the node that computes its magnitude. *)
 
-From Coq Require Import Reals ZArith List Bool Psatz FMapPositive.
+From Coq Require Import Reals ZArith List Bool Psatz.
 From Flocq Require Import Core.
-From Certify Require Import Machine Dyadic Program Range Bounds Magnitudes Errors.
+From Certify Require Import Machine Dyadic Program Range Bounds Magnitudes Errors Search.
 Import ListNotations.
 Open Scope R_scope.
-
-(** * Finding the node that performs an operation *)
-
-Definition key (o : operation) : positive := hd 1%positive (operands o).
-
-Definition users (p : list line) : table (list node) :=
-  let add '(Line n o) t := PositiveMap.add (key o) (n :: total [] (fun k => PositiveMap.find k t) (key o)) t in
-  let t := fold_right add (PositiveMap.empty _) p in fun k => PositiveMap.find k t.
-
-Definition same_operation (o p : operation) : bool :=
-  match o, p with
-  | Abs a, Abs b => a =? b
-  | Add a b, Add a' b' | Mul a b, Mul a' b' | Max a b, Max a' b' => (a =? a') && (b =? b')
-  | _, _ => false
-  end%positive.
 
 Section Permanent.
   Context (c : context) (m : table magnitude) (clamp : dyadic) (index : table (list node)).
 
-  Definition search (k : positive) (test : operation -> bool) : option node :=
-    find (fun n => match code c n with Some o => test o | None => false end) (total [] index k).
-
-  Definition performing (o : operation) := search (key o) (same_operation o).
-
-  Definition either_way (op : node -> node -> operation) a b := performing (op a b) <|> performing (op b a).
-
-  Definition constant (k : dyadic) :=
-    search 1 (fun o => match o with Const m e => (k <=? Dyadic m e) && (Dyadic m e <=? k) | _ => false end)%D.
+  Notation performing := (performing c index).
+  Notation either_way := (either_way c index).
+  Notation constant := (constant c index).
 
   Definition clamped_atom_leaf (n : node) :=
     let? x := atom_bounds c n clamp in let? a := performing (Abs n) in let? k := constant clamp in
@@ -61,31 +40,17 @@ Section Permanent.
 
   Context (w : execution c) (T : tame w) (M : all (is_magnitude w) m).
 
-  Lemma search_sound k test n : search k test = Some n ->
-    exists o, test o = true /\ exact w n = meaning (inputs w) (exact w) o.
-  Proof. intros [_ F]%find_some. destruct (code c n) eqn:C; [|easy]. eauto using exact_line. Qed.
-
-  Lemma performing_sound o n : performing o = Some n -> exact w n = meaning (inputs w) (exact w) o.
-  Proof. intros (p & S & ->)%search_sound. destruct o, p; try easy; simpl in S; now booleans. Qed.
-
-  Lemma either_way_sound op a b n : either_way op a b = Some n ->
-    exact w n = meaning (inputs w) (exact w) (op a b) \/ exact w n = meaning (inputs w) (exact w) (op b a).
-  Proof. unfold either_way. intros H. succeeded H; auto using performing_sound. Qed.
-
-  Lemma constant_node_sound k n : constant k = Some n -> exact w n = k.
-  Proof. intros ([] & S & ->)%search_sound; try easy. booleans. simpl. lra. Qed.
-
   Lemma clamped_atom_leaf_sound n s x : clamped_atom_leaf n = Some (s, x) -> bounded w n (exact w s) x.
   Proof.
     unfold clamped_atom_leaf. intros H. succeeded H. eapply bounded_le; [eapply clamped_atom; eauto|].
-    apply performing_sound in Heqo0. apply constant_node_sound in Heqo1.
-    apply either_way_sound in Heqo2 as [-> | ->]; simpl in *; by_cases.
+    apply (performing_sound w) in Heqo0. apply (constant_node_sound w) in Heqo1.
+    apply (either_way_sound w) in Heqo2 as [-> | ->]; simpl in *; by_cases.
   Qed.
 
   Lemma lift_leaf_sound n s x : lift_leaf n = Some (s, x) -> bounded w n (exact w s) x.
   Proof.
     unfold lift_leaf. intros H. succeeded H. eapply bounded_le; [now apply M|].
-    apply constant_node_sound in Heqo0. apply either_way_sound in Heqo1 as [-> | ->]; simpl; lra.
+    apply (constant_node_sound w) in Heqo0. apply (either_way_sound w) in Heqo1 as [-> | ->]; simpl; lra.
   Qed.
 
   Lemma multiple_of_sound e s k s' : 0 <= exact w s -> multiple_of e s k s' = true ->
@@ -97,9 +62,9 @@ Section Permanent.
     exists (exact w). split; cbn [permanent leaf times plus totals covered].
     - intros n o s x C R.
       destruct o; try (destruct is_atom; now auto using clamped_atom_leaf_sound, lift_leaf_sound).
-      succeeded R. rewrite (constant_node_sound _ _ Heqo), real_abs. now apply constant_sound.
-    - intros p q s [-> | ->]%either_way_sound; simpl; lra.
-    - intros p q s [-> | ->]%either_way_sound; simpl; lra.
+      succeeded R. rewrite (constant_node_sound w _ _ _ Heqo), real_abs. now apply constant_sound.
+    - intros p q s [-> | ->]%(either_way_sound w); simpl; lra.
+    - intros p q s [-> | ->]%(either_way_sound w); simpl; lra.
     - intros e s n _ [P H]%andb_prop. destruct (m s) eqn:E; [|easy]. apply M, proj1 in E. succeeded H.
       rewrite (exact_line w Heqo). simpl. apply orb_prop in H as [H|H]; apply multiple_of_sound in H; lra.
   Qed.
