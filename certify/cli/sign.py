@@ -32,7 +32,7 @@ class ExpressionCommand(click.Command):
             if isinstance(parameter, click.Option)
             for name in parameter.opts
         }
-        options, expressions, words = [], [], iter(args)
+        options, expressions, words = list[str](), list[str](), iter(args)
         for word in words:
             if word == "--":
                 expressions += words
@@ -54,7 +54,7 @@ def print_account(value: "Real", precision: int | None) -> None:
     print_row("precision used", "exact" if precision is None else f"{precision} bits")
     print_row("degree at most", str(degree) if degree < 10**15 else f"2^{(degree - 1).bit_length()}")
     for name, bits in value.root_bounds().items():
-        print_row(name, f"{math.ceil(round(bits, 6))} bits" if bits < 10**15 else "over 10^15 bits")
+        print_row(name, f"{math.ceil(bits)} bits" if bits < 10**15 else "over 10^15 bits")
 
 
 def print_row(label: str, text: str) -> None:

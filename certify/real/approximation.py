@@ -52,7 +52,7 @@ def survey(top: Node, budget: Budget) -> Ball:
 
 
 def survey_node(node: Node, bits: int) -> None:
-    if node.kind is not POLYNOMIAL:  # which is born with a ball
+    if node.kind is not POLYNOMIAL or node.surveyed:  # a polynomial's root is born with a ball
         m, r, e = ball = evaluate(node, bits)
         # Squaring a ball that is all error doubles its exponent, and the magnitude soon means nothing.
         if r >= abs(m) and e + r.bit_length() > bits and is_product_of_doubts(node):

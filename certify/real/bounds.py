@@ -189,7 +189,7 @@ class Expression:
 def polynomial_quotient(coefficients: list[tuple[float, float]]) -> tuple[float, float]:
     """With denominators cleared, the root times the leading coefficient is an algebraic integer."""
     lowers = [lower for _, lower in coefficients]
-    lead, *rest = (math.fsum([u, *lowers[:i], *lowers[i + 1 :]]) for i, (u, _) in enumerate(coefficients))
+    lead, *rest = (u + sum(lowers[:i] + lowers[i + 1 :]) for i, (u, _) in enumerate(coefficients))
     # Fujiwara's bound on the roots of the monic polynomial
     return 1 + max((c + i * lead) / (i + 1) if i else c for i, c in enumerate(rest)), lead
 
@@ -333,8 +333,8 @@ BOUNDS: dict[str, tuple[Callable[[Expression], float], Callable[[Expression], bo
     "li-yap": (li_yap, lambda e: e.integer_polynomials),
     "separation": (separation, lambda e: e.integer_polynomials and e.top.kind in (ADD, SUBTRACT)),
 }
-# The others never beat all of these, so the search for the best leaves them out.
-CONTENDERS = ("improved-bfms", "li-yap", "degree-measure")
+# On a value that could be zero, the others never beat all of these, so the search leaves them out.
+CONTENDERS = ("improved-bfms", "li-yap", "degree-measure", "separation")
 
 
 def check_name(name: str | None) -> None:

@@ -1,6 +1,6 @@
 """The floating-point filter: a double, and a bound on its distance from the exact value.
 
-The constants are generous enough for any rounding mode and for flush-to-zero. After an overflow the error
+The constants are generous enough for double rounding and for flush-to-zero. After an overflow the error
 is infinite or NaN, so `abs(value) > error`, the only test made, is false.
 """
 

@@ -12,8 +12,9 @@ from certify.real.signs import sign
 __all__ = ["formatted"]
 
 SPECIFICATION = re.compile(
-    r"(?:(?P<fill>.)?(?P<align>[<>=^]))?(?P<sign>[-+ ]?)(?P<no_negative_zero>z?)(?P<alternate>\#?)(?P<zeros>0?)"
-    r"(?P<width>[0-9]{0,7})(?P<separator>[,_]?)(?:\.(?P<precision>[0-9]{1,9}))?(?P<style>[eEfFgG%]?)",
+    r"(?:(?P<fill>.)?(?P<align>[<>=^]))?(?P<sign>[-+ ]?)(?P<no_negative_zero>z?)(?P<alternate>\#?)"
+    r"(?P<zeros>0?)(?P<width>[0-9]{0,7})(?P<separator>[,_]?)(?:\.(?P<precision>[0-9]{1,9}))?"
+    r"(?P<style>[eEfFgG%]?)",
     re.DOTALL,
 )
 PLAIN_DIGITS = 17

@@ -113,8 +113,7 @@ def scaled_by_ten(node: Node, exponent: int) -> Node:
 def significant_digits(node: Node, digits: int) -> tuple[int, int]:
     """(n, e) such that n has `digits` digits and n * 10**e is nearest to the value; (0, 0) for zero."""
     with one_budget() as budget:
-        budget.charge(0, math.ceil(min(digits, 10**18) * math.log2(10)))
-        ball = tight_ball(node, 40, budget)
+        ball = tight_ball(node, min(digits, 10**18) * 10 // 3 + 40, budget)
         if not ball[0]:
             return 0, 0
         size = balls.log_lower(ball) * math.log10(2)

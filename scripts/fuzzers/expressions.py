@@ -4,7 +4,6 @@ Text before a semicolon goes to all three. Text after it is the list of argument
 """
 
 import os
-from contextlib import suppress
 
 from certify.errors import CertifyError
 from certify.language.symbolic import define_from_text
@@ -26,7 +25,8 @@ SEEDS = [
     b"abs(x - y)**3 - (x + 1)^2 / y",
 ]
 TOKENS = [
-    *b"+ - * / ** ^ ( ) [ ] , . ; : e e- .x .w [0] [] 0 1 2 -1 1/3 0.5 1e308 1e-400 a b x int _ __class__".split(),
+    *b"+ - * / ** ^ ( ) [ ] , . ; : e e- .x .w [0] []".split(),
+    *b"0 1 2 -1 1/3 0.5 1e308 1e-400 a b x int _ __class__".split(),
     *b"sqrt( root( root_of( abs( sign( det( dot( cross( norm2( +sqrt(7) *(x+y) ^2 ^-1 ^(1/3) ^9^9".split(),
     *b"(sqrt(2)*sqrt(3)-sqrt(6)) (sqrt(8)/sqrt(2)) root(3,7) (a-a) [a,b] sign(x)".split(),
     *(character.encode() for character in " \n\0\u2212\u0663\xb2\xa0"),
@@ -44,7 +44,11 @@ def check_real(text):
 
 def run(data):
     text, _, declared = os.fsdecode(data).partition(";")  # decoded as a command's arguments are
-    with suppress(CertifyError):
-        define_from_text(text, "fuzzed", declared or None)
-        return  # what has arguments is no constant
-    check_real(text)
+    errors = []
+    for read in (check_real, lambda text: define_from_text(text, "fuzzed", declared or None)):
+        try:
+            read(text)
+        except CertifyError as error:
+            errors.append(error)
+    if len(errors) == 2:  # the fuzzer learns more from the message of the reader that the text was meant for
+        raise errors["unknown name" in str(errors[0])]
