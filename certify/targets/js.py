@@ -5,7 +5,8 @@ from functools import cache
 from typing import ClassVar
 
 from certify.graph.definition import Argument
-from certify.graph.nodes import Node, input_node, inputs_of, substitute, variable
+from certify.graph.nodes import Node, constant, input_node, inputs_of, substitute, variable
+from certify.program.dyadic import two_to
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
 from certify.program.statements import Statement
 from certify.targets.js_limbs import INPUT_LIMBS, LIMB_BITS, limb_sum, rounder
@@ -18,6 +19,10 @@ __all__ = ["render"]
 
 _GLOBALS = "ArrayBuffer DataView Float64Array RangeError"
 _NUMERIC = "@type {(...inputs: number[]) => number}"
+_ABOUT_LIMBS = f"""The sign of one polynomial, if a power of two scales the inputs to short enough integers.
+Each is cut into limbs, held in doubles: xN_i is a multiple of 2^({LIMB_BITS} i).
+Adding and subtracting a _ROUND_TO constant makes a cut. Nothing else is rounded but the last sum,
+which keeps its sign."""
 
 
 def _jsdoc(text: Sequence[str], tags: Sequence[str] = ()) -> Lines:
@@ -28,6 +33,14 @@ def _jsdoc(text: Sequence[str], tags: Sequence[str] = ()) -> Lines:
 
 def _define(header: str, body: Lines, end: str = "}") -> Lines:
     return [*wrapped(f"{header} {{"), *indented(body, 2), end]
+
+
+def _with_abs(body: Lines) -> Lines:
+    """A call by a local name takes a quarter of the bytecode, and V8 inlines only short functions.
+
+    One that is not inlined has each of its arguments boxed, which costs more than a filter.
+    """
+    return ["const _abs = Math.abs;", *body] if any("_abs(" in line for line in body) else body
 
 
 def _routine(name: str, about: str, parameters: Sequence[str], body: Lines) -> Lines:
@@ -41,7 +54,7 @@ class _JavaScript(Printer):
     relied_on = frozenset(_GLOBALS.split())
     private = runtime_prefix = "_"
     calls: ClassVar[Mapping[str, str]] = {
-        "abs": "Math.abs({})",
+        "abs": "_abs({})",
         "max": "Math.max({}, {})",
         "min": "Math.min({}, {})",
         "sqrt": "Math.sqrt({})",
@@ -79,7 +92,7 @@ class _JavaScript(Printer):
         return f"const {name} = {value!r};"
 
     def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
-        return _routine(name, about, self.inputs, self.block(body, "routine"))
+        return _routine(name, about, self.inputs, _with_abs(self.block(body, "routine")))
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
         call = f"_sorting(inputs, {points}, {str(alternating).lower()}, {then})"
@@ -101,53 +114,46 @@ class _JavaScript(Printer):
             name, "The sign of one polynomial at any finite inputs, on BigInt.", ["...inputs"], body
         )
 
-    def _limb_code(self, total: Node, limbs: Sequence[str]) -> Lines:
+    def _sign_of_limbs(self, total: Node, limbs: Sequence[str]) -> Lines:
         named = substitute(total, {input_node(index): variable(name) for index, name in enumerate(limbs)})
         code = straight_line([named], self.number)
         return [
             *(line for step in code.steps for line in self.line("let", *step)),
-            *self.line("let", "total", code.results[0]),
-            "return +(total > 0) - +(total < 0);",
+            f"return _order({code.results[0]}, 0);",
         ]
 
     def _on_limbs(self, name: str, routine: IntegerRoutine) -> Lines:
-        """Tries one limb for each input, and then hands on to a function for three."""
-        parameters = [f"x{index}" for index in range(routine.arity)]
-        used = [parameters[node.index] for node in inputs_of(routine.polynomial)]
+        """Tries the top limb of each input alone, and then all three."""
+        inputs = [f"x{index}" for index in range(routine.arity)]
+        used = [inputs[node.index] for node in inputs_of(routine.polynomial)]
         short, long = (self._limb_sum(routine.polynomial, limbs) for limbs in (1, INPUT_LIMBS))
         assert short is not None
-        longer = self.routine(f"{name.removeprefix(self.private)}_long")
 
         def rounded(value: str, place: int) -> str:
             return "({0} + {1}) - {1}".format(value, self.number(rounder(place)))
 
-        def opening(limbs: int, fallback: str) -> Lines:
-            magnitudes = " + ".join(f"Math.abs({each})" for each in parameters)
-            lines = self.line("let", "scale", f"_scale({magnitudes}, {LIMB_BITS * limbs})")
-            for each in used:
-                rest = f"{each}_scaled"
-                lines += self.line("let", rest, f"{each} * scale")
-                for place in range(limbs - 1, 0, -1):
-                    left = f"{each}_0" if place == 1 else f"{each}_below{place}"
-                    lines += self.line("let", f"{each}_{place}", rounded(rest, place))
-                    lines += self.line("let", left, f"{rest} - {each}_{place}")
-                    rest = left
-            lowest = [f"{each}_0" if limbs > 1 else f"{each}_scaled" for each in used]
-            is_cut = " || ".join(f"{each} !== {rounded(each, 0)}" for each in lowest)
-            return [*lines, *self.line("if", is_cut), *indented(self.line("return", fallback), 2), "}"]
+        def only_if(tests: Sequence[str], joint: str, then: Lines) -> Lines:
+            return [*self.line("if", joint.join(tests)), *indented(then, 2), "}"]
 
-        about = (
-            "The sign of one polynomial, if the inputs scale to integers of {} bits. Every sum and product "
-        )
-        about += "is exact: each double holds a limb, and is far from using its 53 bits up."
-        fallback = self.call_function(longer, parameters) if long else self.unknown
-        body = opening(1, fallback) + self._limb_code(short, [f"{each}_scaled" for each in parameters])
-        blocks = [_routine(name, about.format(LIMB_BITS), parameters, body)]
+        magnitudes = " + ".join(f"Math.abs({x})" for x in inputs)
+        body = self.line("let", "scale", f"_scale({magnitudes}, {LIMB_BITS * INPUT_LIMBS})")
+        for x in used:
+            body.append(f"const {x}_all = {x} * scale, {x}_2 = {rounded(f'{x}_all', 2)};")
+        unit = self.number(constant(two_to(-2 * LIMB_BITS), "per_top_unit"))
+        alone = [f"const {x}_top = {x}_2 * {unit};" for x in used]
+        alone += self._sign_of_limbs(short, [f"{x}_top" for x in inputs])
+        body += only_if([f"{x}_2 === {x}_all" for x in used], " && ", alone)
         if long:
-            limbs = [f"{each}_{place}" for each in parameters for place in range(INPUT_LIMBS)]
-            body = opening(INPUT_LIMBS, self.unknown) + self._limb_code(long, limbs)
-            blocks.append(_routine(longer, about.format(LIMB_BITS * INPUT_LIMBS), parameters, body))
-        return paragraphs(blocks)
+            for x in used:
+                body.append(f"const {x}_rest = {x}_all - {x}_2, {x}_1 = {rounded(f'{x}_rest', 1)};")
+                body.append(f"const {x}_0 = {x}_rest - {x}_1;")
+            body += only_if([f"{x}_0 !== {rounded(f'{x}_0', 0)}" for x in used], " || ", ["return _UNKNOWN;"])
+            body += self._sign_of_limbs(
+                long, [f"{x}_{place}" for x in inputs for place in range(INPUT_LIMBS)]
+            )
+        else:
+            body.append("return _UNKNOWN;")
+        return _routine(name, _ABOUT_LIMBS, inputs, body)
 
     def _flat(self, arguments: Sequence[Argument]) -> list[str]:
         return [name for each in arguments for name in self.coordinates[each]]
@@ -172,7 +178,7 @@ class _JavaScript(Printer):
 
     def _stage(self, entry: Entry, stage: int) -> Lines:
         group, *later = entry.groups[stage:]
-        body = self._conversions(group.arguments) + self.block(group.body, entry.role)
+        body = self._conversions(group.arguments) + _with_abs(self.block(group.body, entry.role))
         body += self._stage(entry, stage + 1) if later else []
         parameters = ", ".join(self._flat(group.arguments))
         if stage:

@@ -28,7 +28,7 @@ __all__ = ["Entry", "Group", "Printer", "Role"]
 
 # A routine returns small integers. A predicate and its filter return what users of the language expect.
 Role = Literal["routine", "predicate", "filter"]
-DOC_WIDTH = 100
+DOC_WIDTH = 106
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Printer(Spelling):
         return False
 
     def comment(self, text: str | Sequence[str]) -> Lines:
-        return comment(text, *self.comment_marks, width=DOC_WIDTH)
+        return comment(text, *self.comment_marks, width=DOC_WIDTH + 6)
 
     def entries(self) -> list[Entry]:
         """The predicate, its filter, and its staged form if it has one."""
@@ -98,8 +98,8 @@ class Printer(Spelling):
             for stage in range(definition.stage_count)
         ]
         promise = (
-            f"Gives the exact sign as {signs}. {no_sign} where there is no sign: at a NaN or an infinity, a "
-            "division by zero or the square root of a negative number."
+            f"Gives the exact sign as {signs}. {no_sign} where there is no sign:\n"
+            "at a NaN or an infinity, a division by zero or the square root of a negative number."
         )
         doc = [definition.doc, "", promise] if definition.doc else [promise]
         first = f"The first stage of `{program.name}` alone. Gives the exact sign, or {unsure} if unsure."

@@ -15,7 +15,8 @@ _DEFINITION = re.compile(
 
 
 def _words(lines: Iterable[str]) -> set[str]:
-    return {word for line in lines if not _COMMENT.match(line) for word in re.findall(r"\w+", line)}
+    """Those outside comments, but for methods and fields."""
+    return {word for line in lines if not _COMMENT.match(line) for word in re.findall(r"(?<!\w\.)(?<!\)\.)\b\w+", line)}
 
 
 class Runtime:

@@ -39,8 +39,8 @@ class _Sml(Printer):
     relied_on = frozenset(_TOP_LEVEL.split())
     runtime_prefix = "Runtime."
     calls: ClassVar[Mapping[str, str]] = {
-        "neg": "~({})",
-        "abs": "Real.abs ({})",
+        "neg": "Runtime.negate ({})",
+        "abs": "Runtime.magnitude ({})",
         "max": "Real.max ({}, {})",
         "min": "Real.min ({}, {})",
         "sqrt": "Math.sqrt ({})",

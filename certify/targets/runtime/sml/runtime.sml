@@ -6,6 +6,14 @@ fun answer sign = if sign = unknown then raise Domain else sign
 
 fun ifSure sign = if sign = unknown then NONE else SOME sign
 
+(* Poly/ML 5.7.1 stops with an internal error on some code in which Real.abs or Real.~ is inlined. *)
+(* Reading a function from a reference keeps it out of line. *)
+fun outOfLine (operation : real -> real) = ! (ref operation)
+
+val magnitude = outOfLine Real.abs
+
+val negate = outOfLine Real.~
+
 (* Each conversion is of at most 27 bits, so it is exact whatever the size of an int. *)
 fun decode x =
   let
@@ -21,7 +29,8 @@ fun integers values =
   if List.all Real.isFinite values then
     let
       val parts = List.map decode values
-      val least = List.foldl (fn ((m, e), least) => if m = 0 then least else Int.min (e, least)) 1024 parts
+      fun lower ((m, e), least) = if m = 0 then least else Int.min (e, least)
+      val least = List.foldl lower 1024 parts
     in
       List.map (fn (m, e) => if m = 0 then m else m * IntInf.pow (2, e - least)) parts
     end
@@ -50,7 +59,10 @@ fun sorting (inputs, starts, width, alternating, next) =
       List.length (List.filter (fn other => compare (other, start) = relation) others)
     fun place start =
       Array.copyVec
-        {src = Vector.fromList (point start), dst = arranged, di = List.nth (starts, count LESS (start, starts))}
+        { src = Vector.fromList (point start)
+        , dst = arranged
+        , di = List.nth (starts, count LESS (start, starts))
+        }
     fun swaps [] = 0
       | swaps (start :: later) = count LESS (start, later) + swaps later
   in
