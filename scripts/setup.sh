@@ -90,13 +90,14 @@ make_venv() {
     rm -rf "$venv/seed"
 }
 
-# Changes when an install would give something else. The tests also need the compiled catalogue fresh.
+# Changes when an install would give something else. Only the tests wait for changed bundles to be compiled:
+# otherwise every `run` into proofs/ could cost an install.
 fingerprint() (
     cd "$root" || exit
     pwd
-    cat pyproject.toml setup.py 2>/dev/null | cksum
+    cat pyproject.toml setup.py certify/calling/adapter.py certify/calling/native/* 2>/dev/null | cksum
     [ "$1" = test ] || exit 0
-    find proofs certify/calling -name '*.[ch]' -exec cksum {} + 2>/dev/null | LC_ALL=C sort | cksum
+    find proofs -name '*.h' -exec cksum {} + 2>/dev/null | LC_ALL=C sort | cksum
 )
 
 is_installed() {

@@ -2,12 +2,10 @@
 
 import itertools
 import json
-from typing import TYPE_CHECKING
 
 import click
 
-if TYPE_CHECKING:
-    from certify.graph.definition import Definition
+from certify.graph.definition import Argument
 
 
 @click.command("list")
@@ -24,25 +22,24 @@ def command(as_json: bool) -> None:
       certify list --json
     """
     from certify.calling.loading import catalogue
-    from certify.calling.predicate import definition_of
+    from certify.calling.predicate import engine_of
 
-    definitions = [definition_of(each) for each in catalogue().values()]
+    entries = [(name, engine_of(each).arguments, each.__doc__ or "") for name, each in catalogue().items()]
     if as_json:
-        entries = [
-            {"name": each.name, "arguments": [vars(one) for one in each.arguments], "doc": each.doc}
-            for each in definitions
+        described = [
+            {"name": name, "arguments": [vars(each) for each in arguments], "doc": doc}
+            for name, arguments, doc in entries
         ]
-        click.echo(json.dumps(entries, indent=2))
+        click.echo(json.dumps(described, indent=2))
         return
-    for each in definitions:
-        summary = each.doc.partition("\n\n")[0]
-        click.echo(_signature(each))
+    for name, arguments, doc in entries:
+        summary = doc.partition("\n\n")[0]
+        click.echo(f"{name}({_in_groups(arguments)})")
         click.echo(click.wrap_text(summary, 100, initial_indent="    ", subsequent_indent="    "))
 
 
-def _signature(definition: "Definition") -> str:
-    groups = (
+def _in_groups(arguments: tuple[Argument, ...]) -> str:
+    return "; ".join(
         ", ".join(f"{each.name}[{each.dimension}]" if each.dimension else each.name for each in group)
-        for _, group in itertools.groupby(definition.arguments, lambda each: each.stage)
+        for _, group in itertools.groupby(arguments, lambda each: each.stage)
     )
-    return f"{definition.name}({'; '.join(groups)})"
