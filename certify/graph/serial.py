@@ -60,7 +60,10 @@ def to_data(definition: Definition) -> dict[str, Any]:
         "decision": _decision_data(definition.decision, definition.labels),
     }
     if tie_break := definition.tie_break:
-        data["tie_break"] = {"symmetry": tie_break.symmetry, "decision": _decision_data(tie_break.decision, {})}
+        data["tie_break"] = {
+            "symmetry": tie_break.symmetry,
+            "decision": _decision_data(tie_break.decision, {}),
+        }
     return data
 
 
@@ -163,7 +166,9 @@ def check_arguments(arguments: tuple[Argument, ...]) -> None:
 def _read_argument(value: object) -> Argument:
     data = typed(value, dict, "an argument")
     dimension = None if data.get("dimension") is None else typed(data["dimension"], int, "a dimension")
-    return Argument(typed(data.get("name"), str, "a name"), dimension, typed(data.get("stage"), int, "a stage"))
+    return Argument(
+        typed(data.get("name"), str, "a name"), dimension, typed(data.get("stage"), int, "a stage")
+    )
 
 
 def from_data(value: object) -> Definition:
@@ -183,4 +188,6 @@ def from_data(value: object) -> Definition:
         if symmetry not in get_args(Symmetry) or (symmetry != "none" and not sortable):
             raise BadInput("the tie-break has a symmetry that its arguments cannot have")
         tie_break = TieBreak(entry["symmetry"], _read_decision(entry.get("decision"), size, {}))
-    return Definition(name, typed(data.get("doc"), str, "the docstring"), arguments, decision, tie_break, labels)
+    return Definition(
+        name, typed(data.get("doc"), str, "the docstring"), arguments, decision, tie_break, labels
+    )

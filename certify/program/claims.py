@@ -45,12 +45,13 @@ class Lemma:
 
 @dataclass(frozen=True)
 class Claim:
-    """One proof file. `template` explains it, and `topic` ends the file's name."""
+    """One proof file. `template` explains it, and `topic` ends the file's name. It `backs` these constants."""
 
     topic: str
     template: str
     statement: str
     lemmas: tuple[Lemma, ...]
+    backs: tuple[str, ...] = ()
 
 
 def within(term: Node, bound: Fraction | int) -> Hypothesis:

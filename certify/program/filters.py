@@ -78,7 +78,9 @@ def in_doubles(roots: Sequence[Node], rows: Sequence[Sequence[float]]) -> dict[N
     def rule(node: Node, operands: list[list[float]]) -> list[float]:
         if node.op == "input":
             return [row[node.index] for row in rows]
-        return list(map(IEEE_OPERATIONS[node.op], *operands)) if operands else [float(node.number)] * len(rows)
+        return (
+            list(map(IEEE_OPERATIONS[node.op], *operands)) if operands else [float(node.number)] * len(rows)
+        )
 
     return fold(roots, rule)
 
@@ -86,7 +88,9 @@ def in_doubles(roots: Sequence[Node], rows: Sequence[Sequence[float]]) -> dict[N
 def read(filter: FloatFilter, rows: Sequence[Sequence[float]]) -> list[Reading]:
     columns = in_doubles([*filter.roots, *(guard.bound for guard in filter.guards)], rows)
     readings = []
-    for row, (value, threshold) in enumerate(zip(columns[filter.value], columns[filter.threshold], strict=True)):
+    for row, (value, threshold) in enumerate(
+        zip(columns[filter.value], columns[filter.threshold], strict=True)
+    ):
         in_range = all(columns[guard.node][row] < columns[guard.bound][row] for guard in filter.guards)
         sign = (1 if value > 0 else -1) if in_range and abs(value) > threshold else None
         readings.append(Reading(value, threshold, in_range, sign))

@@ -51,7 +51,11 @@ class Ledger:
     """For one stage and one test. `constants` is the stage's table, shared by its tests."""
 
     def __init__(
-        self, stage: str, constants: dict[str, str], prover: Prover | None, stored: dict[str, Any] | None = None
+        self,
+        stage: str,
+        constants: dict[str, str],
+        prover: Prover | None,
+        stored: dict[str, Any] | None = None,
     ) -> None:
         self.record: dict[str, Any] = {}
         self.symbols: dict[str, Node] = {}
@@ -88,8 +92,8 @@ class Ledger:
         if value < two_to(-1022):
             raise BadInput(f"the constant {key} of stage {self._stage} is zero or subnormal")
         self.record.setdefault("constants", {})[role] = key
-        self.symbols[key] = constant(value, f"{self._stage}_{key}".replace("-", "_"))
-        return self.symbols[key]
+        self.symbols[role] = constant(value, f"{self._stage}_{key}".replace("-", "_"))
+        return self.symbols[role]
 
     def settle(self, lemmas: Sequence[Lemma]) -> list[Lemma]:
         """Fills in each open goal with the prover's answer, rounded outwards to a short number."""

@@ -111,12 +111,16 @@ class Lowering:
             first, second = self.dominator[min(first, second)], max(first, second)
         return first
 
-    def _place_floats(self, filters: list[FloatFilter], labels: Mapping[Node, str], stages: Sequence[int]) -> None:
+    def _place_floats(
+        self, filters: list[FloatFilter], labels: Mapping[Node, str], stages: Sequence[int]
+    ) -> None:
         last = max(stages)
         roots = [root for each in filters for root in each.roots]
         stage: dict[Node, int] = fold(
             roots,
-            lambda node, operands: stages[node.index] if node.op == "input" and last else max(operands, default=0),
+            lambda node, operands: (
+                stages[node.index] if node.op == "input" and last else max(operands, default=0)
+            ),
         )
         needed_until = {root: last for root in roots}
         for node in walk(roots):
@@ -173,7 +177,9 @@ class Lowering:
         if len(outcome.factors) == 1 and outcome.factors[0] not in signs:
             resolution = self.resolutions[outcome.factors[0]]
             if resolution.filter:
-                statements.append(verdict(resolution.filter, self.lets, lambda s: Return(Product(factor * s))))
+                statements.append(
+                    verdict(resolution.filter, self.lets, lambda s: Return(Product(factor * s)))
+                )
             if resolution.fallback == NO_SIGN.value or (factor == 1 and not self.on_zero):
                 return [*statements, Return(resolution.fallback)]
             name = signs[outcome.factors[0]] = self.namer.numbered("sign")
@@ -184,7 +190,9 @@ class Lowering:
             statements += self._declare(test, signs)
         names = tuple(signs[test] for test in outcome.factors)
         if self.on_zero:
-            statements += [If(Compare(name, "==", 0), (Return(self.on_zero),)) for name in dict.fromkeys(names)]
+            statements += [
+                If(Compare(name, "==", 0), (Return(self.on_zero),)) for name in dict.fromkeys(names)
+            ]
         return [*statements, Return(Product(factor, names))]
 
     def _go_to(self, target: int, signs: dict[int, str]) -> list[Statement]:

@@ -63,7 +63,9 @@ class _Workspace:
         self.gaps = merged
 
 
-def schedule(roots: Sequence[Node], cells_of: Callable[[Node], int], early_inputs: Container[int] = ()) -> Tape:
+def schedule(
+    roots: Sequence[Node], cells_of: Callable[[Node], int], early_inputs: Container[int] = ()
+) -> Tape:
     """No instruction's target overlaps its operands, and results are never overwritten."""
     is_early: dict[Node, bool] = fold(
         roots, lambda node, operands: node.index in early_inputs if node.op == "input" else all(operands)

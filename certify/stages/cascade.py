@@ -1,0 +1,57 @@
+"""The stages by name, and the default order of them."""
+
+import difflib
+from collections.abc import Callable, Sequence
+
+from certify.errors import BadInput
+from certify.graph.nodes import count_operations, is_polynomial
+from certify.program.ledger import Ledger
+from certify.program.options import Options
+from certify.stages import integer, permanent, semi_static
+from certify.stages.task import Solution, Task
+
+SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
+    "semi-static": semi_static.solve,
+    "permanent": permanent.solve,
+    "integer": integer.solve,
+}
+STAGES = (*SOLVERS, "exact")
+FASTEST = "semi-static:fastest"
+# Past this, integer code is too long to read, and little faster than the exact stage.
+MAX_DEFAULT_INTEGER_WORK = 1_500
+
+
+def checked(cascade: Sequence[str], options: Options) -> tuple[str, ...]:
+    """The cascade that a user asked for, ending in `exact`."""
+    names = [stage.partition(":")[0] for stage in cascade]
+    for stage, name in zip(cascade, names, strict=True):
+        if stage not in (*STAGES, FASTEST):
+            close = difflib.get_close_matches(stage, [*STAGES, FASTEST], n=1)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            raise BadInput(f"there is no stage {stage[:40]!r}.{hint} The stages are {', '.join(STAGES)}.")
+        if names.count(name) > 1:
+            raise BadInput(f"the stage {name} is in the cascade twice")
+    if "exact" in names[:-1]:
+        raise BadInput("the stage exact decides every input, so it must end the cascade")
+    if "static" in names and options.bound is None:
+        raise BadInput("the stage static needs --bound, the largest magnitude of an input")
+    if "static" not in names and options.bound is not None:
+        raise BadInput("--bound is for the stage static, which is not in the cascade")
+    return tuple(cascade) if "exact" in names else (*cascade, "exact")
+
+
+def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
+    """The cheapest filter that applies, then the stages that are worth their code."""
+    expressions = [task.forms[0] for task in tasks]
+    polynomials = list(filter(is_polynomial, expressions))
+    has_roots = len(polynomials) < len(expressions)
+    stages = ["static"] if options.bound is not None else []
+    stages.append("bfs" if has_roots else FASTEST)
+    if polynomials and all(
+        count_operations(each) * each.degree <= MAX_DEFAULT_INTEGER_WORK for each in polynomials
+    ):
+        stages.append("integer")
+    # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
+    if len(tasks) == 1 and not has_roots:
+        stages.append("permanent")
+    return (*stages, "exact")

@@ -1,0 +1,160 @@
+"""Fixed-width integers, for inputs that are all small multiples of one power of two.
+
+A value is a sum of columns, each worth 2^62 times the one before. The planner keeps the exact range of every
+word and column, and carries only where the next operation could otherwise overflow.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from certify.graph.arithmetic import ONE
+from certify.graph.nodes import Node, balanced, constant, fold, input_node, make, rebuilt, walk
+from certify.program.ledger import Ledger, Unsuitable
+from certify.program.routines import RADIX_BITS, IntegerRoutine, Tier
+from certify.stages.task import Solution, Task, renumbered
+
+WORD_LIMIT = 1 << 63
+# Half of what fits, so that a carry can always be added.
+COLUMN_LIMIT = 1 << 126
+WIDTHS = (60, 61, 62)
+LEAST_SMALL_WIDTH = 6
+MAX_PRODUCTS = 4_000
+# In products: what `exact` costs for each operation of the polynomial.
+EXACT_COST = 12
+
+
+@dataclass(frozen=True)
+class _Part:
+    node: Node
+    largest: int
+    wide: bool = False
+
+    def widened(self) -> "_Part":
+        return self if self.wide else _Part(make("widen", self.node), self.largest, True)
+
+
+_Value = dict[int, _Part]
+
+
+def _combine(op: str, left: _Part | None, right: _Part) -> _Part:
+    left = left or (None if op == "add" else _Part(constant(0), 0))
+    if left is None:
+        return right
+    largest = left.largest + right.largest
+    if not left.wide and not right.wide and largest < WORD_LIMIT:
+        return _Part(make(op, left.node, right.node), largest)
+    return _Part(make(f"wide_{op}", left.widened().node, right.widened().node), largest, True)
+
+
+def _carried(value: _Value) -> _Value:
+    """The same value in words, of which only the last can be negative."""
+    words: _Value = {}
+    position, last, carry = min(value), max(value), None
+    while True:
+        column = _combine("add", carry, value[position]) if position in value else carry
+        assert column is not None
+        if position >= last and column.largest < WORD_LIMIT:
+            narrow = _Part(make("narrow", column.node), column.largest) if column.wide else column
+            return words | {position: narrow}
+        wide = column.widened().node
+        words[position] = _Part(make("low", wide), (1 << RADIX_BITS) - 1)
+        carry = _Part(make("carry", wide), (column.largest >> RADIX_BITS) + 1, True)
+        position += 1
+
+
+def _sum(op: str, left: _Value, right: _Value) -> _Value:
+    if any(left[at].largest + right[at].largest >= COLUMN_LIMIT for at in left.keys() & right.keys()):
+        left, right = _carried(left), _carried(right)
+    return left | {at: _combine(op, left.get(at), part) for at, part in right.items()}
+
+
+def _product(left: _Value, right: _Value) -> _Value:
+    left, right = (
+        _carried(each) if any(part.wide for part in each.values()) else each for each in (left, right)
+    )
+    if len(left) * len(right) > MAX_PRODUCTS:
+        raise Unsuitable
+    total: _Value = {}
+    for i, x in left.items():
+        row = {}
+        for j, y in right.items():
+            wide = x.largest * y.largest >= WORD_LIMIT
+            row[i + j] = _Part(
+                make("product" if wide else "mul", x.node, y.node), x.largest * y.largest, wide
+            )
+        total = _sum("add", total, row)
+    return total
+
+
+def tier_of(polynomial: Node, bits: int) -> Tier:
+    products = 0
+
+    def rule(node: Node, operands: list[_Value]) -> _Value:
+        nonlocal products
+        if node.op == "input":
+            return {0: _Part(node, (1 << bits) - 1)}
+        if node.op == "constant":
+            number, count = int(node.number), int(node.number).bit_length() // RADIX_BITS + 1
+            digits = {at: number >> RADIX_BITS * at & (1 << RADIX_BITS) - 1 for at in range(count)}
+            return {at: _Part(constant(digit), digit) for at, digit in digits.items() if digit}
+        if node.op != "mul":
+            return _sum(node.op, *operands)
+        products += len(operands[0]) * len(operands[1])
+        if products > MAX_PRODUCTS:
+            raise Unsuitable
+        return _product(*operands)
+
+    words = _carried(fold([polynomial], rule)[polynomial])
+    return Tier(bits, tuple(words[position].node for position in sorted(words)))
+
+
+def products_in(tier: Tier) -> int:
+    return sum(node.op in ("product", "mul") for node in walk(tier.limbs))
+
+
+def _homogeneous(polynomial: Node, one: Node) -> Node:
+    """Raises the terms of lower degree with an input that stands for 1, so that scaling keeps the sign."""
+
+    def rule(node: Node, operands: list[Node]) -> Node:
+        if node.op in ("add", "sub"):
+            operands = [
+                balanced([each] + [one] * (node.degree - each.degree), Node.__mul__) for each in operands
+            ]
+        return rebuilt(node, operands)
+
+    return fold([polynomial], rule)[polynomial]
+
+
+def _small_width(polynomial: Node) -> int:
+    """The most bits for which everything fits one word, or 0 if that is too few to matter."""
+
+    def fits(bits: int) -> bool:
+        def rule(node: Node, operands: list[int]) -> int:
+            if not operands:
+                return (1 << bits) - 1 if node.op == "input" else int(node.number)
+            return operands[0] * operands[1] if node.op == "mul" else sum(operands)
+
+        return fold([polynomial], rule)[polynomial] < WORD_LIMIT
+
+    widths = range(min(62 // polynomial.degree, WIDTHS[0] - 1), LEAST_SMALL_WIDTH - 1, -1)
+    return next(filter(fits, widths), 0)
+
+
+def solve(task: Task, ledger: Ledger) -> Solution:
+    shapes = []
+    for form in task.polynomials():
+        polynomial, operands = renumbered(form)
+        scaled = _homogeneous(polynomial, input_node(len(operands)))
+        shapes.append((scaled, operands if scaled is polynomial else (*operands, ONE)))
+
+    def cost(choice: tuple[int, int]) -> float:
+        polynomial, operands = shapes[choice[0]]
+        # A random coordinate that is this much smaller than the largest has bits that do not fit.
+        missed = len(operands) * 2.0 ** (53 - choice[1])
+        return products_in(tier_of(polynomial, choice[1])) + missed * EXACT_COST * len(walk([polynomial]))
+
+    best = cache(lambda: min(((form, bits) for form in range(len(shapes)) for bits in WIDTHS), key=cost))
+    polynomial, operands = shapes[ledger.choice("form", range(len(shapes)), lambda: best()[0])]
+    widths = [_small_width(polynomial), ledger.choice("bits", WIDTHS, lambda: best()[1])]
+    tiers = tuple(tier_of(polynomial, bits) for bits in widths if bits)
+    return Solution(routine=IntegerRoutine(len(operands), polynomial, tiers), operands=operands)
