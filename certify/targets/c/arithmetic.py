@@ -1,0 +1,159 @@
+"""The integer, exact and expansion routines. Each takes an array of doubles, and a cache or NULL."""
+
+from certify.graph.infix import infix
+from certify.graph.names import Namer
+from certify.graph.nodes import Node, walk
+from certify.program.filters import FloatFilter
+from certify.program.lowering import attempt
+from certify.program.naming import Lets
+from certify.program.routines import Arithmetic, ExactRoutine, ExpansionRoutine, IntegerRoutine, Tier
+from certify.program.tapes import Tape
+from certify.targets.c.caches import cell_type
+from certify.targets.c.layout import block, function, listed, literal, unused
+from certify.targets.c.names import Names
+from certify.targets.c.statements import Scope
+
+_INTEGER_CALLS = {
+    "product": "cfy1_mul({}, {})",
+    "wide_add": "cfy1_add({}, {})",
+    "wide_sub": "cfy1_sub({}, {})",
+    **{op: f"cfy1_{op}({{}})" for op in ("widen", "carry", "low", "narrow")},
+}
+_WIDE_RESULTS = ("product", "widen", "wide_add", "wide_sub", "carry")
+_GIVE_UP = "return CERTIFY_UNKNOWN;"
+
+
+def arithmetic(names: Names, name: str, routine: Arithmetic) -> list[str]:
+    match routine:
+        case IntegerRoutine():
+            summary, body = (
+                "The sign in fixed-width integers, if the inputs fit one scale.",
+                _integer(routine),
+            )
+        case ExactRoutine():
+            summary, body = "The sign at any finite inputs.", _exact(routine)
+        case ExpansionRoutine():
+            summary, body = "Phases B to D, where expansions are exact.", _expansion(names, routine)
+    head = f"CFY1_OUTLINE int {names.private(name)}"
+    parameters = ["const double *in", f"{cell_type(routine)} *cache"]
+    return [f"// {summary}", *function(head, parameters, unused(["in", "cache"], body) + body)]
+
+
+def _integer(routine: IntegerRoutine) -> list[str]:
+    *earlier, last = routine.tiers
+    lines = [
+        f"int64_t x[{routine.arity}];",
+        "uint64_t used;",
+        f"if (!cfy1_to_integers(in, {routine.arity}, {last.bits}, x, &used)) {_GIVE_UP}",
+        'CERTIFY_TRACE("integer");',
+    ]
+    for tier in earlier:
+        spare = last.bits - tier.bits
+        shift = f"CFY1_UNROLL for (int i = 0; i < {routine.arity}; i++) x[i] >>= {spare};"
+        lines += block(
+            f"if (used << {64 - spare} == 0)", [f"// They fit {tier.bits} bits.", shift, *_tier(tier)]
+        )
+    return lines + _tier(last)
+
+
+def _tier(tier: Tier) -> list[str]:
+    def leaf(node: Node) -> str | None:
+        if node.op == "constant":
+            return f"INT64_C({node.number})"
+        return {"input": f"x[{node.index}]", "variable": node.name}.get(node.op)
+
+    lets = Lets(tier.limbs, {tier.limbs[-1]: "top"}, Namer())
+    lines = [
+        f"const {'cfy1_wide' if let.value.op in _WIDE_RESULTS else 'int64_t'} {let.name} = "
+        f"{infix(let.value, leaf, _INTEGER_CALLS)};"
+        for let in lets.lets.values()
+    ]
+    limbs = [infix(lets[limb], leaf, _INTEGER_CALLS) for limb in tier.limbs]
+    parts = [
+        f"({text})" if lets[limb].op in ("add", "sub") else text
+        for limb, text in zip(tier.limbs, limbs, strict=True)
+    ]
+    return lines + listed(f"return {limbs[-1]} < 0 ? -1 : (", parts, ") != 0;", separator=" |")
+
+
+def _tape(tape: Tape, cell: str) -> list[str]:
+    steps = ["{" + ",".join(map(str, step)) + "}" for step in tape.instructions]
+    constants = [*map(literal, tape.constants)]
+    return [
+        *listed("static const cfy1_step steps[] = {", steps, "};"),
+        *(listed("static const double constants[] = {", constants, "};") if constants else []),
+        f"const cfy1_tape tape = {{steps, {'constants' if constants else 'NULL'}, {tape.early}, {tape.kept}}};",
+        f"{cell} work[{tape.cells}];",
+    ]
+
+
+def _exact(routine: ExactRoutine) -> list[str]:
+    tape = routine.tape
+    run = f"cfy1_big_sign(&tape, {tape.ends[0]}, {tape.results[0]}, in, {routine.arity}, work, cache)"
+    return [*_tape(tape, "int64_t"), f"return {run};"]
+
+
+def _split(atom: Node, number: int, count: int) -> str:
+    """Stores an atom's head and tail. An atom is a leaf, or the sum or difference of two."""
+    head, tail = f"parts[{number}]", f"parts[{count + number}]"
+    leaves = [
+        f"in[{leaf.index}]" if leaf.op == "input" else literal(leaf.number)
+        for leaf in atom.operands or [atom]
+    ]
+    if not atom.operands:
+        return f"{head} = {leaves[0]}, {tail} = 0;"
+    if atom.op not in ("add", "sub") or any(operand.operands for operand in atom.operands):
+        raise ValueError(f"{atom} has no exact head and tail")
+    return f"{head} = cfy1_two_sum({leaves[0]}, {'-' if atom.op == 'sub' else ''}{leaves[1]}, &{tail});"
+
+
+def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
+    tape, count = routine.tape, len(routine.atoms)
+    places = {f"head_{number}": f"parts[{number}]" for number in range(count)}
+    places |= {f"tail_{number}": f"parts[{count + number}]" for number in range(count)}
+    scope = Scope(names, places)
+    namer = Namer(
+        [
+            *places,
+            "cache",
+            "constants",
+            "estimate",
+            "parts",
+            "rest",
+            "scratch",
+            "steps",
+            "sum",
+            "tape",
+            "work",
+        ]
+    )
+
+    def phase(filter: FloatFilter) -> list[str]:
+        return scope.body(attempt(filter, {}, namer))
+
+    def expand(start: int, result: int) -> list[str]:
+        steps = f"{start}, {tape.ends[result]}, {tape.results[result]}"
+        return [
+            f"sum = cfy1_expand(&tape, {steps}, {routine.capacity}, parts, work, cache, scratch);",
+            f"if (!sum) {_GIVE_UP}",
+        ]
+
+    def settle(label: str) -> list[str]:
+        return [f'CERTIFY_TRACE("{label}");', "return cfy1_expansion_sign(sum);"]
+
+    read = {node.name for node in walk(routine.phase_b.roots + routine.phase_c.roots)}
+    limits = f"{scope.expression(routine.least)}, {scope.expression(routine.most)}"
+    return [
+        *_tape(tape, "double"),
+        f"double parts[{2 * count}], scratch[{9 * routine.capacity + 9}];",
+        "const double *sum;",
+        f"if (!cfy1_can_expand(in, {routine.arity}, {limits})) {_GIVE_UP}",
+        *(_split(atom, number, count) for number, atom in enumerate(routine.atoms)),
+        *expand(0, 0),
+        *block(f"if (cfy1_all_zero(parts + {count}, {count}))", settle(routine.phase_b.label)),
+        *(f"const double {name} = cfy1_{name}(sum);" for name in ("estimate", "rest") if name in read),
+        *phase(routine.phase_b),
+        *phase(routine.phase_c),
+        *expand(tape.ends[0], 1),
+        *settle("adaptive D"),
+    ]

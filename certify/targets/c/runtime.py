@@ -1,0 +1,33 @@
+"""The hand-written parts of a header. Each is included only where it is used, behind a guard of its own."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+
+from certify.targets.c.layout import identifiers
+
+# A part may use those before it. `compiler` is in every header.
+PARTS = ("floats", "order", "inputs", "wide", "scaling", "tape", "exact", "expansions", "lanes")
+_DEFINITION = re.compile(
+    r"^(?:(?:CFY1_\w+|static inline) \w+ \*?|#define |.*typedef .* )((?:cfy1|CFY1)_\w+)", re.MULTILINE
+)
+
+
+@cache
+def _text(part: str) -> str:
+    return (files("certify.targets") / "runtime" / "c" / f"{part}.h").read_text(encoding="ascii")
+
+
+def guarded(part: str) -> list[str]:
+    guard = f"CFY1_{part.upper()}_H"
+    return [f"#ifndef {guard}", f"#define {guard}", *_text(part).splitlines(), "#endif"]
+
+
+def parts_for(code: Sequence[str]) -> list[list[str]]:
+    used, chosen = identifiers(code), []
+    for part in reversed(PARTS):
+        if used.intersection(_DEFINITION.findall(_text(part))):
+            chosen.append(guarded(part))
+            used |= identifiers(chosen[-1])
+    return chosen[::-1]

@@ -1,0 +1,66 @@
+#include <float.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST)
+#error "certify: compile this file without -ffast-math, -Ofast or /fp:fast, which break its proofs"
+#elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "certify: compile this file without -ffinite-math-only, which removes its overflow checks"
+#elif defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || (defined(__GCC_IEC_559) && \
+    __GNUC__ < 12 && !__GCC_IEC_559 && !defined(__STRICT_ANSI__) && defined(__FP_FAST_FMA) + defined(__SSE2__))
+#error "certify: compile this file without -funsafe-math-optimizations, -fassociative-math or -freciprocal-math"
+#elif FLT_RADIX != 2 || DBL_MANT_DIG != 53
+#error "certify: double must be IEEE 754 binary64"
+#endif
+typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
+
+// Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
+#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
+#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
+#define CFY1_END _Pragma("float_control(pop)")
+#else
+#define CFY1_BEGIN
+#define CFY1_END
+#endif
+
+#define CERTIFY_UNKNOWN 2
+#ifndef CERTIFY_TRACE
+#define CERTIFY_TRACE(stage) ((void)0)
+#endif
+
+#if defined(__cplusplus) && __cplusplus < 201703L
+#define CFY1_DOUBLE(hex, decimal) ((double)decimal)
+#else
+#define CFY1_DOUBLE(hex, decimal) hex
+#endif
+
+// CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+#ifdef __GNUC__
+#define CFY1_INLINE static inline __attribute__((always_inline, unused))
+#define CFY1_OUTLINE static __attribute__((noinline, unused))
+#define CFY1_PUBLIC static inline __attribute__((unused))
+#define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#else
+#include <math.h>
+#define CFY1_INLINE static inline
+#define CFY1_OUTLINE static inline
+#define CFY1_PUBLIC static inline
+#define CFY1_LIKELY(condition) (condition)
+#define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
+#define CFY1_UNROLL _Pragma("GCC unroll 32")
+#else
+#define CFY1_UNROLL
+#endif
+
+#if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
+#define CFY1_SSE2
+#define CFY1_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
+#elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
+#define CFY1_NEON
+#elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
+#define CFY1_EXCESS_PRECISION
+#endif

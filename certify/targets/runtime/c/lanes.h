@@ -1,0 +1,103 @@
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
+// V_each converts one, and V_store writes each lane's sign as a byte.
+#ifndef CERTIFY_MAX_LANES
+#define CERTIFY_MAX_LANES 8
+#endif
+#define CFY1_VECTOR(V, lanes, place) \
+  typedef double V __attribute__((vector_size(8 * lanes))); \
+  typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
+  V##_INLINE V V##_load(const double *p) { V x; memcpy(&x, p, sizeof x); return x; } \
+  V##_INLINE V V##_all(double x) { const V all = V##_each(, &x, 0); return all; } \
+  V##_INLINE V V##_pin(V x) { __asm__("" : "+" place(x)); return x; } \
+  V##_INLINE V V##_abs(V x) { return (V)((V##_int)x & INT64_MAX); } \
+  V##_INLINE V##_int V##_less(V x, V y) { return (V##_int)(x < y); } \
+  V##_INLINE V##_int V##_sign(V x) { return V##_less(x, V##_all(0)) | 1; } \
+  V##_INLINE V##_int V##_small(int64_t x) { const V##_int all = V##_each(, &x, 0); return all; } \
+  V##_INLINE V##_int V##_pick(V##_int mask, V##_int x, V##_int y) { return (mask & x) | (~mask & y); } \
+  V##_INLINE V V##_max(V x, V y) { __asm__(V##_OP("max") : "=" place(x) : place(x), place(y)); return x; } \
+  V##_INLINE V V##_min(V x, V y) { __asm__(V##_OP("min") : "=" place(x) : place(x), place(y)); return x; } \
+  V##_INLINE V V##_sqrt(V x) { __asm__(V##_SQRT : "=" place(x) : place(x)); return x; }
+
+#if CERTIFY_MAX_LANES >= 4 && defined(CFY1_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
+    (__GNUC__ >= 9 || __clang_major__ >= 9)
+#define cfy1_v4_INLINE CFY1_INLINE __attribute__((target("avx2,fma")))
+#define cfy1_v8_INLINE CFY1_INLINE __attribute__((target("avx512f,avx512dq")))
+#define cfy1_v4_OP(name) CFY1_VEX(name "pd")
+#define cfy1_v8_OP cfy1_v4_OP
+#define cfy1_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
+#define cfy1_v8_SQRT cfy1_v4_SQRT
+#define cfy1_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
+#define cfy1_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
+                                  f((p)[4 * step]), f((p)[5 * step]), f((p)[6 * step]), f((p)[7 * step])}
+CFY1_VECTOR(cfy1_v4, 4, "x")
+CFY1_VECTOR(cfy1_v8, 8, "v")
+
+cfy1_v4_INLINE cfy1_v4 cfy1_v4_pairs(const double *low, const double *high) {
+  typedef struct { double both[2]; } pair;
+  cfy1_v4 x;
+  __asm__("vmovupd {%1, %x0|%x0, %1}; vinsertf128 {$1, %2, %0, %0|%0, %0, %2, 1}"
+          : "=x"(x) : "m"(*(const pair *)low), "m"(*(const pair *)high));
+  return x;
+}
+cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
+  if (size == 1) return cfy1_v4_load(p);
+  const int first = axis % 2 || axis + 1 == size ? axis - 1 : axis;
+  cfy1_v4 x = cfy1_v4_pairs(p + first, p + first + 2 * size);
+  const cfy1_v4 y = cfy1_v4_pairs(p + first + size, p + first + 3 * size);
+  if (first == axis) __asm__(CFY1_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
+  else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
+  return x;
+}
+cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+  const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
+  const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
+  memcpy(signs, &all, 4);
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+  const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
+  cfy1_v8 x = cfy1_v8_load(p);
+  CFY1_UNROLL for (int i = 1; i < size; i++) {
+    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+  }
+  return x;
+}
+cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+  typedef int8_t bytes __attribute__((vector_size(8)));
+  const bytes all = __builtin_convertvector(x, bytes);
+  memcpy(signs, &all, 8);
+}
+#define CFY1_KERNELS(kernel) \
+  __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
+#define CFY1_DISPATCH(name, arguments) \
+  (CERTIFY_MAX_LANES >= 8 && __builtin_cpu_supports("avx512dq")        ? name##8 arguments \
+   : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? name##4 arguments : 0)
+
+#elif CERTIFY_MAX_LANES >= 2 && defined(CFY1_NEON) && defined(__AARCH64EL__)
+#define cfy1_v2_INLINE CFY1_INLINE
+#define cfy1_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
+#define cfy1_v2_SQRT "fsqrt %0.2d, %1.2d"
+#define cfy1_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
+CFY1_VECTOR(cfy1_v2, 2, "w")
+CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
+  const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
+  return x;
+}
+CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+#define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
+#define CFY1_DISPATCH(name, arguments) name##2 arguments
+
+#else
+#define CFY1_KERNELS(kernel)
+#define CFY1_DISPATCH(name, arguments) 0
+#endif
+
+// The first of these rows that a kernel left undecided, or `end`.
+CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
+  for (uint64_t eight; end - row >= 8; row += 8) {
+    memcpy(&eight, signs + row, 8);
+    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
+  }
+  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
+  return row;
+}
