@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from certify.graph import arithmetic
 from certify.graph.arithmetic import ZERO, multiply, number, unsigned
+from certify.graph.limits import MAX_CONSTANT_BITS, require_within
 from certify.graph.nodes import Node, walk
 
 
@@ -30,21 +31,22 @@ def _expanded(integer: int, factors: Counter[Node]) -> Node:
 def factorise(node: Node) -> tuple[int, Counter[Node]]:
     """The integer and the other factors of a product, as it is written."""
     integer, node = unsigned(node)
-    factors: Counter[Node] = Counter()
-    pending = [node]
-    while pending:
-        node = pending.pop()
-        if node.op == "mul":
-            pending.extend(reversed(node.operands))
-        elif node.op == "constant":
-            integer *= int(node.number)
-        else:
-            factors[node] += 1
-    return integer, factors
+    leaves = {each for each in walk([node]) if each.op != "mul"}
+    order = walk([node], leaves)
+    # Counted from the top down, as repeated squaring reaches a factor along exponentially many paths.
+    uses = Counter({node: 1})
+    for each in reversed(order):
+        for operand in () if each in leaves else each.operands:
+            uses[operand] += uses[each]
+    require_within(max(uses.values()), MAX_CONSTANT_BITS, "on an exponent")
+    integer *= math.prod(int(each.number) ** uses[each] for each in order if each.op == "constant")
+    return integer, Counter({each: uses[each] for each in order if each.op not in ("mul", "constant")})
 
 
 def _combine(node: Node, operands: list[Quotient]) -> Quotient:
     left, right = operands[0], operands[-1]
+    if node.op != "div" and all(each.divisor == 1 and not each.factors for each in operands):
+        return Quotient(arithmetic.simplified(node, [each.numerator for each in operands]), 1, left.factors)
     if node.op == "neg":
         return Quotient(arithmetic.negate(left.numerator), left.divisor, left.factors)
     if node.op == "mul":

@@ -5,46 +5,97 @@ for a tiny `e` and a `k` above the degree. The sign is then that of the first Ta
 zero, taking them in order of their power of `e`.
 """
 
+from bisect import insort
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from certify.errors import BadInput
 from certify.graph import algebra, regroup
-from certify.graph.arithmetic import unsigned
+from certify.graph.arithmetic import product, unsigned
 from certify.graph.definition import Branch, Definition, Diagram, Outcome, Symmetry, TieBreak, point_spans
-from certify.graph.limits import MAX_PATHS, MAX_TESTS, require_within
+from certify.graph.limits import (
+    MAX_PATHS,
+    MAX_PERTURBATION_STEPS,
+    MAX_PERTURBED_TERMS,
+    MAX_TESTS,
+    MAX_UNSORTED_POINTS,
+    require_within,
+)
 from certify.graph.nodes import Node, input_node, is_polynomial
 
-MAX_UNSORTED_POINTS = 5
-MAX_PERTURBED_TERMS = 5_000
+
+class _Budget:
+    """Counts operations on terms, so that a hopeless derivation stops within seconds."""
+
+    def __init__(self) -> None:
+        self.spent = 0
+
+    def spend(self, terms: int) -> None:
+        self.spent += terms
+        require_within(self.spent, MAX_PERTURBATION_STEPS, "steps in deriving a perturbation")
 
 
-def _coefficients(polynomial: Any, inputs: Sequence[int]) -> Iterator[Any]:
+def _coefficients(polynomial: Any, inputs: Sequence[int], budget: _Budget) -> Iterator[Any]:
     """Positive multiples of the Taylor coefficients in order. `inputs[0]` moves the most."""
     if not inputs:
         yield polynomial
         return
     while polynomial:
-        yield from _coefficients(polynomial, inputs[:-1])
+        yield from _coefficients(polynomial, inputs[:-1], budget)
+        budget.spend(10 + len(polynomial) // 4)
         polynomial = polynomial.diff(polynomial.ring.gens[inputs[-1]])
 
 
-def _deciding(polynomial: Any, inputs: Sequence[int]) -> Iterator[Any]:
+def _support(monomial: tuple[int, ...]) -> int:
+    return sum(1 << index for index, exponent in enumerate(monomial) if exponent)
+
+
+class _Vanishing:
+    """Polynomials that are known to be zero. SymPy's `rem` would take time quadratic in the terms."""
+
+    def __init__(self, budget: _Budget) -> None:
+        self.budget = budget
+        self.divisors: list[tuple[int, tuple[int, ...], Any]] = []
+
+    def add(self, polynomial: Any) -> None:
+        self.divisors.insert(0, (_support(polynomial.LM), polynomial.LM, polynomial.monic()))
+        require_within(len(self.divisors), MAX_TESTS, "tests")
+
+    def remainder(self, polynomial: Any) -> Any:
+        """`polynomial` less multiples of the known ones, so it has the same value."""
+        ring, terms = polynomial.ring, dict(polynomial)
+        pending = sorted(terms)
+        while pending:
+            monomial = pending.pop()
+            self.budget.spend(1)
+            if not (coefficient := terms[monomial]):
+                continue
+            absent = ~_support(monomial)
+            for support, leading, divisor in self.divisors:
+                if not support & absent and (quotient := ring.monomial_div(monomial, leading)) is not None:
+                    self.budget.spend(len(divisor))
+                    for other, factor in divisor.items():
+                        if (changed := ring.monomial_mul(other, quotient)) not in terms:
+                            insort(pending, changed)
+                        terms[changed] = terms.get(changed, ring.domain.zero) - coefficient * factor
+                    break
+        return ring.from_dict({monomial: each for monomial, each in terms.items() if each})
+
+
+def _deciding(polynomial: Any, inputs: Sequence[int], budget: _Budget) -> Iterator[Any]:
     """The coefficients that can be the first one that is not zero, the polynomial itself aside.
 
     One that divides out to nothing over the earlier ones is zero whenever they all are.
     """
-    earlier: list[Any] = []
-    for coefficient in _coefficients(polynomial, inputs):
-        remainder = coefficient.rem(earlier) if earlier else coefficient
-        if remainder:
-            if earlier:
+    earlier = _Vanishing(budget)
+    for coefficient in _coefficients(polynomial, inputs, budget):
+        if remainder := earlier.remainder(coefficient):
+            if earlier.divisors:
                 yield remainder if len(remainder) <= len(coefficient) else coefficient
             if remainder.is_ground:
                 return
-            earlier.insert(0, remainder)
-            require_within(len(earlier), MAX_TESTS, "tests")
+            earlier.add(remainder)
 
 
 def _symmetry(polynomial: Any, points: list[range]) -> Symmetry:
@@ -65,6 +116,7 @@ class _Derivation:
     def __init__(self, polynomial: Any) -> None:
         self.polynomial = polynomial
         self.diagram = Diagram()
+        self.budget = _Budget()
         self.nodes: dict[Any, Node] = {}
 
     def answer(self, sign: int) -> int:
@@ -81,13 +133,16 @@ class _Derivation:
     def in_order(self, points: list[range]) -> int:
         """The tests for points that are known to be in this order."""
         step = self.answer(0)
-        for coefficient in reversed(list(_deciding(self.polynomial, [i for each in points for i in each]))):
+        for coefficient in reversed(
+            list(_deciding(self.polynomial, [i for each in points for i in each], self.budget))
+        ):
             sign = 1 if coefficient.LC > 0 else -1
             if coefficient.is_ground:
                 step = self.answer(sign)
                 continue
             primitive = coefficient.monic().clear_denoms()[1]
             if primitive not in self.nodes:
+                self.budget.spend(100 + 40 * len(primitive))
                 self.nodes[primitive] = regroup.from_expanded(primitive)
             step = self.branch(self.nodes[primitive], self.answer(-sign), step, self.answer(sign))
         return step
@@ -113,13 +168,17 @@ def with_tie_break(definition: Definition) -> Definition:
     if not (
         isinstance(outcome, Outcome)
         and outcome.sign
-        and len(outcome.factors) == 1
-        and is_polynomial(decision.tests[0].expression)
+        and outcome.factors
+        and all(is_polynomial(test.expression) for test in decision.tests)
     ):
-        raise BadInput("only the sign of one polynomial can be perturbed, without branches, division or roots")
+        raise BadInput(
+            "only the sign of a polynomial that is not constant can be perturbed, without branches, "
+            "division or roots"
+        )
     if not points:
         raise BadInput("a perturbation moves points, and this predicate takes only scalars")
-    (polynomial,) = algebra.expand([decision.tests[0].expression], definition.size, MAX_PERTURBED_TERMS)
+    factors = [decision.tests[test].expression for test in outcome.factors]
+    (polynomial,) = algebra.expand([product(factors)], definition.size, MAX_PERTURBED_TERMS)
     derivation = _Derivation(polynomial * outcome.sign)
     symmetry = _symmetry(polynomial, points)
     if symmetry == "none":

@@ -19,8 +19,10 @@ def _point(value: Any, function: str) -> Point:
 
 
 def sign(value: Any, *equal_forms: Any) -> Any:
-    """-1, 0 or 1. More arguments are other ways to write the same polynomial, for the compiler to pick from."""
+    """-1, 0 or 1. More arguments are other forms of the same polynomial, for the compiler to pick from."""
     if session.active.get() is None:
+        if value != value:
+            raise BadInput("NaN has no sign")
         return int(value > 0) - int(value < 0)
     if isinstance(value, Sign):
         return value
@@ -61,6 +63,8 @@ def cross(u: Iterable[Any], v: Iterable[Any]) -> Any:
 
 def det(rows: Iterable[Iterable[Any]]) -> Scalar:
     """The determinant, expanded along the last column with every minor computed once."""
+    if not isinstance(rows, Iterable):
+        raise BadInput("det takes a list of rows, not a single number")
     matrix = [[entry.node for entry in _point(row, "det")] for row in rows]
     size = len(matrix)
     for row in matrix:

@@ -11,11 +11,12 @@ from certify.graph import algebra, limits
 from certify.graph.arithmetic import unsigned, value_of
 from certify.graph.definition import Diagram, SignTest
 from certify.graph.denominators import sign_factors
-from certify.graph.nodes import Node
+from certify.graph.nodes import Node, walk
 from certify.graph.radicals import radicals_of
 from certify.graph.serial import check_test
 
 ANY_SIGN = frozenset((-1, 0, 1))
+PASSES = 8  # how often the nodes of a new test are read
 Product = tuple[int, tuple[int, ...]]
 
 
@@ -36,9 +37,11 @@ class Fork:
 
 
 class Session:
-    def __init__(self) -> None:
+    def __init__(self, compare_forms: bool = True) -> None:
+        self.compare_forms = compare_forms
         self.diagram = Diagram()
         self.labels: dict[Node, str] = {}
+        self.regrouped: dict[Node, Node] = {}
         self._products: dict[Node, Product] = {}
         self._steps = 0
         self.start_path([])
@@ -52,12 +55,19 @@ class Session:
 
     def count_step(self, steps: int = 1) -> None:
         self._steps += steps
-        if self._steps - self._path_start > 10 * limits.MAX_OPERATIONS:
+        if self._steps - self._path_start > 5 * limits.MAX_OPERATIONS:
             raise limits.LimitExceeded(
                 f"the predicate is past the limit of {limits.MAX_OPERATIONS:,} operations; "
                 "does a loop never end?"
             )
         limits.require_within(self._steps, limits.MAX_TRACED_STEPS, "operations over all of its branches")
+
+    def count_walk(self, node: Node, passes: int = PASSES) -> None:
+        """Charges for reading a whole expression, which in a loop takes quadratic time."""
+        size = len(walk([node]))
+        limits.require_within(size, limits.MAX_OPERATIONS, "operations")
+        self._path_start += passes * size
+        self.count_step(passes * size)
 
     def possible(self, test: int) -> frozenset[int]:
         return self._possible.get(test, ANY_SIGN)
@@ -82,6 +92,7 @@ class Session:
 
     def sign_of(self, node: Node, *other_forms: Node, name_values: Callable[[], None]) -> Product:
         """The sign as a constant times a product of tests."""
+        limits.require_within(1 + len(other_forms), limits.MAX_FORMS, "forms of one test")
         if node not in self._products:
             name_values()
             self._products[node] = self._new_product(node, other_forms)
@@ -89,9 +100,12 @@ class Session:
 
     def _new_product(self, node: Node, other_forms: tuple[Node, ...]) -> Product:
         check_size(node)
+        self.count_walk(node)
         has_radicals = bool(radicals_of(node))
         factors = [node] if has_radicals else sign_factors(node)
-        if other_forms and (has_radicals or any(sign_factors(form) != [form] for form in (node, *other_forms))):
+        if other_forms and (
+            has_radicals or any(sign_factors(form) != [form] for form in (node, *other_forms))
+        ):
             raise BadInput("only a polynomial with integer constants can be given in several forms")
         coefficient, tests = 1, []
         for factor in factors:
@@ -104,7 +118,8 @@ class Session:
                 continue
             sign, factor = unsigned(factor)
             forms = (factor, *(_times(sign, form) for form in other_forms))
-            check_test(SignTest(forms))
+            for checked in [forms] if self.compare_forms else [(form,) for form in forms]:
+                check_test(SignTest(checked))
             test, orientation = self.diagram.test(*forms)
             limits.require_within(len(self.diagram.tests), limits.MAX_TESTS, "tests")
             coefficient *= sign * orientation
@@ -118,7 +133,9 @@ def _times(sign: int, form: Node) -> Node:
     if own == sign:
         return form
     if form.op != "sub":
-        raise BadInput("the forms of a test are different polynomials, or one is written with a leading minus")
+        raise BadInput(
+            "the forms of a test are different polynomials, or one is written with a leading minus"
+        )
     return form.operands[1] - form.operands[0]
 
 
@@ -132,5 +149,5 @@ active: ContextVar[Session | None] = ContextVar("certify_session", default=None)
 def current() -> Session:
     session = active.get()
     if session is None:
-        raise BadInput("a traced value was used outside the predicate that made it")
+        raise BadInput("points, traced values, det, dot, cross and norm2 work only inside a predicate")
     return session

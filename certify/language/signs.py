@@ -90,6 +90,11 @@ class Sign:
 
     __rmul__ = __mul__
 
+    def __pow__(self, exponent: int) -> Sign:
+        if not isinstance(exponent, int) or exponent < 0:
+            return NotImplemented
+        return Sign(1) if exponent == 0 else self if exponent % 2 else abs(self)
+
     def __add__(self, other: Any) -> Any:
         return int(self) + other
 

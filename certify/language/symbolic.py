@@ -5,17 +5,30 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 from certify.errors import BadInput
 from certify.graph import arithmetic, regroup, syntax
 from certify.graph.definition import AXES, Argument, Definition
-from certify.graph.nodes import Node, is_polynomial
-from certify.language import functions
+from certify.graph.names import check_identifier
+from certify.graph.nodes import is_polynomial
+from certify.language import functions, session
 from certify.language.signature import Stages, staged
 from certify.language.signs import Sign
 from certify.language.tracing import reported_at, trace
 from certify.language.values import Point, Scalar, scalar
+
+
+def _regrouped_sign(value: Any) -> Any:
+    if isinstance(value, Sign):
+        return value
+    node, current = scalar(value).node, session.current()
+    if node not in current.regrouped:
+        current.count_walk(node)
+        current.regrouped[node] = regroup.cheapest(node) if is_polynomial(node) else node
+    return functions.sign(Scalar(current.regrouped[node]))
+
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
@@ -23,7 +36,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "det": functions.det,
     "dot": functions.dot,
     "norm2": functions.norm2,
-    "sign": functions.sign,
+    "sign": _regrouped_sign,
     "sqrt": functions.sqrt,
 }
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
@@ -33,15 +46,6 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "div": operator.truediv,
     "pow": operator.pow,
 }
-
-
-def _regrouped_sign(value: Any, cheaper: dict[Node, Node]) -> Any:
-    if isinstance(value, Sign):
-        return value
-    node = scalar(value).node
-    if node not in cheaper:
-        cheaper[node] = regroup.cheapest(node) if is_polynomial(node) else node
-    return functions.sign(Scalar(cheaper[node]))
 
 
 def _sympy_value(expression: Any, known: dict[Any, Any]) -> Any:
@@ -54,6 +58,8 @@ def _sympy_value(expression: Any, known: dict[Any, Any]) -> Any:
     if expression.is_Rational:
         return scalar(Fraction(int(expression.p), int(expression.q)))
     if expression.is_Float:
+        if sympy.Rational(expression) != sympy.Rational(float(expression)):
+            raise BadInput(f"the Float {expression} is not a double; write it as a Rational")
         return scalar(float(expression))
     if expression.is_Pow and expression.exp.is_Rational and expression.exp.q.bit_count() == 1:
         value = scalar(_sympy_value(expression.base, known))
@@ -61,7 +67,9 @@ def _sympy_value(expression: Any, known: dict[Any, Any]) -> Any:
             value = value.sqrt()
         return value ** int(expression.exp.p)
     if not isinstance(expression, sympy.Add | sympy.Mul | sympy.Abs | sympy.sign):
-        raise BadInput(f"{str(expression)[:60]} is outside the language: + - * /, integer powers, sqrt, Abs, sign")
+        raise BadInput(
+            f"{str(expression)[:60]} is outside the language: + - * /, integer powers, sqrt, Abs, sign"
+        )
     operands = [_sympy_value(operand, known) for operand in expression.args]
     if expression.is_Add:
         known[expression] = Scalar(arithmetic.total([scalar(operand).node for operand in operands]))
@@ -89,7 +97,11 @@ def _name_groups(arguments: Sequence[Any]) -> dict[str, Any]:
 
 
 def define_from_sympy(
-    expression: Any, arguments: Sequence[Any] | Mapping[str, Any], name: str, stages: Stages | None, place: str
+    expression: Any,
+    arguments: Sequence[Any] | Mapping[str, Any],
+    name: str,
+    stages: Stages | None,
+    place: str,
 ) -> Definition:
     import sympy
 
@@ -103,12 +115,13 @@ def define_from_sympy(
         symbols = [symbol for key, group in groups.items() for symbol in points.get(key, [group])]
         if len(set(symbols)) != len(symbols) or not all(isinstance(each, sympy.Symbol) for each in symbols):
             raise BadInput("each argument is a symbol or a sequence of symbols, and no symbol is used twice")
-        declared = staged([Argument(key, len(points[key]) if key in points else None) for key in groups], stages)
-    cheaper: dict[Node, Node] = {}
+        declared = staged(
+            [Argument(key, len(points[key]) if key in points else None) for key in groups], stages
+        )
 
     def function(*values: Scalar | Point) -> Any:
         scalars = [each for value in values for each in (value if isinstance(value, Point) else [value])]
-        return _regrouped_sign(_sympy_value(expression, dict(zip(symbols, scalars, strict=True))), cheaper)
+        return _regrouped_sign(_sympy_value(expression, dict(zip(symbols, scalars, strict=True))))
 
     return trace(function, name, "", declared, place)
 
@@ -126,7 +139,7 @@ def _text_arguments(steps: list[syntax.Step]) -> list[Argument]:
     names = sorted({step.text for step in steps if step.kind == "name"})
     indexed = [
         (before.text, _axis(step))
-        for before, step in zip(steps, steps[1:], strict=False)
+        for before, step in pairwise(steps)
         if before.kind == "name" and step.kind in ("attribute", "index")
     ]
     dimension = 1 + max((axis for _, axis in indexed), default=0)
@@ -174,9 +187,9 @@ def define_from_text(text: str, name: str, declared: str | None = None) -> Defin
     """The sign of `text`. `declared` lists the arguments, as in "a:2, b:2, radius"."""
     place = "--expr"
     with reported_at(place):
+        check_identifier(name, "a predicate")
         steps = syntax.parse(text)
         arguments = staged(_declared_arguments(declared) if declared else _text_arguments(steps), None)
-    cheaper: dict[Node, Node] = {}
 
     def function(*traced: Scalar | Point) -> Any:
         values = {argument.name: value for argument, value in zip(arguments, traced, strict=True)}
@@ -186,6 +199,6 @@ def define_from_text(text: str, name: str, declared: str | None = None) -> Defin
                 stack.append(_run_step(step, stack, values))
             except (BadInput, TypeError) as error:
                 raise syntax.error_at(step.column, str(error)) from error
-        return _regrouped_sign(stack.pop(), cheaper)
+        return _regrouped_sign(stack.pop())
 
     return replace(trace(function, name, "", arguments, place), doc=f"The sign of {' '.join(text.split())}")

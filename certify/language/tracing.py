@@ -1,5 +1,6 @@
 """Runs a function once for each path through it, and gathers the paths into a definition."""
 
+import os
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from certify.language.session import Fork, NoSign, Session, active
 from certify.language.signs import Sign
 from certify.language.values import Point, Scalar
 
-PACKAGE = str(Path(__file__).parent.parent)
+PACKAGE = str(Path(__file__).parent.parent) + os.sep
 
 
 @dataclass
@@ -55,7 +56,9 @@ def _outcome(result: object, session: Session) -> Outcome:
     if isinstance(result, Integral) and not isinstance(result, bool) and abs(int(result)) <= 1:
         return Outcome(int(result))
     if not isinstance(result, Sign):
-        found = "a number that is not wrapped in sign(...)" if isinstance(result, Scalar) else repr(result)[:60]
+        found = (
+            "a number that is not wrapped in sign(...)" if isinstance(result, Scalar) else repr(result)[:60]
+        )
         raise BadInput(f"a predicate returns a sign or a literal -1, 0 or 1, and this one returned {found}")
     sign, factors = result.coefficient, []
     for test in result.tests:
@@ -68,7 +71,9 @@ def _outcome(result: object, session: Session) -> Outcome:
 
 def _traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
     inputs = (Scalar(input_node(index)) for index in count())
-    return [next(inputs) if each.dimension is None else Point(islice(inputs, each.size)) for each in arguments]
+    return [
+        next(inputs) if each.dimension is None else Point(islice(inputs, each.size)) for each in arguments
+    ]
 
 
 def _explore(function: Callable[..., Any], arguments: Sequence[Argument], session: Session) -> _Tree:
@@ -89,7 +94,9 @@ def _explore(function: Callable[..., Any], arguments: Sequence[Argument], sessio
             tree.fork = fork
             tree = tree.children.setdefault(answer, _Tree())
         if tree.fork is not None or len(session.forks) != len(answers):
-            raise BadInput("the predicate ran differently for the same signs; it must depend on its arguments alone")
+            raise BadInput(
+                "the predicate ran differently for the same signs; it must depend on its arguments alone"
+            )
         tree.outcome = outcome
         while answers and not answers[-1]:
             answers.pop()
@@ -109,20 +116,30 @@ def _reduce(tree: _Tree, diagram: Diagram) -> int:
         target = _reduce(tree.children[answer], diagram)
         step = diagram.steps[target]
         for sign in sorted(signs):
-            targets[sign] = step.targets[sign + 1] if isinstance(step, Branch) and step.test == test else target
+            targets[sign] = (
+                step.targets[sign + 1] if isinstance(step, Branch) and step.test == test else target
+            )
     # A sign that an earlier fork ruled out may lead anywhere.
     negative, zero, positive = (targets.get(sign, targets[max(targets)]) for sign in (-1, 0, 1))
     return diagram.step(Branch(test, (negative, zero, positive)))
 
 
 def trace(
-    function: Callable[..., Any], name: str, doc: str, arguments: tuple[Argument, ...], place: str
+    function: Callable[..., Any],
+    name: str,
+    doc: str,
+    arguments: tuple[Argument, ...],
+    place: str,
+    compare_forms: bool = True,
 ) -> Definition:
-    session = Session()
+    """Comparing the forms of a test loads SymPy. A caller that turns it off must vouch for them itself."""
+    session = Session(compare_forms)
     token = active.set(session)
     try:
         with reported_at(place):
-            decision = session.diagram.finish(_reduce(_explore(function, arguments, session), session.diagram))
+            decision = session.diagram.finish(
+                _reduce(_explore(function, arguments, session), session.diagram)
+            )
             used = walk(form for test in decision.tests for form in test.forms)
             limits.require_within(len(used), limits.MAX_OPERATIONS, "operations")
     finally:

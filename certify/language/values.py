@@ -35,13 +35,18 @@ def as_node(value: object) -> Node | None:
         return None
     if not math.isfinite(value):
         raise BadInput(f"the constant {value} is not finite")
-    written = str(value)
-    if Fraction(value) != Fraction(written):
+    exact, written = Fraction(value), str(value)
+    # Python makes a float of 2**-60, whose shortest decimal is not exact either.
+    is_power_of_two = exact.numerator.bit_count() == exact.denominator.bit_count() == 1
+    if exact != Fraction(written) and not is_power_of_two:
+        ratio = exact.limit_denominator(1000)
+        is_ratio = float(ratio) == value and ratio != exact
+        meant = f"{ratio.numerator}, {ratio.denominator}" if is_ratio else f'"{written}"'
         raise BadInput(
-            f'the float {written} is not exactly {written}; write Fraction("{written}") for the decimal, '
-            f"or Fraction({written}) for the nearest double"
+            f"the float {written} is not exactly what it looks like; write Fraction({meant}) for that "
+            f"number, or Fraction({written}) for the nearest double"
         )
-    return arithmetic.number(Fraction(value))
+    return arithmetic.number(exact)
 
 
 def _name_values() -> None:
@@ -140,6 +145,7 @@ class Scalar:
             root = Fraction(math.isqrt(known.numerator), math.isqrt(known.denominator))
             if root * root == known:
                 return Scalar(arithmetic.number(root))
+        current().count_walk(self.node, passes=1)
         if not arithmetic.is_never_negative(self.node) and self < 0:
             raise NoSign
         return Scalar(make("sqrt", self.node))
@@ -171,10 +177,13 @@ class Point:
     """A point or vector in a predicate. `Annotated[Point, n]` is an argument of `n` coordinates."""
 
     __slots__ = ("_coordinates",)
+    __array_ufunc__ = None  # NumPy operands defer to the methods here, so the result is still a point
 
     def __init__(self, *coordinates: Any) -> None:
         """`Point(x, y)` and `Point([x, y])` are the same."""
-        values = coordinates[0] if len(coordinates) == 1 and isinstance(coordinates[0], Iterable) else coordinates
+        values = (
+            coordinates[0] if len(coordinates) == 1 and isinstance(coordinates[0], Iterable) else coordinates
+        )
         self._coordinates = tuple(value if isinstance(value, Scalar) else scalar(value) for value in values)
 
     def __len__(self) -> int:
@@ -190,7 +199,7 @@ class Point:
     def __getitem__(self, index: int | slice) -> Scalar | Point:
         if isinstance(index, slice):
             return Point(self._coordinates[index])
-        if not -len(self) <= index < len(self):
+        if not -len(self) <= (index := operator.index(index)) < len(self):
             name = f"{index} ({AXES[index]})" if 0 <= index < len(AXES) else index
             raise BadInput(f"a point of dimension {len(self)} has no coordinate {name}")
         return self._coordinates[index]

@@ -1,0 +1,170 @@
+"""Emitted Rust, JavaScript, Python and Standard ML give the oracle's signs."""
+
+import platform
+import random
+import re
+from dataclasses import replace
+from functools import cache
+
+import inputs
+import oracle
+import pytest
+from harness_languages import LANGUAGES, Driver
+from programs import program_of
+from random_predicates import random_predicate
+
+from certify import Real
+from certify.calling.loading import catalogue
+
+ROOTS = ("compare_weighted_distance", "compare_paths", "compare_circle_events")
+CASCADES = [
+    ("semi-static", "exact"),
+    ("permanent", "integer", "exact"),
+    ("static", "dynamic", "exact"),
+    ("bfs", "exact"),
+    ("interval", "exact"),
+    ("integer", "exact"),
+    ("exact",),
+]
+HARD_ROWS = 345
+
+
+def check(driver, cases, flushing=False):
+    """`cases` has each program's rows and their true signs."""
+    results = driver.signs({name: rows for name, (rows, _) in cases.items()}, flushing)
+    for name, (rows, expected) in cases.items():
+        for row, truth, main, first, staged in zip(rows, expected, *results[name], strict=True):
+            assert (main, staged) == (truth, truth) and first in (truth, 2), (name, row)
+    return results
+
+
+def judged(name, rows):
+    return rows, [oracle.sign_of(name, row) for row in rows]
+
+
+@cache
+def hard_cases(name, input_type="float64"):
+    return judged(name, inputs.hard_rows(name, HARD_ROWS, 6, input_type))
+
+
+@pytest.fixture(scope="module", params=LANGUAGES)
+def built(request, tmp_path_factory):
+    """The whole catalogue. Rust is unoptimised here, so that it checks every overflow."""
+    programs = [program_of(each) for each in catalogue().values()]
+    return Driver(request.param, programs, tmp_path_factory.mktemp(request.param))
+
+
+def test_the_catalogue_on_hard_and_reported_rows(built):
+    cases = {}
+    for name in built.programs:
+        rows, signs = hard_cases(name)
+        reported = inputs.reported_cases(name)
+        cases[name] = rows + [row for row, _ in reported], signs + [sign for _, sign in reported]
+    check(built, cases)
+
+
+def test_the_cases_of_nanevski_blelloch_and_harper(built):
+    names = ("orient2d", "orient3d", "incircle", "insphere")
+    check(built, {name: tuple(zip(*inputs.nanevski_cases(name), strict=True)) for name in names})
+
+
+def test_first_stages_decide_uniform_rows(built):
+    rows = {name: inputs.uniform_rows(name, 3000 if name in ROOTS else 100) for name in built.programs}
+    for name, signs in built.signs(rows).items():
+        assert signs.filter.count(2) <= len(rows[name]) // 1000, name
+        assert all(first in (main, 2) for main, first in zip(signs.main, signs.filter, strict=True))
+
+
+def _distance(p, q):
+    return ((p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2).sqrt()
+
+
+def _top_of_circle(a, b, c):
+    squares = [p[0] ** 2 + p[1] ** 2 for p in (a, b, c)]
+    sides = [(q[0] - r[0], q[1] - r[1]) for q, r in ((b, c), (c, a), (a, b))]
+    area = 2 * sum(p[0] * side[1] for p, side in zip((a, b, c), sides, strict=True))
+    x, y = (sum(s * side[axis] for s, side in zip(squares, sides, strict=True)) / area for axis in (1, 0))
+    return -y + _distance((x, -y), a)
+
+
+WITH_REALS = {
+    "compare_weighted_distance": lambda p, a, ra, b, rb: _distance(p, a) - ra - _distance(p, b) + rb,
+    "compare_paths": lambda a, b, c, d, e, f: (
+        _distance(a, b) + _distance(b, c) - _distance(d, e) - _distance(e, f)
+    ),
+    "compare_circle_events": lambda a, b, c, d, e, f: _top_of_circle(a, b, c) - _top_of_circle(d, e, f),
+}
+
+
+@cache
+def cases_from_reals(name):
+    """Exact ties, and the same with one number moved by a unit in the last place."""
+    rng = random.Random(name)
+    ties = [row for row in inputs.lattice_rows(name, 1500) if oracle.sign_of(name, row) == 0][:20]
+    rows = ties + [list(row) for row in ties]
+    for row in rows[len(ties) :]:
+        row[rng.randrange(len(row))] += 2.0**-48
+    values = [WITH_REALS[name](*oracle.split(oracle.shape_of(name), list(map(Real, row)))) for row in rows]
+    return rows, [(value > 0) - (value < 0) for value in values]
+
+
+def test_square_roots_agree_with_real(built):
+    cases = {name: cases_from_reals(name) for name in ROOTS}
+    assert all(signs[:20] == [0] * 20 and {-1, 1} <= set(signs) for _, signs in cases.values())
+    check(built, cases)
+
+
+@cache
+def random_cases():
+    programs, cases = [], {}
+    for seed in range(600, 618):
+        sample = random_predicate(seed)
+        rows = sample.hard_rows(120)
+        programs.append(program_of(sample.predicate))
+        cases[sample.name] = rows, list(map(sample.sign_of, rows))
+    return programs, cases
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_random_predicates(language, tmp_path):
+    programs, cases = random_cases()
+    assert any(each.staging for each in programs)
+    check(Driver(language, programs, tmp_path), cases)
+
+
+def variety(language):
+    """Every stage and input type, each under a name of its own, with their cases."""
+    chosen = [("incircle", {"cascade": each}) for each in CASCADES]
+    chosen[2][1]["bound"] = 64.0
+    chosen += [("compare_weighted_distance", {"cascade": (each, "exact")}) for each in ("bfs", "interval")]
+    chosen += [("orient2d", {"rounding": "any"}), ("orient3d", {}), ("segments_intersect2d", {})]
+    for input_type in ("float32", "int32", "int64")[language == "sml" :]:
+        chosen += [
+            (name, {"input_type": input_type}) for name in ("orient2d_sos", "power2d", "side_of_plane")
+        ]
+    programs, cases = [], {}
+    for number, (name, options) in enumerate(chosen):
+        programs.append(replace(program_of(catalogue()[name], **options), name=f"{name}_{number}"))
+        cases[programs[-1].name] = hard_cases(name, options.get("input_type", "float64"))
+    return programs, cases
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_stage_and_input_type(language, tmp_path):
+    programs, cases = variety(language)
+    driver = Driver(language, programs, tmp_path, ["-Copt-level=3"] if language == "rust" else [])
+    check(driver, cases)
+    if language in ("rust", "python") and (platform.system(), platform.machine()) == ("Linux", "x86_64"):
+        check(driver, cases, flushing=True)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_weakened_constant_is_caught(language, tmp_path):
+    def weakened(text):
+        text, count = re.subn(r"(?i)(delta(?:: f64)? = )[^;\n]*", r"\g<1>0.0", text)
+        assert count or "declare" in text
+        return text
+
+    program = program_of(catalogue()["orient3d"], cascade=("permanent", "exact"))
+    with pytest.raises(AssertionError, match="orient3d"):
+        check(Driver(language, [program], tmp_path, edit=weakened), {"orient3d": hard_cases("orient3d")})

@@ -1,0 +1,99 @@
+"""The parts of the hand-written runtimes that rows of doubles do not reach."""
+
+import math
+import runpy
+from decimal import Decimal
+from fractions import Fraction
+
+import inputs
+import numpy as np
+import oracle
+import pytest
+import tools
+from harness_languages import succeed, write
+from programs import program_of
+
+from certify.calling.loading import catalogue
+from certify.targets.runtimes import read_runtime
+
+
+def python_function(folder, name, **options):
+    program = program_of(catalogue()[name], **options)
+    (file,) = write([program], "python", folder)
+    return runpy.run_path(str(folder / file))[program.name]
+
+
+def test_python_rounds_no_number(tmp_path):
+    orient2d = python_function(tmp_path, "orient2d")
+    for big in (2**53, np.int64(2**62), 10**400):
+        assert orient2d((0, 0), (1, 1), (big, big + 1)) == 1
+    tenths = [("0.1", "0.3"), ("0.2", "0.6"), ("0.3", "0.9")]
+    for number in (Decimal, Fraction):
+        assert orient2d(*([number(x) for x in point] for point in tenths)) == 0
+    assert orient2d(*([float(x) for x in point] for point in tenths)) != 0
+    assert orient2d((0, 0), (1, 0), (0.5, Fraction(-1, 10**400))) == -1
+    assert orient2d(*np.array([[0, 0], [1, 0], [0, 1]], np.float32)) == 1
+    for bad in (math.nan, Decimal("inf"), Decimal("nan"), np.float32("inf")):
+        with pytest.raises(ValueError, match="no sign"):
+            orient2d((0, 0), (1, 0), (Fraction(1, 3), bad))
+    with pytest.raises(TypeError, match="not str"):
+        orient2d((0, 0), (1, 0), (0, "1"))
+    with pytest.raises(ValueError, match="too many values"):
+        orient2d((0, 0), (1, 0), (0, 1, 2))
+
+
+@pytest.mark.parametrize(
+    "name", ["incircle_sos", "power2d", "segments_intersect2d", "compare_weighted_distance"]
+)
+def test_python_on_thirds(name, tmp_path):
+    function = python_function(tmp_path, name)
+    for row in inputs.lattice_rows(name, 150):
+        thirds = [Fraction(x) / 3 for x in row]
+        assert function(*oracle.split(oracle.shape_of(name), thirds)) == oracle.sign_of(name, thirds)
+
+
+@pytest.mark.parametrize(
+    ("input_type", "inside", "outside"),
+    [
+        ("float32", 2.0**24 - 1, 2.0**24 + 1),
+        ("float32", 2.0**-149, 2.0**-150),
+        ("float32", 2.0**127, 2.0**128),
+        ("int32", 2**31 - 1, 2**31),
+        ("int64", 2**63 - 1, 2**63),
+    ],
+)
+def test_a_number_outside_the_input_type_is_an_error(input_type, inside, outside, tmp_path):
+    orient2d = python_function(tmp_path, "orient2d", input_type=input_type)
+    assert orient2d((0, 0), (1, 0), (0, inside)) == 1
+    with pytest.raises(ValueError, match=input_type):
+        orient2d((0, 0), (1, 0), (0, outside))
+
+    program = program_of(catalogue()["orient2d"], input_type=input_type)
+    write([program], "js", tmp_path)
+    n = "n" * (input_type == "int64")
+    script = f"""import {{ {program.name} as f }} from "./{program.name}.mjs";
+        console.log(f(0{n}, 0{n}, 1{n}, 0{n}, 0{n}, {inside}{n}));
+        try {{ f(0{n}, 0{n}, 1{n}, 0{n}, 0{n}, {outside}{n}); }} catch (error) {{ console.log(error.name); }}"""
+    assert succeed([tools.require("node"), "--input-type=module"], tmp_path, script) == "1\nRangeError\n"
+
+
+def test_the_portable_square_root_in_rust_is_correctly_rounded(tmp_path):
+    blocks = read_runtime("rust").blocks_for(["sqrt"])
+    runtime = "\n".join(line for block in blocks for line in block).replace('"x86_64"', '"no_such_processor"')
+    (tmp_path / "roots.rs").write_text(f"""#![allow(unexpected_cfgs)] {runtime}
+        fn main() {{
+            let mut state = 1_u64;
+            let mut values = vec![0.0, -0.0, -1.0, 5e-324, f64::MAX, f64::INFINITY, -f64::INFINITY, f64::NAN];
+            for round in 0..40_000 {{
+                state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                let root = f64::from_bits(state >> 12 | 1023 << 52);
+                let tie = (root * (root + f64::EPSILON)).to_bits();
+                let power = (round % 2046 + 1) << 52;
+                let patterns = [state, state >> (round % 64), tie - 1, tie, tie + 1, power, power - 1];
+                values.extend(patterns.map(f64::from_bits));
+            }}
+            let differs = |x: &&f64| sqrt(**x).to_bits() != x.sqrt().to_bits() && !(sqrt(**x).is_nan() && x.sqrt().is_nan());
+            println!("{{}} {{}}", values.iter().filter(differs).count(), values.len());
+        }}""")
+    succeed([tools.require("rustc"), "--edition=2021", "roots.rs"], tmp_path)
+    assert succeed([str(tmp_path / "roots")], tmp_path) == "0 280008\n"

@@ -1,0 +1,161 @@
+"""What emitted Rust, JavaScript, Python and Standard ML look like to linters, and what users' text can do."""
+
+import ast
+import builtins
+import re
+from dataclasses import replace
+from functools import cache
+from typing import Annotated
+
+import pytest
+import tools
+from harness_languages import LANGUAGES, Driver, succeed, write
+from programs import program_of
+from test_languages import check, hard_cases, random_cases, variety
+
+from certify import Point, Point2, Scalar, cross, predicate, sign, sqrt
+from certify.calling.loading import catalogue
+from certify.errors import BadInput
+from certify.targets import render
+
+AWKWARD_TEXT = '''"Quoted" \\ */ *) (* /* """ \'\'\' \\N{x} ??/ \u2028 \u202e </script> coding: utf-7
+@param {nothing} x
+@ts-expect-error
+```
+    panic!("a doctest")
+- a list [link] <b>
+lazy"'''
+
+
+@predicate(stages=[("o", "Div"), ("runtime", "foo"), ("abs", "l", "state", "inputs", "float32", "DataView")])
+def exact(
+    o: Point2,
+    abs: Point2,
+    l: Point2,  # noqa: E741
+    Div: Scalar,
+    runtime: Scalar,
+    foo: Annotated[Point, 1],
+    state: Scalar,
+    inputs: Scalar,
+    float32: Scalar,
+    DataView: Scalar,
+):
+    """Its names are those of runtimes, routines and the languages' libraries. Some arguments are idle."""
+    order, max, resume1 = cross(abs - o, l - o), Div * Div, runtime + state
+    return sign(order * (max + 1) * (resume1 * resume1 + 1))
+
+
+@cache
+def awkward():
+    program = program_of(exact)
+    return replace(program, definition=replace(program.definition, doc=AWKWARD_TEXT))
+
+
+@predicate
+def always(a: Scalar):
+    return 1
+
+
+@predicate
+def lone(a: Scalar):
+    return sign(sqrt(a) - a)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_awkward_names_and_text_change_nothing(language, tmp_path):
+    rows, signs = hard_cases("orient2d")
+    cases = {
+        "exact": ([[*row, 3.0, 0.5, 1.0, -2.0, 0.0, 1.0, 2.0] for row in rows], signs),
+        "always": ([[0.0], [float("inf")]], [1, 2]),
+        "lone": ([[-1.0], [0.0], [0.5], [1.0], [2.0]], [2, 0, 1, 0, -1]),
+    }
+    programs = [awkward(), program_of(always), program_of(lone)]
+    check(Driver(language, programs, tmp_path, banner=AWKWARD_TEXT.split("\n")), cases)
+
+
+def written(language, folder):
+    programs = [program_of(each) for each in [*catalogue().values(), always, lone]]
+    return write([*programs, awkward(), *random_cases()[0], *variety(language)[0]], language, folder)
+
+
+def test_clippy_passes_without_std(tmp_path):
+    modules = "".join(f"pub mod {name.removesuffix('.rs')};\n" for name in written("rust", tmp_path))
+    (tmp_path / "lib.rs").write_text(f"#![no_std]\n{modules}")
+    flags = ["--edition=2024", "--crate-type=lib", "--emit=metadata", "-Dwarnings"]
+    succeed([tools.require("clippy-driver"), *flags, "lib.rs"], tmp_path)
+
+
+def test_rustdoc_runs_no_part_of_a_docstring(tmp_path):
+    write([awkward()], "rust", tmp_path)
+    assert "running 0 tests" in succeed(
+        [tools.require("rustdoc"), "--edition=2021", "--test", "exact.rs"], tmp_path
+    )
+
+
+def test_tsc_passes_on_the_modules_and_their_declarations(tmp_path):
+    names = written("js", tmp_path)
+    # Where a declaration file is beside it, tsc would not read the module itself.
+    (tmp_path / "code").mkdir()
+    files = [(tmp_path / n).rename(tmp_path / "code" / n) if n.endswith(".mjs") else n for n in names]
+    (tmp_path / "user.mts").write_text("""import { side_of_plane_staged } from "./side_of_plane.mjs";
+        import { orient2d } from "./orient2d.mjs";
+        export const staged: (...x: number[]) => unknown = side_of_plane_staged;
+        export const turn: number = orient2d(0, 0, 1, 0, 0, 1);
+        // @ts-expect-error
+        orient2d([0, 0], [1, 0], [0, 1]);""")
+    flags = "--strict --noEmit --checkJs --allowJs --noUnusedLocals --noImplicitReturns --module nodenext"
+    succeed(
+        [tools.require("tsc"), *flags.split(), "--lib", "es2020", "--target", "es2020", "user.mts", *files],
+        tmp_path,
+    )
+
+
+def test_ruff_passes(tmp_path):
+    names = written("python", tmp_path)
+    rules = "--extend-select=B,C4,E,F,I,PIE,RUF,UP,W"
+    flags = ["--isolated", "--no-cache", "--quiet", "--line-length=120", "--target-version=py311", rules]
+    succeed(
+        [tools.require("ruff"), "check", *flags, *(name for name in names if name != "exact.py")], tmp_path
+    )
+
+
+def test_every_builtin_that_python_code_uses_is_refused_as_a_name():
+    texts = [text for each in variety("python")[0] for text in render(each, "python").values()]
+    used = {node.id for text in texts for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
+    assert {"abs", "ValueError"} <= used
+    for name in used & set(vars(builtins)):
+        with pytest.raises(BadInput, match=f"'{name}' is reserved in Python"):
+            render(replace(awkward(), name=name), "python")
+
+
+@pytest.mark.parametrize(
+    ("language", "word"), [("rust", "impl"), ("js", "delete"), ("python", "lambda"), ("sml", "val")]
+)
+def test_refusals_name_their_cause(language, word):
+    program = program_of(catalogue()["orient2d"])
+    with pytest.raises(BadInput, match=f"'{word}' is reserved in .* a predicate"):
+        render(replace(program, name=word), language)
+    first, *others = program.definition.arguments
+    definition = replace(
+        program.definition, arguments=(replace(first, name=word), *others), place="mine.py:3"
+    )
+    with pytest.raises(BadInput, match=rf"^mine\.py:3: '{word}' is reserved in .* an argument"):
+        render(replace(program, definition=definition), language)
+    with pytest.raises(BadInput, match="cannot run the stage adaptive"):
+        render(program_of(catalogue()["orient2d"], cascade=("adaptive", "exact")), language)
+
+
+def test_standard_ml_refuses_float32():
+    with pytest.raises(BadInput, match="float32"):
+        render(program_of(catalogue()["orient2d"], input_type="float32"), "sml")
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_each_constant_stands_beside_its_proofs(language):
+    program = program_of(catalogue()["insphere"])
+    text = next(iter(render(program, language).values()))
+    comments = " ".join(re.sub(r"\(\*|\*\)|//|#", " ", text).split())
+    assert program.constants
+    for each in program.constants:
+        assert f"{float(each.value).hex()}, proved by {', '.join(each.proofs)}" in comments
+    assert program.definition.doc.split("\n")[0] in comments
