@@ -1,6 +1,9 @@
 """A definition evaluated in exact Python arithmetic."""
 
+import math
 import operator
+import struct
+import weakref
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
@@ -8,7 +11,12 @@ from typing import Any
 
 from certify.graph.algebra import RING_OPERATIONS
 from certify.graph.definition import Decision, Definition, point_spans
-from certify.graph.nodes import Node, fold
+from certify.graph.infix import SYMBOLS
+from certify.graph.nodes import Node, fold, is_polynomial, walk
+
+_NEARLY_SUBNORMAL = 1e-300
+_RATIONAL = (float, int, Fraction)
+Polynomial = Callable[[Sequence[Any], int], Any]
 
 
 def _square_root(value: Any) -> Any:
@@ -18,37 +26,83 @@ def _square_root(value: Any) -> Any:
 
 
 OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": operator.truediv, "sqrt": _square_root}
+_polynomials: weakref.WeakKeyDictionary[Node, Polynomial | None] = weakref.WeakKeyDictionary()
 
 
-def _decide(decision: Decision, coordinates: Sequence[Fraction]) -> int | None:
+def _ratio(number: Any) -> tuple[Any, int]:
+    if not isinstance(number, _RATIONAL):
+        return number, 1
+    if isinstance(number, float) and -_NEARLY_SUBNORMAL < number < _NEARLY_SUBNORMAL:
+        # With denormals-are-zero on, only the bits of a subnormal number tell its value.
+        (bits,) = struct.unpack("q", struct.pack("d", number))
+        if not bits >> 52 & 0x7FF and (mantissa := bits & (1 << 52) - 1):
+            return -mantissa if bits < 0 else mantissa, 1 << 1074
+    ratio: tuple[int, int] = number.as_integer_ratio()
+    return ratio
+
+
+def _compile_polynomial(root: Node) -> Polynomial:
+    """A function of numerators and their common denominator that has the sign of `root`.
+
+    It is some fifty times quicker than a walk with fractions. Its source holds nothing but numbers.
+    """
+    names: dict[Node, str] = {}
+    lines = ["def scaled(x, denominator):"]
+    for node in walk([root]):
+        if node.op == "input":
+            value = f"x[{node.index:d}]"
+        elif node.op == "constant":
+            value = hex(int(node.number))
+        else:
+            lacking = [0 if node.op == "mul" else node.degree - each.degree for each in node.operands]
+            value = SYMBOLS[node.op].join(
+                f"{names[operand]} * denominator**{power}" if power else names[operand]
+                for operand, power in zip(node.operands, lacking, strict=True)
+            )
+        names[node] = f"t{len(names)}"
+        lines.append(f"{names[node]} = {value}")
+    scope: dict[str, Polynomial] = {}
+    exec("\n    ".join([*lines, f"return {names[root]}"]), scope)
+    return scope["scaled"]
+
+
+def _decide(decision: Decision, numerators: Sequence[Any], denominator: int) -> int | None:
     known: dict[Node, Any] = {}
 
     def rule(node: Node, operands: list[Any]) -> Any:
         if node.op == "input":
-            return coordinates[node.index]
+            return numerators[node.index] * Fraction(1, denominator)
         return OPERATIONS[node.op](*operands) if operands else node.number
 
     def sign_of(node: Node) -> int:
-        value = fold([node], rule, known)[node]
-        return (value > 0) - (value < 0) if isinstance(value, Fraction) else int(value.sign())
+        if node not in _polynomials:
+            _polynomials[node] = _compile_polynomial(node) if is_polynomial(node) else None
+        polynomial = _polynomials[node]
+        value = polynomial(numerators, denominator) if polynomial else fold([node], rule, known)[node]
+        return (value > 0) - (value < 0) if isinstance(value, _RATIONAL) else int(value.sign())
 
     return decision.run(sign_of)
 
 
-def exact_sign(definition: Definition, coordinates: Sequence[Fraction]) -> int | None:
-    """-1, 0 or 1, or None where the predicate has no sign."""
-    sign, tie_break = _decide(definition.decision, coordinates), definition.tie_break
+def exact_sign(definition: Definition, coordinates: Sequence[Any]) -> int | None:
+    """-1, 0 or 1, or None where there is no sign. A coordinate is an int, float, Fraction or Real."""
+    try:
+        ratios = list(map(_ratio, coordinates))
+    except (ValueError, OverflowError):  # NaN or an infinity
+        return None
+    denominator = math.lcm(*[below for _, below in ratios])
+    numerators = [above * (denominator // below) for above, below in ratios]
+    sign, tie_break = _decide(definition.decision, numerators, denominator), definition.tie_break
     if sign != 0 or tie_break is None:
         return sign
     if tie_break.symmetry == "none":
-        return _decide(tie_break.decision, coordinates)
+        return _decide(tie_break.decision, numerators, denominator)
     spans = point_spans(definition.arguments)
-    points = [coordinates[span.start : span.stop] for span in spans]
-    if len(set(map(tuple, points))) < len(points):
+    points = [numerators[span.start : span.stop] for span in spans]
+    if any(first == second for first, second in combinations(points, 2)):
         return 0
-    ordered = list(coordinates)
-    for span, point in zip(spans, sorted(map(tuple, points)), strict=True):
-        ordered[span.start : span.stop] = point
-    swaps = sum(tuple(first) > tuple(second) for first, second in combinations(points, 2))
-    sign = _decide(tie_break.decision, ordered)
+    for span, point in zip(spans, sorted(points), strict=True):
+        numerators[span.start : span.stop] = point
+    swaps = sum(first > second for first, second in combinations(points, 2))
+    sign = _decide(tie_break.decision, numerators, denominator)
     return -sign if sign and swaps % 2 and tie_break.symmetry == "alternating" else sign

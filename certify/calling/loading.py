@@ -8,11 +8,9 @@ import types
 from collections.abc import Iterable
 from pathlib import Path
 
-from certify.calling.predicate import Predicate
+from certify.calling.predicate import CATALOGUE, Predicate
 from certify.errors import BadInput
 from certify.language.tracing import reported_at
-
-CATALOGUE = "certify.predicates"
 
 
 def catalogue() -> dict[str, Predicate]:

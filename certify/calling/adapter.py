@@ -1,0 +1,104 @@
+"""The C that gives an emitted header the one shape that Python calls, and the flags that compile it.
+
+setup.py runs this file on its own, so it imports only the standard library. A definition is given as the
+data of `graph.serial.to_data`, which is also what a certificate holds.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import Any
+
+FLAGS = ("-O2", "-g0", "-fno-fast-math")
+# Cancelling these is not enough: given to the linker, they switch on flush-to-zero for the whole process.
+_UNSAFE_FLAG = re.compile(
+    r"-Ofast|-m(daz-ftz|pc32|pc64)|-ffp-model=.*|-fdenormal-fp-math.*|[-/]fp:fast|-fno-(signed-zeros|honor-.*)"
+    r"|-f(fast-math|unsafe-math-optimizations|(associative|reciprocal)-math|finite-math-only|approx-func)"
+    r"|-fsingle-precision-constant|-fexcess-precision=fast"
+)
+_BLOCK_DOUBLES = 2048  # rows are gathered in blocks that stay in the first-level cache
+_VECTOR_ROWS = 16
+
+
+def safe_command(words: Iterable[str]) -> list[str]:
+    """A compiler's command line without the flags that change floating-point results."""
+    return [word for word in words if not _UNSAFE_FLAG.fullmatch(word)]
+
+
+def formula_digest(definition: dict[str, Any], perturbed: bool) -> str:
+    """Ignores names and documentation. A tie-break follows from the formula, so it need not be derived."""
+    shapes = [(argument["dimension"], argument["stage"]) for argument in definition["arguments"]]
+    text = json.dumps([shapes, definition["decision"], perturbed], sort_keys=True)
+    return hashlib.sha256(re.sub(r' as \w+"', '"', text).encode()).hexdigest()
+
+
+def _staged_functions(name: str, groups: list[str]) -> str:
+    last = len(groups) - 1
+    states = [f"certify_{name}_stage{stage}" for stage in range(1, last + 1)]
+    members = " ".join(f"{state} stage{number};" for number, state in enumerate(states, 1))
+    binds = "\n".join(
+        f"    if (group == {group}) certify_{name}_bind{group + 1}(&next.stage{group + 1}, "
+        f"{f'&earlier.stage{group}, ' if group else ''}{groups[group]});"
+        for group in range(last)
+    )
+    return f"""
+typedef union {{ {members} }} bound_state;
+
+static void bind_group(int group, void *state, const double *x) {{
+    bound_state earlier, next;
+    memcpy(&earlier, state, sizeof earlier);
+    next = earlier;
+{binds}
+    memcpy(state, &next, sizeof next);
+}}
+
+static int apply_state(void *state, const double *x) {{
+    return certify_{name}_apply(&((bound_state *)state)->stage{last}, {groups[last]});
+}}
+"""
+
+
+def adapter_source(definition: dict[str, Any], symbol: str) -> str:
+    """C that includes NAME.h and defines `symbol`, a `certify_kernel` of native/kernel.h."""
+    name, arguments = definition["name"], definition["arguments"]
+    sizes = [argument["dimension"] or 1 for argument in arguments]
+    *offsets, width = accumulate(sizes, initial=0)
+    block = max(1, _BLOCK_DOUBLES // width // _VECTOR_ROWS) * _VECTOR_ROWS
+    passed = [
+        f"x + {offset}" if argument["dimension"] else f"x[{offset}]"
+        for argument, offset in zip(arguments, offsets, strict=True)
+    ]
+    groups = [
+        ", ".join(
+            text for text, argument in zip(passed, arguments, strict=True) if argument["stage"] == stage
+        )
+        for stage in sorted({argument["stage"] for argument in arguments})
+    ]
+    gathered = "".join(
+        f"            certify_gather(&columns[{number}], {size}, start, count, block + {offset * block}),\n"
+        for number, (size, offset) in enumerate(zip(sizes, offsets, strict=True))
+    )
+    staged = len(groups) > 1
+    staging = "sizeof(bound_state), bind_group, apply_state" if staged else "0, NULL, NULL"
+    return f"""#include "kernel.h"
+#include "{name}.h"
+
+static int sign_of_row(const double *x) {{
+    return certify_{name}({", ".join(passed)});
+}}
+
+static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *signs) {{
+    double block[{block * width}];
+    for (size_t start = 0; start < rows; start += {block}) {{
+        size_t count = rows - start < {block} ? rows - start : {block};
+        certify_{name}_batch(
+            count,
+{gathered}            signs + start);
+    }}
+    return memchr(signs, CERTIFY_UNKNOWN, rows) != NULL;
+}}
+{_staged_functions(name, groups) if staged else ""}
+CERTIFY_EXPORT const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
+"""

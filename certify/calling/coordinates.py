@@ -1,0 +1,150 @@
+"""Callers' arrays and nested lists, as NumPy arrays in which nothing was rounded."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certify.calling.numbers import LARGEST_EXACT_INTEGER, exact_number
+from certify.errors import BadInput
+
+Array = NDArray[Any]
+_MAX_DEPTH = 32
+_LEAST_FLOAT32 = np.array([1], np.uint32).view(np.float32)
+
+
+def _objects(items: Sequence[Any]) -> Array:
+    return np.fromiter(items, object, len(items))
+
+
+def _from_numbers(items: list[Any]) -> Array:
+    kinds = set(map(type, items))
+    if all(issubclass(kind, float) for kind in kinds):
+        return np.array(items, np.float64)
+    if len(kinds) == 1 and issubclass(kinds.pop(), np.number):
+        return np.array(items)
+    return _objects(items)
+
+
+def _is_nested(kind: type) -> bool:
+    """Whether the instances hold numbers, or might, as an array of no dimensions does not."""
+    if issubclass(kind, str | bytes | np.generic):
+        return False
+    return issubclass(kind, Sequence) or hasattr(kind, "__array__")
+
+
+def _stacked(parts: list[Array]) -> Array:
+    if len({part.shape for part in parts}) > 1:
+        raise BadInput("the rows have different lengths")
+    if len({part.dtype for part in parts}) > 1:
+        parts = [_objects(list(part.flat)).reshape(part.shape) for part in parts]
+    if any(isinstance(part, np.ma.MaskedArray) for part in parts):
+        return np.ma.stack(parts)
+    return np.array(parts)
+
+
+def _from_nested(value: Sequence[Any]) -> Array:
+    """`np.array` would find one type for all the numbers, and round large integers to get there."""
+    items, shape = list(value), [len(value)]
+    while any(map(_is_nested, kinds := set(map(type, items)))):
+        if not all(issubclass(kind, list | tuple) for kind in kinds):
+            stacked = _stacked([as_array(item) for item in items])
+            return stacked.reshape(*shape, *stacked.shape[1:])
+        if len(set(map(len, items))) > 1 or len(shape) == _MAX_DEPTH:
+            raise BadInput("the rows have different lengths, or are nested too deeply")
+        shape.append(len(items[0]))
+        items = list(chain.from_iterable(items))
+    return _from_numbers(items).reshape(shape)
+
+
+def as_array(value: Any) -> Array:
+    """An array, perhaps masked, of a real type or of objects."""
+    if isinstance(value, np.ma.MaskedArray):
+        array: Array = value
+    elif isinstance(value, np.ndarray | np.generic):
+        array = np.asarray(value)
+    elif hasattr(value, "columns") and hasattr(value, "dtypes"):  # a data frame: each column has its own type
+        array = _stacked([as_array(value[name]) for name in value.columns]).T
+    elif hasattr(value, "__array__"):
+        array = np.asanyarray(value)
+    elif isinstance(value, Sequence) and not isinstance(value, str | bytes | list | tuple):
+        array = _from_sequence(value)
+    else:
+        array = _from_nested(value) if isinstance(value, list | tuple) else _from_numbers([value]).reshape(())
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"coordinates must be real numbers, not {array.dtype}")
+    return array
+
+
+def _from_sequence(value: Any) -> Array:
+    try:
+        return np.asarray(memoryview(value))
+    except TypeError:
+        return _from_nested(value)
+
+
+def _widened(narrow: Array) -> Array:
+    """Float16 or float32 as float64, even where denormals-are-zero makes the processor drop a subnormal."""
+    with np.errstate(invalid="ignore"):
+        doubles = narrow.astype(np.float64)
+    if _LEAST_FLOAT32.astype(np.float64)[0]:
+        return doubles
+    info = np.finfo(narrow.dtype)
+    bits = narrow.view(narrow.dtype.str.replace("f", "i"))
+    magnitude = bits & (1 << info.bits - 1) - 1
+    subnormal = np.where(bits < 0, -magnitude, magnitude) * 2.0 ** int(info.minexp - info.nmant)
+    return np.where(magnitude < 1 << int(info.nmant), subnormal, doubles)
+
+
+def from_numpy_scalar(value: Any) -> Any:
+    """`exact_number` for NumPy's scalars, and its arrays of no dimensions."""
+    if value.ndim or value.dtype.kind not in "biufO":
+        raise TypeError(
+            f"a coordinate must be a real number, not {'an array' if value.ndim else value.dtype}"
+        )
+    if isinstance(value, np.ndarray):
+        return np.nan if np.ma.is_masked(value) else exact_number(value[()])
+    if value.dtype.kind != "f":
+        return exact_number(int(value))
+    if value.itemsize < 8:
+        return float(_widened(np.array([value]))[0])
+    return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
+
+
+def as_doubles(rows: Array) -> tuple[Array, Array | None]:
+    """(rows, size) numbers as float64, and a mask of the rows, if any, that this has changed."""
+    kind, size = rows.dtype.kind, rows.dtype.itemsize
+    if kind == "f" and size < 8:
+        return _widened(rows), None
+    if kind != "O" and (size < 8 or (kind == "f" and size == 8)):
+        return rows.astype(np.float64, copy=False), None
+    if kind == "O":
+        exact = list(map(exact_number, rows.flat))
+        changed = np.array([type(each) is not float for each in exact]).reshape(rows.shape)
+        doubles = np.array([each if type(each) is float else 0.0 for each in exact]).reshape(rows.shape)
+    elif kind == "f":
+        with np.errstate(all="ignore"):
+            doubles = rows.astype(np.float64)
+            changed = doubles.astype(rows.dtype) != rows
+    else:
+        doubles = rows.astype(np.float64)
+        if max(int(rows.max()), -int(rows.min())) <= LARGEST_EXACT_INTEGER:
+            return doubles, None
+        changed = np.abs(doubles) >= LARGEST_EXACT_INTEGER
+    return doubles, np.asarray(changed.any(axis=1)) if changed.any() else None
+
+
+def exact_rows(columns: Sequence[Array]) -> list[list[Any]]:
+    """For each row of the (rows, size) arrays, its coordinates as `exact_sign` takes them."""
+
+    def listed(rows: Array) -> list[list[Any]]:
+        if rows.dtype.kind in "iu":
+            return rows.tolist()  # type: ignore[no-any-return]
+        if rows.dtype.kind == "O" or rows.dtype.itemsize > 8:
+            return [list(map(exact_number, row)) for row in rows]
+        return as_doubles(rows)[0].tolist()  # type: ignore[no-any-return]
+
+    return [list(chain.from_iterable(parts)) for parts in zip(*map(listed, columns), strict=True)]

@@ -1,0 +1,22 @@
+"""The compiled extension, or what stands in for it where it could not be built."""
+
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["IS_BUILT", "Caller", "shipped_kernels"]
+
+IS_BUILT = True
+try:
+    from certify.calling._native import Caller, shipped_kernels
+except ImportError:
+    IS_BUILT = False
+    if not TYPE_CHECKING:
+
+        class Caller:
+            def __call__(self, /, *values: Any, **named: Any) -> Any:
+                return self._call(*values, **named)
+
+            def _accelerate(self, address: int, slots: bytes, known: bytes, state: bytes) -> None:
+                """There is no short path to open."""
+
+        def shipped_kernels() -> dict[str, tuple[str, str, int]]:
+            return {}

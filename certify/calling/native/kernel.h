@@ -1,0 +1,49 @@
+/* What Python calls of a compiled predicate. adapter.py fills it in, and kernels.py mirrors the layout. */
+#ifndef CERTIFY_KERNEL_H
+#define CERTIFY_KERNEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifndef CERTIFY_EXPORT
+#define CERTIFY_EXPORT
+#endif
+
+/* One argument for many rows. Strides are in bytes, and the doubles need not be aligned. */
+typedef struct {
+    const char *data;
+    ptrdiff_t row_stride, axis_stride;
+} certify_column;
+
+/* `x` always has a place for every coordinate, in the order of the arguments. */
+typedef struct {
+    int (*sign)(const double *x);
+    /* Returns whether some row has no sign. */
+    int (*signs)(size_t rows, const certify_column *columns, int8_t *signs);
+    /* Zero and null unless the predicate is staged. */
+    size_t state_size;
+    void (*bind)(int group, void *state, const double *x);
+    int (*apply)(void *state, const double *x);
+} certify_kernel;
+
+/* `count` rows from `start`, packed as a batch function takes them: in place, or else copied to `block`. */
+static inline const double *certify_gather(
+    const certify_column *column, size_t size, size_t start, size_t count, double *block) {
+    const ptrdiff_t row_stride = column->row_stride, axis_stride = column->axis_stride;
+    const char *row = column->data + (ptrdiff_t)start * row_stride;
+    const int axes_packed = size == 1 || axis_stride == (ptrdiff_t)sizeof(double);
+    if (axes_packed && row_stride == (ptrdiff_t)(size * sizeof(double)) && (uintptr_t)row % sizeof(double) == 0)
+        return (const double *)(const void *)row;
+    if (row_stride == 0 && start > 0) return block; /* the first block left the same point in every row */
+    if (axes_packed) {
+        for (size_t i = 0; i < count; i++, row += row_stride) memcpy(block + i * size, row, size * sizeof(double));
+        return block;
+    }
+    for (size_t i = 0; i < count; i++, row += row_stride)
+        for (size_t axis = 0; axis < size; axis++)
+            memcpy(block + i * size + axis, row + (ptrdiff_t)axis * axis_stride, sizeof(double));
+    return block;
+}
+
+#endif

@@ -1,0 +1,73 @@
+"""`certify eval`."""
+
+import sys
+import warnings
+
+import click
+
+from certify.cli.completion import complete_predicate
+from certify.errors import BadInput
+
+MARKS = {"point": ".", "comma": ","}
+
+
+def _note(text: object, *_: object, **__: object) -> None:
+    click.echo(f"note: {text}", err=True)
+
+
+@click.command("eval")
+@click.argument("reference", metavar="PREDICATE", shell_complete=complete_predicate)
+@click.argument("file", default="-", type=click.Path(allow_dash=True, readable=False))
+@click.option(
+    "--decimal", is_flag=True, help="Take the numbers exactly as typed, not as the nearest doubles."
+)
+@click.option(
+    "--decimal-mark", type=click.Choice(list(MARKS)), help="Say what a file leaves open, as in 1,234."
+)
+@click.option("--fill", metavar="TEXT", help="Print this for a row that has no sign, and go on.")
+def command(reference: str, file: str, decimal: bool, decimal_mark: str | None, fill: str | None) -> None:
+    """Print -1, 0 or 1 for each row of coordinates in FILE, or on standard input.
+
+    A row holds the arguments' coordinates in order. FILE is text, separated by spaces, tabs, commas or
+    semicolons, or .npy. Each number is read as the nearest double: points that are collinear as decimals
+    often are not as doubles, and --decimal shows the difference.
+
+    A row with NaN or an infinity, or at which the predicate divides by zero, has no sign. That stops the
+    command with status 2, unless --fill is given.
+
+    \b
+    Examples:
+      echo 0 0 1 0 0 1 | certify eval orient2d
+      echo 2 0 0 2 0.4 1.6 | certify eval orient2d --decimal
+      certify eval insphere points.npy
+      certify eval mine.py:above rows.csv --fill nan
+    """
+    import numpy as np
+
+    from certify.calling.arrays import signs_of_rows
+    from certify.calling.coordinates import exact_rows
+    from certify.calling.kernels import NO_SIGN
+    from certify.calling.loading import load_one
+    from certify.calling.numbers import why_no_sign
+    from certify.calling.predicate import engine_of
+    from certify.calling.rows import read_rows
+
+    engine = engine_of(load_one(reference))
+    engine.prepare_for_command()
+    if file == "-" and sys.stdin is not None and sys.stdin.isatty():
+        _note("reading rows from the keyboard; end with Ctrl-D")
+    printed = {-1: "-1\n", 0: "0\n", 1: "1\n", NO_SIGN: f"{fill}\n"}
+    with warnings.catch_warnings(action="default"):
+        warnings.showwarning = _note  # type: ignore[assignment]
+        for block in read_rows(file, engine.arguments, decimal=decimal, mark=MARKS.get(decimal_mark or "")):
+            signs = np.empty(len(block.rows), np.int8)
+            signs_of_rows(engine, block.columns(engine.arguments), signs)
+            listed = signs.tolist()
+            stop = listed.index(NO_SIGN) if fill is None and NO_SIGN in listed else None
+            click.echo("".join(map(printed.__getitem__, listed[:stop])), nl=False)
+            if stop is not None:
+                cause = why_no_sign(exact_rows([block.rows[stop : stop + 1]])[0])
+                raise BadInput(
+                    f"{block.place(stop)}: {engine.name} has no sign, as {cause}. "
+                    "--fill TEXT prints TEXT for such rows."
+                )
