@@ -2,27 +2,18 @@
 
 import ctypes
 import hashlib
-import os
-import shlex
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from certify.cache import cache_folder
-from certify.errors import CertifyError, MissingTool
+from certify.calling.compiling import c_compiler
+from certify.errors import CertifyError
 
-__all__ = ["built", "c_compiler", "compiler_version", "library"]
+__all__ = ["built", "compiler_version", "library"]
 
-TIMER = Path(__file__).with_name("timer.h")
-
-
-def c_compiler() -> list[str]:
-    command = shlex.split(os.environ.get("CC") or "cc")
-    if not shutil.which(command[0]):
-        raise MissingTool("timing needs a C compiler")
-    return command
+HEADERS = Path(__file__).parent
 
 
 def compiler_version(compiler: Sequence[str]) -> str:
@@ -34,7 +25,7 @@ def built(
     source: str, compiler: Sequence[str], flags: Sequence[str], suffix: str = ".c", reads: Iterable[Path] = ()
 ) -> Path:
     """What `compiler` makes of `source`. `reads` lists the headers whose change calls for a new build."""
-    texts = [path.read_bytes() for path in (TIMER, *reads)]
+    texts = [path.read_bytes() for path in (*sorted(HEADERS.glob("*.h")), *reads)]
     key = hashlib.sha256(repr((source, compiler, compiler_version(compiler), flags, texts)).encode())
     target = cache_folder() / "bench" / key.hexdigest()[:32]
     if not target.exists():
@@ -42,7 +33,7 @@ def built(
         with tempfile.TemporaryDirectory(dir=target.parent) as folder:
             written, output = Path(folder, f"timed{suffix}"), Path(folder, "output")
             written.write_text(source, encoding="utf-8")
-            command = [*compiler, f"-I{TIMER.parent}", str(written), "-o", str(output), *flags]
+            command = [*compiler, f"-I{HEADERS}", str(written), "-o", str(output), *flags]
             done = subprocess.run(command, capture_output=True, text=True, errors="replace")
             if done.returncode:
                 raise CertifyError(f"{compiler[0]} could not build the timed code:\n{done.stderr[:4000]}")

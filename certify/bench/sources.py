@@ -7,7 +7,7 @@ from certify.graph.definition import Argument, Branch, Definition
 from certify.graph.nodes import Node, count_operations, walk
 from certify.program.statements import UNKNOWN
 
-__all__ = ["call_arguments", "emitted_source", "plain_source", "traced_source"]
+__all__ = ["emitted_source", "plain_source", "traced_source"]
 
 _SPELLINGS = {
     "add": "{} + {}",
@@ -23,7 +23,7 @@ def _offsets(arguments: Sequence[Argument]) -> list[int]:
     return [0, *accumulate(each.size for each in arguments[:-1])]
 
 
-def call_arguments(arguments: Sequence[Argument]) -> list[str]:
+def _call_arguments(arguments: Sequence[Argument]) -> list[str]:
     """The arguments of a call, read from the C variable `row`."""
     pairs = zip(arguments, _offsets(arguments), strict=True)
     return [f"row + {offset}" if each.dimension else f"row[{offset}]" for each, offset in pairs]
@@ -35,7 +35,7 @@ def _timed(definition: Definition, body: Sequence[str]) -> str:
         f"const double *p{number}" if each.dimension else f"double p{number}"
         for number, each in enumerate(definition.arguments)
     )
-    call = f"contender({', '.join(call_arguments(definition.arguments))})"
+    call = f"contender({', '.join(_call_arguments(definition.arguments))})"
     return "\n".join(
         [
             '#include "timer.h"',
@@ -55,19 +55,8 @@ def emitted_source(definition: Definition, header: str) -> str:
 
 
 def traced_source(definition: Definition, header: str) -> str:
-    """Exports `trace`, which returns the row's sign and reports to `see` each stage that settles a test."""
-    call = f"certify_{definition.name}({', '.join(call_arguments(definition.arguments))})"
-    return "\n".join(
-        [
-            "static void (*bench_see)(const char *);",
-            "#define CERTIFY_TRACE(label) bench_see(label)",
-            header,
-            "int trace(const double *row, void (*see)(const char *)) {",
-            "  bench_see = see;",
-            f"  return {call};",
-            "}\n",
-        ]
-    )
+    call = f"certify_{definition.name}({', '.join(_call_arguments(definition.arguments))})"
+    return f'#include "tracer.h"\n{header}\nBENCH_TRACING({definition.size}, {call})\n'
 
 
 def plain_source(definition: Definition) -> str:

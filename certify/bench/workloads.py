@@ -1,6 +1,6 @@
 """Rows of input that suit any predicate, from the easiest to the hardest for a filter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from certify.graph.definition import Branch, Definition, point_spans
 from certify.graph.nodes import Node, fold
 from certify.program.statements import UNKNOWN
 
-__all__ = ["WORKLOADS", "Rows", "make_rows"]
+__all__ = ["WORKLOADS", "Rows", "make_rows", "sampled", "shuffled"]
 
 Rows = NDArray[np.float64]
 Random = np.random.Generator
@@ -64,18 +64,22 @@ def _small_grid(random: Random, axes: int, largest: int) -> NDArray[np.int64]:
     return np.unique(random.integers(-largest, largest, (30_000, axes), endpoint=True), axis=0)
 
 
+def _moved(random: Random, shapes: NDArray[np.int64]) -> NDArray[np.int64]:
+    return shapes + random.integers(0, 64, (len(shapes), 1, shapes.shape[2]))
+
+
 def _lattice_sphere(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
     grid = _small_grid(random, axes, max(2, round(5000 ** (1 / axes) / 2)))
     squares = (grid * grid).sum(axis=1)
     sphere = grid[squares == np.bincount(squares).argmax()]
-    return _distinct(random, sphere, count, points) + random.integers(0, 64, (count, 1, axes))
+    return _moved(random, _distinct(random, sphere, count, points))
 
 
 def _lattice_plane(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
     basis = random.integers(-4, 4, (count, axes - 1, axes), endpoint=True)
     basis[:, range(axes - 1), range(axes - 1)] = random.integers(1, 6, (count, axes - 1))
     steps = _distinct(random, _small_grid(random, axes - 1, 8), count, points)
-    return steps @ basis + random.integers(0, 64, (count, 1, axes))
+    return _moved(random, steps @ basis)
 
 
 def _real_sphere(random: Random, count: int, points: int, axes: int) -> NDArray[Any]:
@@ -171,3 +175,31 @@ WORKLOADS: dict[str, Callable[[Definition, Random, int], Rows]] = {
 def make_rows(definition: Definition, workload: str, count: int, seed: int = 1) -> Rows:
     """`count` rows of the predicate's coordinates. The same arguments give the same rows."""
     return np.ascontiguousarray(WORKLOADS[workload](definition, np.random.default_rng(seed), count))
+
+
+def shuffled(rows: Rows, count: int) -> Rows:
+    """`count` rows in an order with no pattern to learn. If there are too few, all come up equally often."""
+    return rows[np.random.default_rng(0).permutation(max(count, len(rows)))[:count] % len(rows)]
+
+
+def sampled(blocks: Iterable[Rows], most: int) -> tuple[Rows, int]:
+    """A fair sample of at most `most` rows, drawn in bounded memory, and the number of all rows."""
+    random, total = np.random.default_rng(0), 0
+    kept: list[Rows] = []
+    lots: list[NDArray[np.float64]] = []
+
+    def thin() -> None:
+        all_lots = np.concatenate(lots)
+        winners = np.argsort(all_lots)[:most]
+        kept[:], lots[:] = [np.concatenate(kept)[winners]], [all_lots[winners]]
+
+    for block in blocks:
+        total += len(block)
+        kept.append(block)
+        lots.append(random.random(len(block)))
+        if sum(map(len, kept)) > 2 * most:
+            thin()
+    if not total:
+        return np.empty((0, 0)), 0
+    thin()
+    return kept[0], total

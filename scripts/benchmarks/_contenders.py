@@ -1,4 +1,4 @@
-"""What the benchmarks of the C code share: the peers, our bundles, and the check of their answers."""
+"""What the benchmarks of the C code share: the peers and our bundles."""
 
 import functools
 import os
@@ -10,10 +10,12 @@ from pathlib import Path
 
 import click
 
-from certify.bench.compiling import c_compiler, compiler_version, library
+from certify.bench.compiling import compiler_version, library
 from certify.bench.sources import emitted_source
+from certify.calling.compiling import c_compiler
 from certify.calling.loading import catalogue
 from certify.calling.predicate import definition_of
+from certify.cli.include_dir import INCLUDE
 from certify.errors import CertifyError
 
 HERE = Path(__file__).resolve().parent
@@ -42,6 +44,17 @@ def ours(bundles, name, flags=()):
     return library(emitted_source(definition(name), header(bundles, name)), flags=flags)
 
 
+def drop_in(bundles, name, flags=()):
+    """The replacement for predicates.c, called as Shewchuk's is."""
+    source = (INCLUDE / "predicates.c").read_text(encoding="utf-8")
+    for each in CLASSICS:
+        source = source.replace(f'#include "certify/proofs/{each}/{each}.h"', header(bundles, each))
+    arguments = definition(name).arguments
+    points = ", ".join(f"(double *)row + {at * each.size}" for at, each in enumerate(arguments))
+    loop = f"BENCH_BRANCHING(branching, {definition(name).size}, double, {name}({points}))"
+    return library(f'{source}\n#include "timer.h"\n{loop}\n', flags=["-fno-plt", *flags])
+
+
 @functools.cache
 def _peers():
     return library((HERE / "_peers.cpp").read_text(), CXX, PEER_FLAGS, ".cpp")
@@ -49,14 +62,6 @@ def _peers():
 
 def peer_loops(name, kind="branching"):
     return {peer: getattr(_peers(), f"{peer}_{name}_{kind}") for peer in PEERS}
-
-
-def verify(what, timings):
-    """Stops unless every contender gave the same signs."""
-    (first, expected), *others = timings.items()
-    for other, timing in others:
-        if (differ := (timing.signs != expected.signs).nonzero()[0]).size:
-            raise CertifyError(f"{what}: {first} and {other} differ on {differ.size} rows, first {differ[0]}")
 
 
 def machine():

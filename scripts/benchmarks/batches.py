@@ -7,7 +7,7 @@ import numpy as np
 from certify.bench.compiling import library
 from certify.bench.sources import emitted_source
 from certify.bench.tables import table
-from certify.bench.timing import MANY_ROWS, SLICE_ROWS, race
+from certify.bench.timing import MANY_ROWS, SLICE_ROWS, race, verify
 from certify.bench.workloads import make_rows
 
 # At most 240 KiB, which stays in the second-level cache.
@@ -38,8 +38,8 @@ def batch_row(bundles, name, seconds):
     # A batch takes one array for each argument.
     by_argument = np.ascontiguousarray(rows.reshape(-1, SLICE_ROWS, points, axes).swapaxes(1, 2))
     loops = {**contenders.peer_loops(name, "storing"), "batch": batch}
-    timings = race(loops, rows, seconds, {"batch": by_argument})
-    contenders.verify(f"batch {name}", timings)
+    timings = race(loops, rows, seconds, own_rows={"batch": by_argument})
+    verify(f"batch {name}", timings)
     *peers, own = (timing.nanoseconds for timing in timings.values())
     return [name, *peers, own, min(peers) / own]
 
@@ -52,7 +52,7 @@ def staged_rows(bundles, seconds):
         timings = race(
             {way: getattr(code, f"{way}_{kind}") for way in ("unstaged", "staged")}, points, seconds
         )
-        contenders.verify(name, timings)
+        verify(name, timings)
         unstaged, staged = (timing.nanoseconds for timing in timings.values())
         yield [caller, unstaged, staged, unstaged / staged]
 

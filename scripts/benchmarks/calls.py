@@ -9,7 +9,7 @@ import click
 from certify.bench.compiling import library
 from certify.bench.sources import plain_source
 from certify.bench.tables import table
-from certify.bench.timing import MANY_ROWS, race
+from certify.bench.timing import MANY_ROWS, race, verify
 from certify.bench.workloads import WORKLOADS, make_rows
 
 CLASSES = {"ordinary": ("uniform", "terrain"), "hard": ("near", "lattice", "tenths"), "wide": ("wide",)}
@@ -22,8 +22,10 @@ HARD_ROWS = MANY_ROWS // 4
 @click.option("-w", "--workload", "workloads", multiple=True, type=click.Choice([*WORKLOADS, *CLASSES]))
 @contenders.bundles_option
 @click.option("--flags", default="", help="More compiler flags for our code and the plain formula.")
+@click.option("--drop-in", is_flag=True, help="Time our predicates.c, which also returns a value.")
 @click.option("--seconds", default=1.0, show_default=True, help="Time spent on each row of the table.")
-def command(names, workloads, bundles, flags, seconds):
+def command(names, workloads, bundles, flags, drop_in, seconds):
+    ours = contenders.drop_in if drop_in else contenders.ours
     chosen = {each for name in workloads or CLASSES for each in CLASSES.get(name, (name,))}
     rows, leads = [], {}
     for name in names or contenders.CLASSICS:
@@ -31,13 +33,13 @@ def command(names, workloads, bundles, flags, seconds):
         loops = {
             "plain": library(plain_source(definition), flags=shlex.split(flags)).branching,
             **contenders.peer_loops(name),
-            "certify": contenders.ours(bundles, name, shlex.split(flags)).branching,
+            "certify": ours(bundles, name, shlex.split(flags)).branching,
         }
         for workload in (each for each in WORKLOADS if each in chosen):
             count = HARD_ROWS if workload in CLASSES["hard"] else MANY_ROWS
             timings = race(loops, make_rows(definition, workload, count), seconds)
             plain = timings.pop("plain")
-            contenders.verify(f"{name} on {workload}", timings)
+            verify(f"{name} on {workload}", timings)
             times = {who: timing.nanoseconds for who, timing in timings.items()}
             lead = leads[name, workload] = min(times[peer] for peer in contenders.PEERS) / times["certify"]
             wrong = (plain.signs != timings["certify"].signs).mean()
