@@ -68,6 +68,8 @@ SAME_ROWS = {
     "comments and blanks": "# one\n% two\n// 1 2\n\n,,,,,\n" + CLEAN.replace("\n", " # 1; 2, 3\n \n;;\n"),
     "joined files": "a b c d e f\n" + CLEAN.replace("\n", "\n\ufeffa b c d e f\n", 1),
     "named columns": 'id,Cx,c.y,ax,ay,bx,by,note\n"p,1",0,1,0,0,1.5,0,\nq,.4,1.6,2,0,0,2,x y\n,1e3,1e3,0,0,-.25,-.25,\n',
+    "unnamed index": ",x1,y1,x2,y2,x3,y3\n" + "".join(f"7,{line}\n" for line in COMMAS.split()),
+    "units": "x1,y1,x2,y2,x3,y3\n-,m,m,m,[m],(m)\n" + COMMAS,
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
@@ -104,6 +106,7 @@ GOOD = "0 0 1 0 0 1\n"
         ("x y 1 0 0 1\n" + GOOD, "line 1", "ax: 'x' is not a number"),
         ("NA,NA,NA,NA,NA,NA\n" + GOOD, "line 1", "'NA' is not a number"),
         (GOOD + "\r\n\r\ntotal\n", "line 4", "found 1 field,"),
+        (GOOD + "0,0,1 m,0,0,1\n", "line 2", "bx: '1 m' is not a number"),
         (GOOD + "0,,1,0,0,1\n", "line 2", "ay: the field is empty"),
         (GOOD + "0\t\t1\t0\t0\t1\n", "line 2", "ay: the field is empty"),
         (GOOD + "#N/A,0,1,0,0,1\n", "line 2", "'#N/A' is not a number"),
@@ -151,7 +154,7 @@ def test_a_doubtful_mark_is_settled_by_a_later_row_or_by_the_option():
 def test_what_is_skipped_is_said():
     assert "line 1: skipped as a title or header: 'My points'" in run("My points\n" + GOOD).stderr
     assert "pandas" in run("0,1,2,3,4,5\n").stderr
-    assert run("# only a comment\n").output == run("").output == ""
+    assert run("# only a comment\n").output == run("").output == "note: there are no rows\n"
 
 
 def test_decimals_are_exact_only_when_asked():

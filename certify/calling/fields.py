@@ -18,11 +18,11 @@ _HEX = re.compile(
 )
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_MEANT_AS_NUMBER = re.compile(r"[\W_]*\d.*|[+-]?(nan|inf|infinity|n/?a|null|none|-+|\?|#.*)", re.IGNORECASE)
+_MEANT_AS_NUMBER = re.compile(r"[\W_]*\d.*|[+-]?(nan|inf|infinity|n/?a|null|none|\?|#.*)", re.IGNORECASE)
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(T.*)?|\d\d?:\d\d.*")
 # A spreadsheet writes these in place of a number. They must not pass for the start of a comment.
 _CELL_ERROR = r"#(N/[AD]\b|NV\b|[A-Z\u00a1\u00bf][A-Z/0]+[!?]|#{2,}\s*[,;\t]\s*[-+\d#])"
-_COMMENT = re.compile(rf"^(%|//)|(?<![^\s,;\"\d])(//|(?!{_CELL_ERROR})#)")
+_COMMENT = re.compile(rf"^(%|//|```)|(?<![^\s,;\"\d])(//|(?!{_CELL_ERROR})#)")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
 
 
@@ -63,7 +63,8 @@ def fields_of(line: str, count: int, mark: str | None) -> list[str]:
     by_commas = split_fields(line, ",")
     if len(by_spaces) == 1:
         return by_spaces if count == 1 or (mark == "," and '"' not in line) else by_commas
-    return by_spaces if any(len(field.split()) > 1 for field in by_commas) else by_commas
+    is_spaced = any(len(field.split()) > 1 for field in by_commas)
+    return by_spaces if is_spaced and (len(by_spaces) == count or len(by_commas) != count) else by_commas
 
 
 def looks_numeric(field: str) -> bool:

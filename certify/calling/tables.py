@@ -133,15 +133,19 @@ class Table:
         return True
 
     def _pick_columns(self, header: str) -> str:
-        """Follows a header that names every coordinate."""
+        """Follows a header that names every coordinate, or that leaves only the other columns unnamed."""
         separator = _separator(header)
         columns = list(map(_key, split_fields(header, separator)))
         keys = list(map(_key, self._names))
-        if columns == keys or len(set(keys)) < len(keys) or any(columns.count(key) != 1 for key in keys):
+        picked = [column for column, key in enumerate(columns) if key]
+        if len(set(keys)) == len(keys) and all(columns.count(key) == 1 for key in keys):
+            picked = list(map(columns.index, keys))
+        elif separator == " " or len(picked) != len(keys):
             return ""
-        self._picked, self._count = [columns.index(key) for key in keys], len(columns)
-        self._separator = separator
-        return "; its names choose the columns"
+        if picked == list(range(len(columns))):
+            return ""
+        self._picked, self._count, self._separator = picked, len(columns), separator
+        return f"; reading the columns {', '.join(str(column + 1) for column in picked)}"
 
     def _coordinates(self, line: str) -> list[str]:
         if self._picked:
@@ -158,6 +162,8 @@ class Table:
             return f"{found}, but the header has {self._count}"
         names = self._names if len(self._names) <= 16 else [*self._names[:3], "...", self._names[-1]]
         message = f"{found}, but a row has {self._count} numbers ({' '.join(names)})"
+        if word := next((field for field in fields if field and not looks_numeric(field)), None):
+            message += f", and {shown(word)} is not a number"
         if len(fields) < self._count == len(re.findall(r"[^\s,;]+", line)):
             return f"{message}; if its commas are not decimal commas, use one kind of separator throughout"
         if len(fields) > self._count:

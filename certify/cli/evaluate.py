@@ -57,6 +57,7 @@ def command(reference: str, file: str, decimal: bool, decimal_mark: str | None, 
     if file == "-" and sys.stdin is not None and sys.stdin.isatty():
         _note("reading rows from the keyboard; end with Ctrl-D")
     printed = {-1: "-1\n", 0: "0\n", 1: "1\n", NO_SIGN: f"{fill}\n"}
+    block = None
     with warnings.catch_warnings(action="default"):
         warnings.showwarning = _note  # type: ignore[assignment]
         for block in read_rows(file, engine.arguments, decimal=decimal, mark=MARKS.get(decimal_mark or "")):
@@ -71,3 +72,5 @@ def command(reference: str, file: str, decimal: bool, decimal_mark: str | None, 
                     f"{block.place(stop)}: {engine.name} has no sign, as {cause}. "
                     "--fill TEXT prints TEXT for such rows."
                 )
+    if block is None:
+        _note("there are no rows")
