@@ -5,11 +5,11 @@ import re
 import shlex
 import subprocess
 
-import certify.predicates
 import pytest
 import tools
 from click.testing import CliRunner
 
+import certify.predicates
 from certify.cli import COMMANDS, main
 
 
