@@ -1,0 +1,1 @@
+"""Bundles: building, proving, storing, reading and checking them."""

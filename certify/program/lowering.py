@@ -122,7 +122,7 @@ class Lowering:
                 stages[node.index] if node.op == "input" and last else max(operands, default=0)
             ),
         )
-        needed_until = {root: last for root in roots}
+        needed_until = dict.fromkeys(roots, last)
         for node in walk(roots):
             for operand in node.operands:
                 needed_until[operand] = max(needed_until.get(operand, 0), stage[node])

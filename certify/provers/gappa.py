@@ -2,9 +2,10 @@
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 from certify.errors import ProofFailed
 from certify.graph.algebra import RING_OPERATIONS
@@ -12,16 +13,13 @@ from certify.graph.nodes import Node, fold, variable
 from certify.program.claims import Claim, Goal, Lemma, between
 from certify.program.dyadic import two_to
 from certify.provers.gappa_script import render, script_of
+from certify.provers.runner import Runner
 
 LEMMAS_PER_QUESTION = 48
 MAX_EXPONENT = 100_000
 _NUMBER = r"(-?[0-9]{1,400})(?:b(-?[0-9]{1,9}))?(?: \{[^{}\n]*\})?"
 _ANSWER = re.compile(rf"  (\w{{1,200}}) in \[{_NUMBER}, {_NUMBER}\]", re.ASCII)
 _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": operator.truediv}
-
-
-class Runs(Protocol):
-    def run(self, script: str) -> tuple[int, str]: ...
 
 
 def _excerpt(output: str) -> str:
@@ -81,7 +79,7 @@ def _as_question(lemma: Lemma) -> Lemma:
 class Gappa:
     """Remembers what it has asked and proved. Several threads may use one."""
 
-    def __init__(self, runner: Runs) -> None:
+    def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._answers: dict[Lemma, tuple[Fraction, Fraction]] = {}
         self._proved: set[tuple[Lemma, ...]] = set()
@@ -121,15 +119,17 @@ class Gappa:
             self._proved.add(claim.lemmas)
         return claim.lemmas in self._proved
 
-    def prove(self, claim: Claim, script: str, file: str) -> None:
-        """`script` is the claim as it is rendered. A warning is a failure: a false hint gives only that."""
+    def prove(self, scripts: Mapping[str, tuple[Claim, str]]) -> None:
+        """Each file with its claim and its text. A warning is a failure: a false hint gives only that."""
         self.require_sound()
-        for lemma in claim.lemmas:
-            require_satisfiable(lemma)
-        if claim.lemmas not in self._proved:
-            status, output = self._runner.run(script)
-            if status or output:
-                raise ProofFailed(
-                    f"Gappa did not prove {file}: {claim.statement}\nIt said:{_excerpt(output)}"
-                )
-            self._proved.add(claim.lemmas)
+        for claim, _ in scripts.values():
+            for lemma in claim.lemmas:
+                require_satisfiable(lemma)
+        new = {file: entry for file, entry in scripts.items() if entry[0].lemmas not in self._proved}
+        with closing(self._runner.run_all([text for _, text in new.values()])) as results:  # type: ignore[type-var]
+            for (file, (claim, _)), (status, output) in zip(new.items(), results, strict=True):
+                if status or output:
+                    raise ProofFailed(
+                        f"Gappa did not prove {file}: {claim.statement}\nIt said:{_excerpt(output)}"
+                    )
+                self._proved.add(claim.lemmas)

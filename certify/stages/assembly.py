@@ -47,7 +47,7 @@ class _Assembly:
         self.labels = tasks[0].labels if tasks else {}
         self.routines: dict[Routine, str] = {}
         self._routine_names = Namer(["filter", "batch", "apply"])
-        self.exact = ExactSigns(self.register)
+        self.exact = ExactSigns(self.register, self.namer)
         self.first_test = next(iter(tests_of(definition.decision.steps[-1])), None)
 
     def register(self, stem: str, routine: Routine) -> str:

@@ -7,12 +7,17 @@ from certify.errors import BadInput
 from certify.graph.nodes import count_operations, is_polynomial
 from certify.program.ledger import Ledger
 from certify.program.options import Options
-from certify.stages import integer, permanent, semi_static
+from certify.stages import adaptive, bfs, dynamic, integer, interval, permanent, semi_static, static
 from certify.stages.task import Solution, Task
 
 SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
     "semi-static": semi_static.solve,
     "permanent": permanent.solve,
+    "static": static.solve,
+    "dynamic": dynamic.solve,
+    "bfs": bfs.solve,
+    "interval": interval.solve,
+    "adaptive": adaptive.solve,
     "integer": integer.solve,
 }
 STAGES = (*SOLVERS, "exact")

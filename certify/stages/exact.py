@@ -5,6 +5,7 @@ from collections.abc import Callable
 from certify.graph import limits
 from certify.graph.arithmetic import unsigned, value_of, with_double_constants
 from certify.graph.denominators import sign_factors
+from certify.graph.names import Namer
 from certify.graph.nodes import Node, count_operations, is_polynomial
 from certify.graph.radicals import radicals_of, split_last_radical
 from certify.program.routines import ExactRoutine, Function, Routine
@@ -26,8 +27,8 @@ from certify.stages.task import renumbered
 class ExactSigns:
     """Builds the routines for exact signs. `register(stem, routine)` stores one and gives its name."""
 
-    def __init__(self, register: Callable[[str, Routine], str]) -> None:
-        self._register = register
+    def __init__(self, register: Callable[[str, Routine], str], namer: Callable[[], Namer]) -> None:
+        self._register, self._namer = register, namer
         self._known: dict[Node, SignValue] = {}
         self._operations = 0
 
@@ -61,7 +62,8 @@ class ExactSigns:
             return Product(sign)
         if sign == 1 and len(signs) == 1:
             return signs[0]
-        names = tuple(f"factor{number}" for number in range(1, len(signs) + 1))
+        namer = self._namer()
+        names = tuple(namer.numbered("factor") for _ in signs)
         body = (*map(Declare, names, signs), Return(Product(sign, names)))
         return Call(self._register("product", Function("The sign of a product, factor by factor.", body)))
 
@@ -73,19 +75,22 @@ class ExactSigns:
         if is_polynomial(factor):
             return self.of_polynomial(factor)
         surd = split_last_radical(factor)
-        rational = Return(Product(1, ("rational",)))
+        rational, coefficient, radicand, squares = map(
+            self._namer().fresh, ("rational", "coefficient", "radicand", "squares")
+        )
+        done = Return(Product(1, (rational,)))
         only_root: tuple[Statement, ...] = (
-            Declare("radicand", self.of(surd.radicand)),
-            Return(Product(1, ("coefficient", "radicand"))),
+            Declare(radicand, self.of(surd.radicand)),
+            Return(Product(1, (coefficient, radicand))),
         )
         body = (
-            Declare("rational", self.of(surd.rational)),
-            Declare("coefficient", self.of(surd.coefficient)),
-            If(Compare("coefficient", "==", 0), (rational,)),
-            If(Compare("coefficient", "==", "rational"), (rational,)),
-            If(Compare("rational", "==", 0), only_root),
-            Declare("squares", self.of(surd.norm)),
-            Return(Product(1, ("rational", "squares"))),
+            Declare(rational, self.of(surd.rational)),
+            Declare(coefficient, self.of(surd.coefficient)),
+            If(Compare(coefficient, "==", 0), (done,)),
+            If(Compare(coefficient, "==", rational), (done,)),
+            If(Compare(rational, "==", 0), only_root),
+            Declare(squares, self.of(surd.norm)),
+            Return(Product(1, (rational, squares))),
         )
         comment = "The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared."
         return Call(self._register("surd", Function(comment, body)))

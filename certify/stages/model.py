@@ -44,8 +44,11 @@ class Draft:
     def within(self, name: str, bound: Fraction | int) -> Node:
         return self.between(name, -bound, bound)
 
+    def assume_within(self, term: Node, bound: Fraction) -> None:
+        self.hypotheses.append(within(term, bound))
+
     def near(self, name: str, exact: Node, error: Fraction) -> Node:
-        self.hypotheses.append(within(variable(name) - exact, error))
+        self.assume_within(variable(name) - exact, error)
         return variable(name)
 
     def operand(self, name: str, bound: Bound) -> tuple[Node, Node]:

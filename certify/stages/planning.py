@@ -83,6 +83,8 @@ def _plan_stage(
         if solution:
             result.constants = constants
             result.add(task, name if task.alone else f"{name}_test{number + 1}", solution, ledger)
+    used = {key for record in result.records for key in (record or {}).get("constants", {}).values()}
+    result.constants = {key: text for key, text in result.constants.items() if key in used}
     return result
 
 
@@ -94,7 +96,7 @@ def _plan(
     names = cascade.checked(wanted, options) if wanted else cascade.default(tasks, options)
     try:
         stages = tuple(
-            _plan_stage(each, name, tasks, prover, stored and stored.get(each) or None) for each in names
+            _plan_stage(each, name, tasks, prover, (stored and stored.get(each)) or None) for each in names
         )
         constants = tuple(each for stage in stages for each in stage.symbols.values())
         solutions = {stage.name: stage.solutions for stage in stages}

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
+from certify.graph.arithmetic import ZERO
 from certify.graph.nodes import Node, constant, fold, make, rebuilt, variable, walk
 from certify.program.claims import Claim, Goal
 from certify.program.dyadic import two_to
@@ -51,7 +52,8 @@ class Corners:
 
         def rule(node: Node, operands: list[Node]) -> Node:
             if not operands:
-                return self._leaf(node)
+                # Zero has no logarithm, and any larger number is as good a bound from above.
+                return self.number(1) if node is ZERO else self._leaf(node)
             if node.op in ("abs", "neg", "exactly") or (node.op == "max" and operands[0] is operands[1]):
                 return operands[0]
             if node.op == "max":
@@ -118,7 +120,11 @@ def _widest(fits: Callable[[int], bool], start: int) -> int:
 
 
 def prove_range(
-    ledger: Ledger, corners: Corners, powers: Mapping[str, int], topic: str = "range"
+    ledger: Ledger,
+    corners: Corners,
+    powers: Mapping[str, int],
+    topic: str = "range",
+    given: Sequence[str] = (),
 ) -> list[Claim]:
     """Picks the widest guards. A role with the power -2 is the square of the lower bound, and so on."""
     fixed = corners.numbers | {variable(role): node.number for role, node in ledger.symbols.items()}
@@ -142,6 +148,8 @@ def prove_range(
         down = _widest(lambda each: fits(each, even), even)
         return down, _widest(lambda each: fits(down, each), even)
 
+    if not powers and not fits(0, 0):
+        raise Unsuitable
     for role, power in powers.items():
         chosen = ledger.constant(role, lambda power=power: two_to(power * exponents()[power > 0]))  # type: ignore[misc]
         fixed[variable(role)] = chosen.number
@@ -152,12 +160,12 @@ def prove_range(
         *in_parts("Overflow: every magnitude at the upper guard.", ranges, tops, corners.names),
         *in_parts("Underflow: every scale at the lower guard.", ranges, floors, corners.names),
     ]
-    chosen_values = ", ".join(f"{role} = {float(fixed[variable(role)]).hex()}" for role in powers)
+    chosen_values = ", ".join(f"{role} = {float(fixed[variable(role)]).hex()}" for role in (*given, *powers))
     statement = (
         f"With {chosen_values}, nothing overflows, and underflow is within what the other proofs allow."
     )
     claims = [
-        claims_of(topic, "range", statement, lemmas[at : at + 4], tuple(powers))
+        claims_of(topic, "range", statement, lemmas[at : at + 4], (*given, *powers))
         for at in range(0, len(lemmas), 4)
     ]
     return [claim for part in claims for claim in part]

@@ -60,7 +60,7 @@ def atom_lemma(rounding: Rounding) -> Lemma:
 def product_lemma(left: Bound, right: Bound, rounding: Rounding) -> Lemma:
     draft = Draft()
     (x, x_computed), (y, y_computed) = draft.operand("x", left), draft.operand("y", right)
-    size = Goal(x * y, "within", round_up(left.size * right.size))
+    size = Goal(draft.named("exact", x * y), "within", round_up(left.size * right.size))
     return draft.lemma(
         rounding.remark("a product"), rounding.error(draft, x_computed * y_computed, x * y), size
     )
@@ -69,7 +69,7 @@ def product_lemma(left: Bound, right: Bound, rounding: Rounding) -> Lemma:
 def sum_lemma(left: Bound, right: Bound, rounding: Rounding) -> Lemma:
     draft = Draft()
     (x, x_computed), (y, y_computed) = draft.operand("x", left), draft.operand("y", right)
-    size = Goal(x + y, "within", round_up(left.size + right.size))
+    size = Goal(draft.named("exact", x + y), "within", round_up(left.size + right.size))
     error = rounding.error(draft, x_computed + y_computed, x + y)
     return draft.lemma(rounding.remark("a sum or difference"), error, size)
 
@@ -92,7 +92,6 @@ def mixing_lemma() -> Lemma:
 
 
 def polynomial_step(node: Node, operands: list[Bound], rounding: Rounding, *, totals: bool) -> Step | Bound:
-    """The scale of a sum is the total of its operands' if `totals`, and otherwise the larger."""
     if node.op == "constant":
         return EXACT
     if node.op == "neg":
@@ -101,6 +100,11 @@ def polynomial_step(node: Node, operands: list[Bound], rounding: Rounding, *, to
         return Step(input_lemma, (Fraction(1), rounding.noise))
     if is_atom(node):
         return Step(atom_lemma, (rounding,))
+    return binary_step(node, operands, rounding, totals=totals)
+
+
+def binary_step(node: Node, operands: list[Bound], rounding: Rounding, *, totals: bool) -> Step:
+    """The scale of a sum is the total of its operands' if `totals`, and otherwise the larger."""
     left, right = sorted(operands, key=lambda bound: (bound.error, bound.size))
     if node.op == "mul":
         return Step(product_lemma, (left, right, rounding))

@@ -1,0 +1,27 @@
+"""Runs the provers on the files of a bundle."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+from certify.bundle.building import Bundle
+from certify.provers.coq import check_with_coq
+from certify.provers.coq_build import coq_flags
+from certify.provers.gappa import Gappa
+
+
+def prove(bundle: Bundle, prover: Gappa) -> None:
+    """Raises `ProofFailed` unless Gappa proves every script."""
+    claims = {file: claim for stage in bundle.plan.stages for file, claim in stage.claims.items()}
+    prover.prove({file: (claim, bundle.files[file]) for file, claim in claims.items()})
+
+
+def prove_in_coq(bundle: Bundle) -> list[str]:
+    """The files that Coq has checked. A cascade without a filter that the library covers has none."""
+    coq_flags()
+    files = bundle.files_ending(".v")
+    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    try:
+        list(pool.map(lambda file: check_with_coq(file, bundle.files[file]), files))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return files

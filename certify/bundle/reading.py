@@ -1,0 +1,146 @@
+"""Reads a bundle, trusting nothing in it: all its files are derived again from the certificate's data."""
+
+import json
+from dataclasses import replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from certify.bundle.building import CERTIFICATE, FORMAT, Bundle, bundle_of, digest
+from certify.bundle.comments import meaningful_lines
+from certify.errors import BadInput, ProofFailed
+from certify.graph.serial import from_data, typed
+from certify.program.options import Options
+from certify.stages.planning import Stored, replay
+
+MAX_FILE_BYTES = 64 << 20
+CODE_SUFFIXES = (".h", ".hpp", ".rs", ".mjs", ".d.mts", ".py", ".sml")
+
+
+def read_text(path: Path) -> str:
+    """A checkout on Windows may have added a BOM and changed the line ends."""
+    try:
+        if not path.is_file():
+            raise ProofFailed(f"{path.name} is missing")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise ProofFailed(f"{path.name} is past the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return path.read_bytes().decode("utf-8-sig").replace("\r\n", "\n")
+    except UnicodeDecodeError:
+        raise ProofFailed(f"{path.name} is not UTF-8 text") from None
+    except OSError as error:
+        raise ProofFailed(f"cannot read {path.name}: {error.strerror or error}") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise BadInput("a key is given twice")
+    return dict(pairs)
+
+
+def _texts(value: object, what: str) -> tuple[str, ...]:
+    return tuple(typed(each, str, what) for each in typed(value, list, what))
+
+
+def _options(data: dict[str, Any]) -> Options:
+    return Options(
+        _texts(data.get("languages"), "languages"),
+        _texts(data.get("cascade"), "cascade"),
+        None if data.get("bound") is None else typed(data["bound"], float, "bound"),
+        typed(data.get("input_type"), str, "input_type"),
+        typed(data.get("rounding"), str, "rounding"),
+    )
+
+
+def _stages(value: object) -> dict[str, Stored]:
+    stages: dict[str, Stored] = {}
+    for entry in typed(value, list, "stages"):
+        stage = typed(entry, dict, "a stage")
+        tests = [
+            None if each is None else typed(each, dict, "a test")
+            for each in typed(stage.get("tests"), list, "tests")
+        ]
+        stages[typed(stage.get("name"), str, "a stage's name")] = (
+            typed(stage.get("constants"), dict, "constants"),
+            tests,
+        )
+    if list(stages)[-1:] != ["exact"]:
+        raise BadInput("the stages do not end with exact")
+    return stages
+
+
+def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
+    """The bundle that a certificate describes, and the certificate as data. It runs no prover."""
+    try:
+        try:
+            stored = typed(json.loads(text, object_pairs_hook=_unique), dict, "the top level")
+        except (ValueError, RecursionError) as error:
+            raise BadInput(f"it is not valid JSON: {error}") from None
+        if (version := typed(stored.get("format"), int, "format")) != FORMAT:
+            raise BadInput(
+                f"it has format {version}, and this release reads format {FORMAT}; upgrade certify"
+            )
+        definition, options = (
+            from_data(stored.get("definition")),
+            _options(typed(stored.get("options"), dict, "options")),
+        )
+        typed(stored.get("sha256"), dict, "sha256")
+        plan = replay(definition, options, _stages(stored.get("stages")))
+        bundle = bundle_of(plan, typed(stored.get("source"), str, "source"))
+    except BadInput as error:
+        raise ProofFailed(f"{CERTIFICATE}: {error}") from None
+    for key, value in bundle.certificate.items():
+        if stored[key] != value if key != "sha256" else stored[key].keys() != value.keys():
+            raise ProofFailed(f"{CERTIFICATE}: its {key!r} is not what the rest of it gives")
+    return bundle, stored
+
+
+def _shown(line: tuple[int, str] | None) -> str:
+    return ascii(line[1].strip()[:200])[1:-1] if line else "the end of the file"
+
+
+def _require_same(file: str, derived: str, stored: str) -> None:
+    for wanted, found in zip_longest(meaningful_lines(file, derived), meaningful_lines(file, stored)):
+        if wanted is None or found is None or wanted[1] != found[1]:
+            place = f"{file}:{found[0]}" if found else file
+            raise ProofFailed(
+                f"{place} is not what the certificate gives\n  wanted: {_shown(wanted)}\n  found:  {_shown(found)}"
+            )
+
+
+def read_bundle(folder: Path) -> Bundle:
+    """The stored files, once they are known to say what the certificate's claims say. They are not yet proved."""
+    text = read_text(folder / CERTIFICATE)
+    bundle, certificate = derive(text)
+    files = {CERTIFICATE: text}
+    for file, stated in certificate["sha256"].items():
+        files[file] = read_text(folder / file)
+        _require_same(file, bundle.files[file], files[file])
+        if digest(files[file]) != stated:
+            raise ProofFailed(f"{file} does not have the digest that the certificate gives; it was edited")
+    for suffix in CODE_SUFFIXES:
+        if (file := bundle.name + suffix) not in files and (folder / file).exists():
+            raise ProofFailed(f"{file} looks like this bundle's code, but the certificate does not cover it")
+    return replace(bundle, files={file: files[file] for file in bundle.files})
+
+
+def find_bundles(path: Path) -> list[Path]:
+    """`path` is a bundle, its certificate, or a folder of bundles. One that has lost its certificate counts."""
+
+    def is_bundle(folder: Path) -> bool:
+        return (
+            (folder / CERTIFICATE).exists()
+            or any(folder.glob("*.gappa"))
+            or (folder / f"{folder.name}.h").exists()
+        )
+
+    if path.name == CERTIFICATE and path.is_file():
+        return [path.parent]
+    if not path.is_dir():
+        raise BadInput(f"{path} is not a folder" if path.exists() else f"{path} does not exist")
+    if (path / CERTIFICATE).exists():
+        return [path]
+    inside = [each for each in sorted(path.iterdir()) if each.is_dir() and not each.name.startswith(".")]
+    found = [each for each in inside if is_bundle(each)]
+    if not found and not is_bundle(path):
+        raise BadInput(f"there is no bundle in {path}: neither it nor a folder in it has a {CERTIFICATE}")
+    return found or [path]

@@ -1,0 +1,66 @@
+"""`certify check`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from certify.cli.provers import counted, find_prover, prover_options
+from certify.errors import ProofFailed
+
+
+@click.command("check")
+@click.argument("paths", metavar="[PATH...]", nargs=-1, type=click.Path(path_type=Path))
+@click.option(
+    "--fresh", is_flag=True, help="Also fail on a valid bundle that this release would write differently."
+)
+@prover_options
+def command(
+    paths: tuple[Path, ...], fresh: bool, coq: bool, gappa: str | None, runner: str | None, as_json: bool
+) -> None:
+    """Prove bundles again, and confirm their code.
+
+    Each PATH is a bundle or a folder of them; the default is proofs. Nothing stored is trusted, and none of
+    the author's code is run.
+
+    \b
+    Examples:
+      certify check
+      certify check proofs/insphere --coq
+      certify check --fresh --json proofs
+    """
+    from certify.bundle.checking import check
+    from certify.bundle.reading import find_bundles
+    from certify.calling.loading import catalogue
+    from certify.calling.predicate import definition_of
+    from certify.graph.definition import Definition
+
+    def current(name: str) -> Definition | None:
+        return definition_of(catalogue()[name]) if name in catalogue() else None
+
+    folders = list(
+        dict.fromkeys(folder for path in paths or [Path("proofs")] for folder in find_bundles(path))
+    )
+    prover = find_prover(gappa, runner, coq)
+    verdicts = []
+    for folder in folders:
+        verdict = check(folder, prover, current, coq=coq)
+        verdicts.append(verdict)
+        if verdict.status == "failed":
+            click.echo(f"{folder}: FAILED: {verdict.reason}", err=True)
+            continue
+        proved = f"Gappa proved {counted(len(verdict.gappa), 'script')}"
+        proved += f", Coq checked {counted(len(verdict.coq), 'file')}" * coq
+        status = f"valid but outdated: {verdict.reason}" if verdict.reason else "valid"
+        click.echo(f"{folder}: {status} ({proved})", err=as_json)
+    failed, outdated = (sum(each.status == status for each in verdicts) for status in ("failed", "outdated"))
+    if as_json:
+        report = {"ok": not failed and not (fresh and outdated), "bundles": list(map(asdict, verdicts))}
+        click.echo(json.dumps(report, indent=2))
+    if failed:
+        raise ProofFailed(f"{failed} of {counted(len(verdicts), 'bundle')} failed")
+    if fresh and outdated:
+        raise ProofFailed(
+            f"--fresh found {counted(outdated, 'outdated bundle')}; `certify run` writes them again"
+        )

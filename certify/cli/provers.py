@@ -1,0 +1,39 @@
+"""The options of the commands that run a prover."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from certify.provers.gappa import Gappa
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def prover_options(command: Command) -> Command:
+    for option in (
+        click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+        click.option("--runner", type=click.Choice(["local", "container"]), help="Where Gappa must run."),
+        click.option("--gappa", metavar="PATH", help="The Gappa to run, instead of the one on PATH."),
+        click.option("--coq", is_flag=True, help="Also have Coq check the theorem of each filter."),
+    ):
+        command = option(command)
+    return command
+
+
+def find_prover(gappa: str | None, runner: str | None, coq: bool) -> "Gappa":
+    """Fails before any work is done if a tool is missing or is not what it seems."""
+    from certify.provers.coq_build import coq_flags
+    from certify.provers.gappa import Gappa
+    from certify.provers.runner import find_runner
+
+    prover = Gappa(find_runner(gappa, runner))
+    prover.require_sound()
+    if coq:
+        coq_flags()
+    return prover
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

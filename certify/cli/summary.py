@@ -1,0 +1,92 @@
+"""What `certify run` says of a bundle that it has proved and stored."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from certify.bundle.building import Bundle
+from certify.bundle.reading import CODE_SUFFIXES
+from certify.cli.provers import counted
+from certify.graph.algebra import shape_of
+from certify.graph.nodes import is_polynomial
+from certify.program.routines import Program
+from certify.stages.planning import StagePlan
+
+MAX_CONSTANTS_SHOWN = 6
+_PROVED = {
+    "steps": "the error bound",
+    "rules": "the rule of each operation",
+    "threshold": "that the computed threshold is large enough",
+    "range": "that the guards rule out overflow and harmful underflow",
+}
+
+
+def _shape(program: Program) -> str:
+    tests = program.definition.decision.tests
+    if len(tests) == 1 and is_polynomial(tests[0].expression) and (shape := shape_of(tests[0].expression)):
+        kind = "homogeneous polynomial" if shape.homogeneous else "polynomial"
+        return f"a {kind} of degree {shape.degree} with {counted(shape.terms, 'term')}"
+    return counted(len(tests), "sign test")
+
+
+def _stage_lines(stage: StagePlan) -> list[str]:
+    if stage.records and not any(stage.solutions):
+        return ["applies to no test of this predicate"]
+    lines = [f"{key} = {text} ({float.fromhex(text):.5g})" for key, text in stage.constants.items()]
+    hidden = len(lines) - MAX_CONSTANTS_SHOWN
+    return [*lines[:MAX_CONSTANTS_SHOWN], f"and {hidden} more in the certificate"] if hidden > 0 else lines
+
+
+def _call(program: Program, language: str) -> str:
+    name, definition = program.name, program.definition
+    arguments = ", ".join(each.name for each in definition.arguments)
+    groups = [
+        ", ".join(each.name for each in definition.arguments if each.stage == stage)
+        for stage in range(definition.stage_count)
+    ]
+    return {
+        "c": f'#include "{name}.h"   int sign = certify_{name}({arguments});',
+        "cpp": f'#include "{name}.hpp"   auto sign = certify::{name}({arguments});',
+        "rust": f"mod {name};   let sign = {name}::{name}({arguments});",
+        "js": f'import {{ {name} }} from "./{name}.mjs";   {name}({", ".join(definition.coordinate_names())})',
+        "python": f"from {name} import {name};   sign = {name}({arguments})",
+        "sml": f'use "{name}.sml";   its structure has {name} ({") (".join(groups)})',
+    }[language]
+
+
+def as_text(bundle: Bundle, folder: Path, in_coq: list[str]) -> str:
+    program, stages = bundle.plan.program, bundle.plan.stages
+    scripts, theorems = bundle.files_ending(".gappa"), bundle.files_ending(".v")
+    topics = {claim.topic for stage in stages for claim in stage.claims.values()}
+    proved = "; ".join(text for topic, text in _PROVED.items() if topic in topics)
+    code = [file for file in bundle.files if file.endswith(CODE_SUFFIXES)]
+    rows = {"cascade": [", ".join(program.cascade)]} | {stage.name: _stage_lines(stage) for stage in stages}
+    said = (
+        f"by Gappa, in {counted(len(scripts), 'script')}: {proved}"
+        if scripts
+        else "nothing: it has no filter"
+    )
+    rows["proved"] = textwrap.wrap(said, 84)
+    if in_coq:
+        rows["proved"].append(f"by Coq, for all finite inputs: {', '.join(in_coq)}")
+    counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
+    rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
+    rows["call"] = [_call(program, language) for language in program.options.languages]
+    lines = [
+        f"  {'' if at else title:<13}{line}" for title, row in rows.items() for at, line in enumerate(row)
+    ]
+    return "\n".join([f"{bundle.name}: {_shape(program)}", *lines])
+
+
+def as_data(bundle: Bundle, folder: Path, in_coq: list[str]) -> dict[str, Any]:
+    stages = [
+        {key: stage[key] for key in ("name", "constants", "proofs")} for stage in bundle.certificate["stages"]
+    ]
+    return {
+        "path": str(folder),
+        "predicate": bundle.name,
+        "stages": stages,
+        "files": list(bundle.files),
+        "gappa": bundle.files_ending(".gappa"),
+        "coq": in_coq,
+    }
