@@ -100,5 +100,5 @@ static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *sig
     return memchr(signs, CERTIFY_UNKNOWN, rows) != NULL;
 }}
 {_staged_functions(name, groups) if staged else ""}
-CERTIFY_EXPORT const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
+const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
 """

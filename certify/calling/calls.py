@@ -133,7 +133,7 @@ class Calls(Caller):
     def bind(self, *values: Any) -> "BoundPredicate":
         """Fixes the next arguments, in the order of their stages, and gives a predicate of the rest.
 
-        For a staged predicate, the work that depends on them alone is done once.
+        For a staged predicate on single points, the work that depends on them alone is done once.
         """
         arguments = self._engine.arguments
         order = sorted(self._wanted, key=lambda position: arguments[position].stage)
@@ -162,7 +162,7 @@ class Calls(Caller):
 
 
 class BoundPredicate(Calls):
-    """A predicate with some arguments fixed. It never changes, so threads can share it."""
+    """A predicate with some arguments fixed. Threads can share it."""
 
     def __init__(self, parent: Calls, wanted: Iterable[int], bound: dict[int, Any]) -> None:
         super().__init__(parent._engine, wanted, parent._bound | bound)

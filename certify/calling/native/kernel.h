@@ -6,10 +6,6 @@
 #include <stdint.h>
 #include <string.h>
 
-#ifndef CERTIFY_EXPORT
-#define CERTIFY_EXPORT
-#endif
-
 /* One argument for many rows. Strides are in bytes, and the doubles need not be aligned. */
 typedef struct {
     const char *data;

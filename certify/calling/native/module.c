@@ -116,9 +116,10 @@ static PyObject *caller_accelerate(PyObject *object, PyObject *values) {
     PyObject *slots, *known, *state;
     if (!PyArg_ParseTuple(values, "KSSS", &address, &slots, &known, &state)) return NULL;
     if (self->kernel) Py_RETURN_NONE;
+    self->state = PyBytes_FromStringAndSize(PyBytes_AS_STRING(state), PyBytes_GET_SIZE(state));
+    if (!self->state) return NULL;
     self->slots = Py_NewRef(slots);
     self->known = Py_NewRef(known);
-    self->state = Py_NewRef(state);
     self->kernel = (const certify_kernel *)(uintptr_t)address;
     Py_RETURN_NONE;
 }
