@@ -184,6 +184,10 @@ def split(shape, row):
     return [list(islice(numbers, int(kind))) if kind.isdigit() else next(numbers) for kind in shape]
 
 
+def flat(arguments):
+    return [x for each in arguments for x in (each if isinstance(each, list) else [each])]
+
+
 def as_fractions(row):
     """None if a number is not finite. NumPy's numbers are welcome."""
     row = [number.item() if hasattr(number, "item") else number for number in row]
@@ -192,13 +196,20 @@ def as_fractions(row):
     return [Fraction(number) for number in row]
 
 
+def as_integers(row):
+    """A finite row times its common denominator, and that denominator."""
+    exact = as_fractions(row)
+    scale = math.lcm(*(number.denominator for number in exact))
+    return [number.numerator * (scale // number.denominator) for number in exact], scale
+
+
 def sign_of(name, row):
     """-1, 0, 1, or NO_SIGN."""
     shape, formula = ENTRIES[name]
-    if (exact := as_fractions(row)) is None:
+    if any(number != number or abs(number) == math.inf for number in row):
         return NO_SIGN
-    scale = math.lcm(*(number.denominator for number in exact))
-    arguments = split(shape, [number.numerator * (scale // number.denominator) for number in exact])
+    integers, scale = as_integers(row)
+    arguments = split(shape, integers)
     value = formula(
         *(each * scale if kind == "w" else each for kind, each in zip(shape, arguments, strict=True))
     )

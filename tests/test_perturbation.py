@@ -8,16 +8,13 @@ import inputs
 import oracle
 import pytest
 from exact_signs import exact_signs
+from oracle import flat
 from oracle_numbers import perturbed_sign
 
 from certify import Point2, Point3, Point4, Scalar, norm2, predicate, predicates, sign
 from certify.calling.predicate import definition_of
 
 NAMES = [name for name in oracle.NAMES if name.endswith("_sos")]
-
-
-def flat(arguments):
-    return [x for each in arguments for x in (each if isinstance(each, list) else [each])]
 
 
 def distinct_points(name, count):
