@@ -72,6 +72,20 @@ def test_scheinermans_example(monkeypatch):
     assert digits("scheinerman") == 39
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "reciprocal"),
+    [
+        ("improved-bfms", "root(50/3, 3) * sqrt(2)", (450 ** (1 / 3) * 2**0.5) ** 5 * 3),
+        ("improved-bfms", "root(3/50, 3) * sqrt(2)", (3 * 2**0.5) ** 5 * 450 ** (1 / 3)),
+        ("li-yap", "1 / (sqrt(1/3) * sqrt(1/5))", 15**1.5),
+        ("li-yap", "1 / (sqrt(2) - 1)", (1 + 2**0.5) * 8),
+        ("scheinerman", "(1 + sqrt(2))^3", 2 * (2 * 3) ** 3),
+    ],
+)
+def test_rules_with_too_much_slack_for_random_values_to_check(name, text, reciprocal):
+    assert Real(text).root_bounds()[name] == pytest.approx(math.log2(reciprocal))
+
+
 def small_values(count):
     """Random values, and their distances from nearby fractions, which come closest to the bounds."""
     rng = random.Random(7)
@@ -136,9 +150,8 @@ def test_a_chosen_bound_proves_a_zero_at_its_own_precision(name):
 @pytest.mark.parametrize("name", [None, *bounds.BOUNDS])
 def test_values_at_the_edge_of_the_bound_are_not_taken_for_zero(name):
     p, q = 1, 1
-    for n in range(1, 400):
-        if n % 19 == 0:  # |p - q sqrt(2)| = 1 / (p + q sqrt(2)), which is the BFMS bound itself
-            assert (p - q * sqrt(2)).sign(name) == (-1) ** n
+    for n in range(1, 120):  # |p - q sqrt(2)| = 1 / (p + q sqrt(2)), which is the BFMS bound itself
+        assert (p - q * sqrt(2)).sign(name) == (-1) ** n
         p, q = p + 2 * q, p + q
 
 

@@ -3,7 +3,7 @@
 #include <CGAL/CORE_Expr.h>
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 #include <iostream>
 #include <string>
 #include <vector>
@@ -52,9 +52,9 @@ int main() {
     int sign = 0;
     double best = 1e9, spent = 0;
     while (spent < 0.03) {
-        auto start = std::chrono::steady_clock::now();
+        std::clock_t start = std::clock();
         sign = sign_of(tape);
-        double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        double seconds = double(std::clock() - start) / CLOCKS_PER_SEC;
         best = std::min(best, seconds);
         spent += seconds;
     }
