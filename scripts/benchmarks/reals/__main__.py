@@ -2,7 +2,7 @@
 
 CORE needs g++ and libcgal-dev.
 
-A time is the CPU time to build the expression from ready integers, find its sign and free it, with nothing cached.
+A figure is the CPU time to build the expression, find its sign and free it, with nothing cached.
 Contenders take turns, the best run counts, and every answer is checked. The exit status is 1 if a target is
 missed: 10 times faster than SymPy wherever it proves an answer, and within 3 times CORE at L = 200.
 """
