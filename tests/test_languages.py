@@ -9,11 +9,13 @@ from functools import cache
 import inputs
 import oracle
 import pytest
-from harness_languages import LANGUAGES, Driver
+import tools
+from harness_languages import LANGUAGES, Driver, check, hard_cases, lint
 from programs import program_of
 from random_predicates import random_predicate
 
 from certify import Real
+from certify.bundle.reading import derive
 from certify.calling.loading import catalogue
 
 ROOTS = ("compare_weighted_distance", "compare_paths", "compare_circle_events")
@@ -26,31 +28,18 @@ CASCADES = [
     ("integer", "exact"),
     ("exact",),
 ]
-HARD_ROWS = 345
-
-
-def check(driver, cases, flushing=False):
-    """`cases` has each program's rows and their true signs."""
-    results = driver.signs({name: rows for name, (rows, _) in cases.items()}, flushing)
-    for name, (rows, expected) in cases.items():
-        for row, truth, main, first, staged in zip(rows, expected, *results[name], strict=True):
-            assert (main, staged) == (truth, truth) and first in (truth, 2), (name, row)
-    return results
-
-
-def judged(name, rows):
-    return rows, [oracle.sign_of(name, row) for row in rows]
 
 
 @cache
-def hard_cases(name, input_type="float64"):
-    return judged(name, inputs.hard_rows(name, HARD_ROWS, 6, input_type))
+def committed(name):
+    bundle, _ = derive((tools.ROOT / "proofs" / name / "certificate.json").read_text(encoding="utf-8"))
+    return bundle.plan.program
 
 
 @pytest.fixture(scope="module", params=LANGUAGES)
 def built(request, tmp_path_factory):
     """The whole catalogue. Rust is unoptimised here, so that it checks every overflow."""
-    programs = [program_of(each) for each in catalogue().values()]
+    programs = list(map(committed, catalogue()))
     return Driver(request.param, programs, tmp_path_factory.mktemp(request.param))
 
 
@@ -168,3 +157,9 @@ def test_a_weakened_constant_is_caught(language, tmp_path):
     program = program_of(catalogue()["orient3d"], cascade=("permanent", "exact"))
     with pytest.raises(AssertionError, match="orient3d"):
         check(Driver(language, [program], tmp_path, edit=weakened), {"orient3d": hard_cases("orient3d")})
+
+
+@pytest.mark.parametrize("language", ["rust", "js", "python"])
+def test_the_usual_linter_passes(language, tmp_path):
+    """Poly/ML's warnings would already have failed the tests above."""
+    lint([*map(committed, catalogue()), *random_cases()[0], *variety(language)[0]], language, tmp_path)

@@ -73,7 +73,8 @@ def test_a_number_outside_the_input_type_is_an_error(input_type, inside, outside
     n = "n" * (input_type == "int64")
     script = f"""import {{ {program.name} as f }} from "./{program.name}.mjs";
         console.log(f(0{n}, 0{n}, 1{n}, 0{n}, 0{n}, {inside}{n}));
-        try {{ f(0{n}, 0{n}, 1{n}, 0{n}, 0{n}, {outside}{n}); }} catch (error) {{ console.log(error.name); }}"""
+        try {{ f(0{n}, 0{n}, 1{n}, 0{n}, 0{n}, {outside}{n}); }}
+        catch (error) {{ console.log(error.name); }}"""
     assert succeed([tools.require("node"), "--input-type=module"], tmp_path, script) == "1\nRangeError\n"
 
 
@@ -92,7 +93,8 @@ def test_the_portable_square_root_in_rust_is_correctly_rounded(tmp_path):
                 let patterns = [state, state >> (round % 64), tie - 1, tie, tie + 1, power, power - 1];
                 values.extend(patterns.map(f64::from_bits));
             }}
-            let differs = |x: &&f64| sqrt(**x).to_bits() != x.sqrt().to_bits() && !(sqrt(**x).is_nan() && x.sqrt().is_nan());
+            let bits = |x: f64| (!x.is_nan()).then_some(x.to_bits());
+            let differs = |x: &&f64| bits(sqrt(**x)) != bits(x.sqrt());
             println!("{{}} {{}}", values.iter().filter(differs).count(), values.len());
         }}""")
     succeed([tools.require("rustc"), "--edition=2021", "roots.rs"], tmp_path)

@@ -9,9 +9,8 @@ from typing import Annotated
 
 import pytest
 import tools
-from harness_languages import LANGUAGES, Driver, succeed, write
+from harness_languages import LANGUAGES, TSC_FLAGS, Driver, check, hard_cases, lint, succeed, write
 from programs import program_of
-from test_languages import check, hard_cases, random_cases, variety
 
 from certify import Point, Point2, Scalar, cross, predicate, sign, sqrt
 from certify.calling.loading import catalogue
@@ -71,18 +70,7 @@ def test_awkward_names_and_text_change_nothing(language, tmp_path):
     }
     programs = [awkward(), program_of(always), program_of(lone)]
     check(Driver(language, programs, tmp_path, banner=AWKWARD_TEXT.split("\n")), cases)
-
-
-def written(language, folder):
-    programs = [program_of(each) for each in [*catalogue().values(), always, lone]]
-    return write([*programs, awkward(), *random_cases()[0], *variety(language)[0]], language, folder)
-
-
-def test_clippy_passes_without_std(tmp_path):
-    modules = "".join(f"pub mod {name.removesuffix('.rs')};\n" for name in written("rust", tmp_path))
-    (tmp_path / "lib.rs").write_text(f"#![no_std]\n{modules}")
-    flags = ["--edition=2024", "--crate-type=lib", "--emit=metadata", "-Dwarnings"]
-    succeed([tools.require("clippy-driver"), *flags, "lib.rs"], tmp_path)
+    lint(programs, language, tmp_path / "lint")
 
 
 def test_rustdoc_runs_no_part_of_a_docstring(tmp_path):
@@ -92,35 +80,22 @@ def test_rustdoc_runs_no_part_of_a_docstring(tmp_path):
     )
 
 
-def test_tsc_passes_on_the_modules_and_their_declarations(tmp_path):
-    names = written("js", tmp_path)
-    # Where a declaration file is beside it, tsc would not read the module itself.
-    (tmp_path / "code").mkdir()
-    files = [(tmp_path / n).rename(tmp_path / "code" / n) if n.endswith(".mjs") else n for n in names]
+def test_typescript_checks_calls(tmp_path):
+    write([program_of(catalogue()[name]) for name in ("orient2d", "side_of_plane")], "js", tmp_path)
     (tmp_path / "user.mts").write_text("""import { side_of_plane_staged } from "./side_of_plane.mjs";
         import { orient2d } from "./orient2d.mjs";
-        export const staged: (...x: number[]) => unknown = side_of_plane_staged;
+        export const side: number = side_of_plane_staged(0, 0, 0, 1, 0, 0, 0, 1, 0)(0, 0, 1);
         export const turn: number = orient2d(0, 0, 1, 0, 0, 1);
         // @ts-expect-error
         orient2d([0, 0], [1, 0], [0, 1]);""")
-    flags = "--strict --noEmit --checkJs --allowJs --noUnusedLocals --noImplicitReturns --module nodenext"
-    succeed(
-        [tools.require("tsc"), *flags.split(), "--lib", "es2020", "--target", "es2020", "user.mts", *files],
-        tmp_path,
-    )
-
-
-def test_ruff_passes(tmp_path):
-    names = written("python", tmp_path)
-    rules = "--extend-select=B,C4,E,F,I,PIE,RUF,UP,W"
-    flags = ["--isolated", "--no-cache", "--quiet", "--line-length=120", "--target-version=py311", rules]
-    succeed(
-        [tools.require("ruff"), "check", *flags, *(name for name in names if name != "exact.py")], tmp_path
-    )
+    succeed([tools.require("tsc"), *TSC_FLAGS, "user.mts"], tmp_path)
 
 
 def test_every_builtin_that_python_code_uses_is_refused_as_a_name():
-    texts = [text for each in variety("python")[0] for text in render(each, "python").values()]
+    texts = [
+        *render(program_of(catalogue()["orient3d"]), "python").values(),
+        (tools.ROOT / "certify/targets/runtime/python/runtime.py").read_text(),
+    ]
     used = {node.id for text in texts for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
     assert {"abs", "ValueError"} <= used
     for name in used & set(vars(builtins)):
@@ -152,7 +127,7 @@ def test_standard_ml_refuses_float32():
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_each_constant_stands_beside_its_proofs(language):
-    program = program_of(catalogue()["insphere"])
+    program = program_of(catalogue()["orient2d"])
     text = next(iter(render(program, language).values()))
     comments = " ".join(re.sub(r"\(\*|\*\)|//|#", " ", text).split())
     assert program.constants

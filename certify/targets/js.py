@@ -1,14 +1,27 @@
 """Prints a program as one ES module, with its TypeScript declarations."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
 from certify.graph.definition import Argument
-from certify.graph.nodes import Node, constant, input_node, inputs_of, substitute, variable
+from certify.graph.nodes import (
+    Node,
+    constant,
+    fold,
+    input_node,
+    inputs_of,
+    make,
+    rebuilt,
+    substitute,
+    variable,
+)
 from certify.program.dyadic import two_to
+from certify.program.filters import Guard
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
-from certify.program.statements import Statement
+from certify.program.statements import Condition, Statement, Sure
 from certify.targets.js_limbs import INPUT_LIMBS, LIMB_BITS, limb_sum, rounder
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
 from certify.targets.polynomials import homogenized, straight_line
@@ -18,6 +31,7 @@ from certify.targets.text import comment, text_lines
 __all__ = ["render"]
 
 _GLOBALS = "ArrayBuffer DataView Float64Array RangeError"
+_ALIASES = {"_abs": "Math.abs", "_atLeast": "Math.max", "_atMost": "Math.min"}
 _NUMERIC = "@type {(...inputs: number[]) => number}"
 _ABOUT_LIMBS = f"""The sign of one polynomial, if a power of two scales the inputs to short enough integers.
 Each is cut into limbs, held in doubles: xN_i is a multiple of 2^({LIMB_BITS} i).
@@ -35,12 +49,18 @@ def _define(header: str, body: Lines, end: str = "}") -> Lines:
     return [*wrapped(f"{header} {{"), *indented(body, 2), end]
 
 
-def _with_abs(body: Lines) -> Lines:
+def _with_aliases(body: Lines) -> Lines:
     """A call by a local name takes a quarter of the bytecode, and V8 inlines only short functions.
 
     One that is not inlined has each of its arguments boxed, which costs more than a filter.
     """
-    return ["const _abs = Math.abs;", *body] if any("_abs(" in line for line in body) else body
+    used = [name for name in _ALIASES if any(re.search(rf"\b{name}\(", line) for line in body)]
+    return [*(f"const {name} = {_ALIASES[name]};" for name in used), *body]
+
+
+def _maximised(node: Node) -> list[Node]:
+    """A maximum is below a bound when each operand is, and those tests are the quicker."""
+    return [each for operand in node.operands for each in _maximised(operand)] if node.op == "max" else [node]
 
 
 def _routine(name: str, about: str, parameters: Sequence[str], body: Lines) -> Lines:
@@ -55,8 +75,10 @@ class _JavaScript(Printer):
     private = runtime_prefix = "_"
     calls: ClassVar[Mapping[str, str]] = {
         "abs": "_abs({})",
-        "max": "Math.max({}, {})",
-        "min": "Math.min({}, {})",
+        "max": "_max({}, {})",
+        "min": "_min({}, {})",
+        "constant max": "_atLeast({}, {})",
+        "constant min": "_atMost({}, {})",
         "sqrt": "Math.sqrt({})",
     }
     relations: ClassVar[Mapping[str, str]] = {"==": "===", "!=": "!=="}
@@ -82,6 +104,21 @@ class _JavaScript(Printer):
     def has_fixed_width(self, routine: IntegerRoutine) -> bool:
         return self._limb_sum(routine.polynomial, 1) is not None
 
+    def expression(self, root: Node) -> str:
+        def rule(node: Node, operands: list[Node]) -> Node:
+            # Against a constant, the branch inside Math.max nearly always goes one way, and so is cheap.
+            if node.op in ("max", "min") and any(each.op == "constant" for each in operands):
+                return make(f"constant {node.op}", *operands)
+            return rebuilt(node, operands)
+
+        return super().expression(fold([root], rule)[root])
+
+    def condition(self, condition: Condition) -> str:
+        if isinstance(condition, Sure):
+            guards = [Guard(node, each.bound) for each in condition.guards for node in _maximised(each.node)]
+            condition = replace(condition, guards=tuple(guards))
+        return super().condition(condition)
+
     def not_finite(self, values: Sequence[str]) -> str:
         return " || ".join(f"!Number.isFinite({each})" for each in values)
 
@@ -92,7 +129,7 @@ class _JavaScript(Printer):
         return f"const {name} = {value!r};"
 
     def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
-        return _routine(name, about, self.inputs, _with_abs(self.block(body, "routine")))
+        return _routine(name, about, self.inputs, _with_aliases(self.block(body, "routine")))
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
         call = f"_sorting(inputs, {points}, {str(alternating).lower()}, {then})"
@@ -178,7 +215,7 @@ class _JavaScript(Printer):
 
     def _stage(self, entry: Entry, stage: int) -> Lines:
         group, *later = entry.groups[stage:]
-        body = self._conversions(group.arguments) + _with_abs(self.block(group.body, entry.role))
+        body = self._conversions(group.arguments) + _with_aliases(self.block(group.body, entry.role))
         body += self._stage(entry, stage + 1) if later else []
         parameters = ", ".join(self._flat(group.arguments))
         if stage:

@@ -9,7 +9,7 @@ Lines = list[str]
 
 # Leaves room for the indentation that is added later.
 CODE_WIDTH = 96
-_BREAK = re.compile(r"(?<=,) | (?=(?:&&|\|\||and|andalso|is|->|[-+*>|]) )")
+_BREAK = re.compile(r"(?<=,) | (?=(?:&&|\|\||and|andalso|is|->|[-+*|]) )")
 
 
 def indented(lines: Iterable[str], spaces: int = 4) -> Lines:

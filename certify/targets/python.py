@@ -147,7 +147,9 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     runtime = printer.runtime.blocks_for(code)
     imports = [block[0] for block in runtime if re.match("from |import ", block[0])]
     opening = [
-        _docstring(text_lines(banner or [f"The exact predicate {program.name}."], DOC_WIDTH)),
+        # Coming first, this keeps any comment from being read as the file's encoding.
+        _docstring([f"The exact predicate {program.name}."]),
+        printer.comment(banner),
         imports,
         wrapped("__all__ = [" + ", ".join(f'"{each.name}"' for each in entries) + "]"),
         printer.constants(),

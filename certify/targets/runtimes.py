@@ -9,14 +9,20 @@ __all__ = ["Runtime", "read_runtime"]
 
 _COMMENT = re.compile(r"\s*(//|#|/\*|\*|\(\*)")
 _DEFINITION = re.compile(
-    r"^(?:(?:pub )?(?:class|const|def|fn|fun|function|struct|val) |(?:from|import) .* as |(?=\w+ = ))(\w+)",
+    r"^(?:(?:pub )?(?:class|const|def|fn|fun|function|struct|structure|val) "
+    r"|(?:from|import) .* as |(?=\w+ = ))(\w+)",
     re.MULTILINE,
 )
 
 
 def _words(lines: Iterable[str]) -> set[str]:
     """Those outside comments, but for methods and fields."""
-    return {word for line in lines if not _COMMENT.match(line) for word in re.findall(r"(?<!\w\.)(?<!\)\.)\b\w+", line)}
+    return {
+        word
+        for line in lines
+        if not _COMMENT.match(line)
+        for word in re.findall(r"(?<![\w)]\.)(?<!::)\b\w+", line)
+    }
 
 
 class Runtime:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
 
 from certify.graph.definition import Argument
-from certify.graph.nodes import input_node
+from certify.graph.nodes import constant, input_node, walk
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
 from certify.program.statements import Declare, If, Let, Statement, flattened
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
@@ -55,6 +55,15 @@ def _define(header: str, body: Lines) -> Lines:
     return [*wrapped(f"{header} {{"), *indented(body), "}"]
 
 
+def _routine(name: str, about: str, parameter: str, body: Lines, allowances: Sequence[str] = ()) -> Lines:
+    return [
+        *comment(about),
+        "#[inline(never)]",
+        *allowances,
+        *_define(f"fn {name}({parameter}) -> i32", body),
+    ]
+
+
 class _Rust(Printer):
     language = "rust"
     title = "Rust"
@@ -79,11 +88,15 @@ class _Rust(Printer):
         "end": "}",
     }
     contract = ("its ordering against zero", "Gives `None`", "`None`")
+    # Within a routine, the array of all inputs. Handing it on is much quicker than making another.
+    _all_inputs = ""
 
     def has_fixed_width(self, routine: IntegerRoutine) -> bool:
         return True
 
     def call_function(self, name: str, arguments: Sequence[str]) -> str:
+        if self._all_inputs and arguments == self.inputs:
+            return f"{name}({self._all_inputs})"
         return f"{name}(&[{', '.join(arguments)}])"
 
     def not_finite(self, values: Sequence[str]) -> str:
@@ -102,30 +115,31 @@ class _Rust(Printer):
             name for index, name in enumerate(self.inputs) if every_input or input_node(index) in leaves
         }
 
-    def _routine(
-        self, name: str, about: str, arity: int, body: Lines, attributes: Sequence[str] = ()
-    ) -> Lines:
-        header = f"fn {name}(inputs: &[f64; {arity}]) -> i32"
-        return [*self.comment(about), *attributes, *_define(header, body)]
-
     def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
-        read = self._names_read(body)
-        pattern = ", ".join(each if each in read else "_" for each in self.inputs)
-        lines = self.line("let", f"[{pattern}]", "*inputs") + self.block(body, "routine")
-        return self._routine(
-            name, about, len(self.inputs), lines, ["#[inline(never)]", *_allowances(self.inputs, body)]
-        )
+        inputs = self.own("inputs")
+        self._all_inputs = inputs
+        lines = self.block(body, "routine")
+        self._all_inputs = ""
+        if read := set(re.findall(r"\w+", " ".join(lines))) & set(self.inputs):
+            pattern = ", ".join(each if each in read else "_" for each in self.inputs)
+            lines[:0] = self.line("let", f"[{pattern}]", f"*{inputs}")
+        allowances = _allowances(self.inputs, body)
+        return _routine(name, about, f"{inputs}: &[f64; {len(self.inputs)}]", lines, allowances)
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
         call = f"runtime::sorting(*inputs, &{points}, {str(alternating).lower()}, {then})"
-        return self._routine(name, about, len(self.inputs), wrapped(call))
+        return _routine(name, about, f"inputs: &[f64; {len(self.inputs)}]", wrapped(call))
 
     def arithmetic(self, name: str, routine: IntegerRoutine | ExactRoutine) -> Lines:
+        parameter = f"inputs: &[f64; {routine.arity}]"
         if isinstance(routine, ExactRoutine):
             about = "The sign of one polynomial at any finite inputs, on long numbers in a fixed workspace."
-            return self._routine(name, about, routine.arity, exact_body(routine), ["#[inline(never)]"])
+            return _routine(name, about, parameter, exact_body(routine))
         about = "The sign of one polynomial on integers of fixed widths, if the inputs fit one scale."
-        return self._routine(name, about, routine.arity, integer_body(routine))
+        has_one = constant(1) in walk(limb for tier in routine.tiers for limb in tier.limbs)
+        return _routine(
+            name, about, parameter, integer_body(routine), ["#[allow(clippy::identity_op)]"] * has_one
+        )
 
     def _parameter(self, argument: Argument) -> str:
         number = _NUMBERS[self.program.options.input_type]
@@ -163,7 +177,7 @@ class _Rust(Printer):
             parameters = list(map(self._parameter, group.arguments))
             body = [line for each in group.arguments for line in self._unpack(each, read)]
             if stage:
-                state = self.local("state")
+                state = self.own("state")
                 parameters.insert(0, f"{state}: &Stage{stage}")
                 body[:0] = self.line("let", f"Stage{stage} {{ {', '.join(kept)} }}", f"*{state}")
             body += self.block(group.body, entry.role, is_last=not later)

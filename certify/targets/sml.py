@@ -10,7 +10,18 @@ from certify.graph.definition import Argument
 from certify.graph.nodes import Node
 from certify.program.dyadic import odd_and_exponent
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
-from certify.program.statements import Assign, Declare, If, Statement, always_returns, flattened
+from certify.program.statements import (
+    Assign,
+    Compare,
+    Condition,
+    Declare,
+    If,
+    Product,
+    SignValue,
+    Statement,
+    always_returns,
+    flattened,
+)
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
 from certify.targets.polynomials import homogenized, straight_line
 from certify.targets.printing import Entry, Group, Printer, Role
@@ -40,10 +51,10 @@ class _Sml(Printer):
     runtime_prefix = "Runtime."
     calls: ClassVar[Mapping[str, str]] = {
         "neg": "Runtime.negate ({})",
-        "abs": "Runtime.magnitude ({})",
-        "max": "Real.max ({}, {})",
-        "min": "Real.min ({}, {})",
-        "sqrt": "Math.sqrt ({})",
+        "abs": "Runtime.abs ({})",
+        "max": "Runtime.max ({}, {})",
+        "min": "Runtime.min ({}, {})",
+        "sqrt": "Runtime.sqrt ({})",
     }
     conjunction = " andalso "
     relations: ClassVar[Mapping[str, str]] = {"==": "=", "!=": "<>"}
@@ -65,6 +76,20 @@ class _Sml(Printer):
     def expression(self, root: Node) -> str:
         return re.sub(r"\(([\w.]+)\)", r"\1", super().expression(root))
 
+    # The ordinary operators are those of Runtime.Operators, on reals, so signs need other spellings.
+
+    def condition(self, condition: Condition) -> str:
+        text = super().condition(condition)
+        if isinstance(condition, Compare) and condition.relation in ("<", ">"):
+            return "Int.{1} ({0}, {2})".format(*text.split())
+        return text
+
+    def sign(self, value: SignValue, holder: str = "") -> str:
+        if isinstance(value, Product) and len(value.names) > 1:
+            signs = ["~1"] * (value.factor < 0) + list(map(self.local, value.names))
+            return self.call_arithmetic("Runtime.product", signs)
+        return super().sign(value, holder)
+
     def call_runtime(self, name: str, arguments: Iterable[str]) -> str:
         return self.call_function(f"Runtime.{name}", list(arguments))
 
@@ -75,7 +100,7 @@ class _Sml(Printer):
         return f"{name} [{', '.join(arguments)}]"
 
     def not_finite(self, values: Sequence[str]) -> str:
-        return f"not (List.all Real.isFinite [{', '.join(values)}])"
+        return f"not (Runtime.finite [{', '.join(values)}])"
 
     def answer(self, sign: int | None, role: Role) -> str:
         if role == "filter":
@@ -144,13 +169,13 @@ class _Sml(Printer):
         polynomial = homogenized(routine.polynomial, routine.arity)
         code = straight_line([polynomial], lambda node: self.signed(node.number), {"neg": "~({})"})
         has_unit = routine.arity in code.used
-        steps = [line for step in code.steps for line in self.line("let", *step)]
+        steps = ["open IntInf", *(line for step in code.steps for line in self.line("let", *step))]
         return [
             *self.comment("The sign of one polynomial, on integers."),
             f"fun {name} inputs =",
             f"  case Runtime.integers {'(inputs @ [1.0])' if has_unit else 'inputs'} of",
             *indented(wrapped(f"[{code.inputs(routine.arity + has_unit)}] =>")),
-            *indented(_within(steps, wrapped(f"IntInf.sign ({code.results[0]})")), 6),
+            *indented(_within(steps, wrapped(f"sign ({code.results[0]})")), 6),
             "  | _ => Runtime.unknown",
         ]
 
@@ -205,7 +230,7 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     main, first, *staged = printer.entries()
     entries = [replace(staged[0], name=main.name) if staged else main, first]
     functions = [printer.entry(each) for each in entries]
-    code = paragraphs(printer.routines() + functions)
+    code = paragraphs([["open Runtime.Operators"], *printer.routines(), *functions])
     runtime = paragraphs(printer.runtime.blocks_for(code, printer.runtime_prefix))
     structure = [
         f"structure {_structure_name(program.name)} :> sig",

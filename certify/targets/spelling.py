@@ -98,6 +98,10 @@ class Spelling(ABC):
     def local(self, name: str) -> str:
         return self._named("value", name)
 
+    def own(self, name: str) -> str:
+        """A name that the printer introduces."""
+        return self._named("own", name)
+
     def numbered(self, stem: str) -> str:
         return self._namer.numbered(stem)
 

@@ -12,6 +12,23 @@ function _answer(sign) {
   return sign === _UNKNOWN ? NaN : sign | 0;
 }
 
+/**
+ * Exactly the larger, or NaN if one is not finite, and a filter with a NaN in it is unsure.
+ * In V8, Math.max takes a branch that is mispredicted half of the time.
+ * @type {(x: number, y: number) => number}
+ */
+function _max(x, y) {
+  return x * +(x >= y) + y * +(x < y);
+}
+
+/**
+ * Exactly the smaller, or NaN if one is not finite, and a filter with a NaN in it is unsure.
+ * @type {(x: number, y: number) => number}
+ */
+function _min(x, y) {
+  return x * +(x <= y) + y * +(x > y);
+}
+
 /** @type {(x: number, y: number) => number} */
 function _order(x, y) {
   return +(x > y) - +(x < y);

@@ -1,5 +1,5 @@
 // An emitted module holds the blocks that it uses. Linking a library built with -ffast-math can make the
-// processor treat subnormal numbers as zero, so only filters, which allow for that, compute on floats.
+// processor treat subnormal numbers as zero, so past the filters they are only read from their bits.
 
 pub const UNKNOWN: i32 = 2;
 

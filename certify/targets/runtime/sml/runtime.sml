@@ -6,13 +6,32 @@ fun answer sign = if sign = unknown then raise Domain else sign
 
 fun ifSure sign = if sign = unknown then NONE else SOME sign
 
-(* Poly/ML 5.7.1 stops with an internal error on some code in which Real.abs or Real.~ is inlined. *)
+(* Poly/ML 5.7.1 often stops with an internal error on a long function that has operations on reals inlined. *)
 (* Reading a function from a reference keeps it out of line. *)
-fun outOfLine (operation : real -> real) = ! (ref operation)
+fun outOfLine operation = ! (ref operation)
 
-val magnitude = outOfLine Real.abs
+structure Operators = struct
+  val op + = outOfLine Real.+
+  val op - = outOfLine Real.-
+  val op * = outOfLine Real.*
+  val op / = outOfLine Real./
+  val op < = outOfLine Real.<
+  val op > = outOfLine Real.>
+end
+
+val abs = outOfLine Real.abs
 
 val negate = outOfLine Real.~
+
+val max = outOfLine Real.max
+
+val min = outOfLine Real.min
+
+val sqrt = outOfLine Math.sqrt
+
+val finite = outOfLine (List.all Real.isFinite)
+
+fun product signs = List.foldl Int.* 1 signs
 
 (* Each conversion is of at most 27 bits, so it is exact whatever the size of an int. *)
 fun decode x =
@@ -26,7 +45,7 @@ fun decode x =
 
 (* The values times one power of two. Empty if one is not finite. *)
 fun integers values =
-  if List.all Real.isFinite values then
+  if finite values then
     let
       val parts = List.map decode values
       fun lower ((m, e), least) = if m = 0 then least else Int.min (e, least)
@@ -36,17 +55,17 @@ fun integers values =
     end
   else []
 
-fun order (x : real, y) = if x < y then ~1 else if x > y then 1 else 0
+val order = outOfLine (fn (x : real, y) => if x < y then ~1 else if x > y then 1 else 0)
 
-fun fromInt32 x = Real.fromLargeInt (Int32.toLarge x)
+val fromInt32 = outOfLine (Real.fromLargeInt o Int32.toLarge)
 
 (* Two doubles with the sum x. The second is its remainder by 2^32, with its sign. *)
-fun split (x : LargeInt.int) =
+val split = outOfLine (fn x : LargeInt.int =>
   if x < ~9223372036854775808 orelse x > 9223372036854775807 then raise Overflow
   else
     ( Real.fromLargeInt (LargeInt.quot (x, 4294967296)) * 4294967296.0
     , Real.fromLargeInt (LargeInt.rem (x, 4294967296))
-    )
+    ))
 
 (* Calls `next` with the points sorted. Each has `width` inputs, from one of `starts`. *)
 fun sorting (inputs, starts, width, alternating, next) =
@@ -66,7 +85,7 @@ fun sorting (inputs, starts, width, alternating, next) =
     fun swaps [] = 0
       | swaps (start :: later) = count LESS (start, later) + swaps later
   in
-    if not (List.all Real.isFinite inputs) then unknown
+    if not (finite inputs) then unknown
     else if List.exists (fn start => count EQUAL (start, starts) > 1) starts then 0
     else
       let
