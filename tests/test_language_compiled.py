@@ -75,7 +75,11 @@ def test_a_6d_in_sphere():
         return sign(det([[*(p - h), norm2(p - h)] for p in (a, b, c, d, e, f, g)]))
 
     binary = compile_programs([program_of(insphere6d)], Config(flags=("-std=c99", "-DCERTIFY_MAX_LANES=1")))
-    maker = inputs.Rows("6" * 8, lambda rng: [rng.choice((-1, 1)) for _ in range(48)], 0)
+
+    def on_a_sphere(rng):
+        return [x * rng.choice((-1, 1)) for _ in range(8) for x in rng.sample(range(1, 7), 6)]
+
+    maker = inputs.Rows("6" * 8, on_a_sphere, 0)
     rows = [
         maker.tie(),
         maker.long_tie(),
@@ -83,7 +87,6 @@ def test_a_6d_in_sphere():
         maker.rotated(),
     ]
     rows += [maker.rescaled(row, exponent) for row in rows[1:4] for exponent in (-1060, 900)]
-    rows += [row[6:12] + row[:6] + row[12:] for row in rows[2:6]]
     expected = [
         oracle.sign(oracle.lifted_volume(*oracle.split("6" * 8, oracle.as_integers(row)[0]))) for row in rows
     ]

@@ -5,7 +5,9 @@ The long form is `CERTIFY_RANDOM_SEEDS=0:1200 pytest tests/test_random_predicate
 
 import os
 import random
+import re
 from collections import Counter
+from functools import lru_cache
 
 import pytest
 from harness_c import ROUNDINGS, Config, compile_programs
@@ -45,7 +47,9 @@ def options_of(seed):
     )
 
 
-def program_of(case):
+@lru_cache(BATCH)
+def program_of(seed):
+    case = random_predicate(seed)
     bundle = build(definition_of(case.predicate), options_of(case.seed), prover())
     if case.seed % PROVED_EVERY == 0:
         prove(bundle, prover())
@@ -72,11 +76,18 @@ def faults(binary, case, program, seen):
 
 def first_faults(seeds, config, **edit):
     cases, seen = [random_predicate(seed) for seed in seeds], Counter()
-    programs = [program_of(case) for case in cases]
+    programs = [program_of(seed) for seed in seeds]
     binary = compile_programs(programs, config, **edit)
     found = [next(faults(binary, *pair, seen), None) for pair in zip(cases, programs, strict=True)]
     assert set(seen) == {-1, 0, 1, NO_SIGN}
     return [fault for fault in found if fault]
+
+
+def test_a_weakened_bound_is_found():
+    def weakened(header):
+        return re.sub(r"(_delta\w* = )CFY1_DOUBLE\([^)]*\)", r"\g<1>1e-30", header)
+
+    assert len(first_faults(range(BATCH), CONFIGS[0], edit=weakened)) >= 3
 
 
 @pytest.mark.parametrize("first", SEEDS[::BATCH])
