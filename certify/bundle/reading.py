@@ -103,12 +103,13 @@ def _require_same(file: str, derived: str, stored: str) -> None:
         if wanted is None or found is None or wanted[1] != found[1]:
             place = f"{file}:{found[0]}" if found else file
             raise ProofFailed(
-                f"{place} is not what the certificate gives\n  wanted: {_shown(wanted)}\n  found:  {_shown(found)}"
+                f"{place} is not what the certificate gives\n"
+                f"  wanted: {_shown(wanted)}\n  found:  {_shown(found)}"
             )
 
 
 def read_bundle(folder: Path) -> Bundle:
-    """The stored files, once they are known to say what the certificate's claims say. They are not yet proved."""
+    """The stored files, once they are known to match the certificate. They are not yet proved."""
     text = read_text(folder / CERTIFICATE)
     bundle, certificate = derive(text)
     files = {CERTIFICATE: text}
@@ -124,7 +125,7 @@ def read_bundle(folder: Path) -> Bundle:
 
 
 def find_bundles(path: Path) -> list[Path]:
-    """`path` is a bundle, its certificate, or a folder of bundles. One that has lost its certificate counts."""
+    """`path` is a bundle, its certificate or a folder of bundles. One without its certificate counts."""
 
     def is_bundle(folder: Path) -> bool:
         return (

@@ -26,7 +26,7 @@ def _listed(text: str | None, flag: str) -> tuple[str, ...]:
 def _definitions(
     references: list[str], expression: str | None, name: str | None, declared: str | None
 ) -> list[tuple["Definition", str]]:
-    """Each with its source, which holds no folder so that a bundle's bytes do not depend on where it is made."""
+    """Each with its source. That names no folder, so the bytes do not depend on where they are made."""
     from certify.bundle.building import CATALOGUE
     from certify.calling.loading import in_catalogue, load
     from certify.calling.predicate import definition_of

@@ -40,17 +40,18 @@ def _stage_lines(stage: StagePlan) -> list[str]:
 def _call(program: Program, language: str) -> str:
     name, definition = program.name, program.definition
     arguments = ", ".join(each.name for each in definition.arguments)
-    groups = [
+    groups = ") (".join(
         ", ".join(each.name for each in definition.arguments if each.stage == stage)
         for stage in range(definition.stage_count)
-    ]
+    )
+    flat = ", ".join(definition.coordinate_names())
     return {
         "c": f'#include "{name}.h"   int sign = certify_{name}({arguments});',
         "cpp": f'#include "{name}.hpp"   auto sign = certify::{name}({arguments});',
         "rust": f"mod {name};   let sign = {name}::{name}({arguments});",
-        "js": f'import {{ {name} }} from "./{name}.mjs";   {name}({", ".join(definition.coordinate_names())})',
+        "js": f'import {{ {name} }} from "./{name}.mjs";   {name}({flat})',
         "python": f"from {name} import {name};   sign = {name}({arguments})",
-        "sml": f'use "{name}.sml";   its structure has {name} ({") (".join(groups)})',
+        "sml": f'use "{name}.sml";   its structure has {name} ({groups})',
     }[language]
 
 

@@ -16,13 +16,13 @@ not_eq nullptr operator or or_eq private protected public register reinterpret_c
 short signed size_t sizeof static static_assert static_cast stderr stdin stdout struct switch template this
 thread_local throw true try typedef typeid typename typeof uint32_t uint64_t union unix unsigned using virtual
 void volatile wchar_t while xor xor_eq EOF HUGE_VAL INFINITY M_E M_PI NAN NULL"""
-_RUST = """abstract as async await become box break const continue crate do dyn else enum extern false final fn
-for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super
+_RUST = """abstract as async await become box break const continue crate do dyn else enum extern false final
+fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super
 trait true try type typeof unsafe unsized use virtual where while yield Err None Ok Self Some"""
-_JAVASCRIPT = """arguments await break case catch class const continue debugger default delete do else enum eval
-export extends false finally for function if implements import in instanceof interface let new null package
-private protected public return static super switch this throw true try typeof undefined var void while with
-yield BigInt Infinity Math NaN Number"""
+_JAVASCRIPT = """arguments await break case catch class const continue debugger default delete do else enum
+eval export extends false finally for function if implements import in instanceof interface let new null
+package private protected public return static super switch this throw true try typeof undefined var void while
+with yield BigInt Infinity Math NaN Number"""
 _SML = """abstype and andalso as before case datatype div do else end eqtype exception false fn fun functor
 handle if in include infix infixr let local mod nil nonfix of op open orelse raise rec ref sharing sig
 signature struct structure then true type val where while with withtype EQUAL GREATER LESS NONE SOME"""

@@ -45,7 +45,7 @@ class Lemma:
 
 @dataclass(frozen=True)
 class Claim:
-    """One proof file. `template` explains it, and `topic` ends the file's name. It `backs` these constants."""
+    """One proof file. `template` explains it, `topic` ends its name, and it `backs` these constants."""
 
     topic: str
     template: str

@@ -126,7 +126,7 @@ class Lowering:
         for node in walk(roots):
             for operand in node.operands:
                 needed_until[operand] = max(needed_until.get(operand, 0), stage[node])
-        handed_on = [node for node in stage if stage[node] < needed_until[node] and node.degree]
+        handed_on = [node for node in stage if stage[node] < needed_until[node]]
         self.lets = lets_for(filters, labels, self.namer, handed_on)
 
         named = self.lets.lets

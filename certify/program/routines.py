@@ -23,10 +23,10 @@ INT64_SPLIT_BITS = 32
 class Tier:
     """Integer code for inputs below `2**bits` in magnitude, in which nothing overflows.
 
-    Words have 64 bits and use add, sub, mul and constants. Wide values have 128 bits: `product` of two words,
-    `widen` of one, `wide_add`, `wide_sub`, and `carry`, a shift right by `RADIX_BITS`. `low` takes a wide
-    value's lowest `RADIX_BITS` bits and `narrow` all of it, as a word. The result is in `limbs`, lowest first:
-    the last has its sign, and the others are not negative.
+    Words have 64 bits and use add, sub, mul and constants. Wide values have 128 bits: `product` of two
+    words, `widen` of one, `wide_add`, `wide_sub`, and `carry`, a shift right by `RADIX_BITS`. `low` takes a
+    wide value's lowest `RADIX_BITS` bits and `narrow` all of it, as a word. The result is in `limbs`, lowest
+    first: the last has its sign, and the others are not negative.
     """
 
     bits: int

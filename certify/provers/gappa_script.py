@@ -15,8 +15,8 @@ from certify.program.claims import Claim, Goal, Lemma
 from certify.program.dyadic import odd_and_exponent
 from certify.program.naming import Lets
 
-KEYWORDS = """add_rel cuda_add cuda_mul fixed float float80x fma fma_rel homogen80x homogen80x_init in int mul_rel
-not sqrt sub_rel"""
+KEYWORDS = """add_rel cuda_add cuda_mul fixed float float80x fma fma_rel homogen80x homogen80x_init in int
+mul_rel not sqrt sub_rel"""
 CALLS = {"round": "homogen80x({})", "sqrt": "sqrt({})", "abs": "|{}|"}
 COMMENT_WIDTH = 104
 

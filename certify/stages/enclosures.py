@@ -20,7 +20,7 @@ def _root(value: Fraction, extra: int) -> Fraction:
 
 
 def enclose(roots: Sequence[Node], ranges: Mapping[Node, Range]) -> dict[Node, Range]:
-    """A little wider at each node than Gappa will find. Only a sum may have an operand that is not positive."""
+    """A little wider at each node than Gappa will find. Only a sum's operands may be negative."""
 
     def rule(node: Node, operands: list[Range]) -> Range:
         (a, b), (c, d) = operands[0], operands[-1]

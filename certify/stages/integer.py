@@ -14,13 +14,13 @@ from certify.program.routines import RADIX_BITS, IntegerRoutine, Tier
 from certify.stages.task import Solution, Task, renumbered
 
 WORD_LIMIT = 1 << 63
-# Half of what fits, so that a carry can always be added.
-COLUMN_LIMIT = 1 << 126
+# What fits 128 bits, less room for a carry.
+COLUMN_LIMIT = (1 << 127) - (1 << 65) - 2
 WIDTHS = (60, 61, 62)
 LEAST_SMALL_WIDTH = 6
 MAX_PRODUCTS = 4_000
 # In products: what `exact` costs for each operation of the polynomial.
-EXACT_COST = 12
+EXACT_COST = 24
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,9 @@ def tier_of(polynomial: Node, bits: int) -> Tier:
     return Tier(bits, tuple(words[position].node for position in sorted(words)))
 
 
-def products_in(tier: Tier) -> int:
-    return sum(node.op in ("product", "mul") for node in walk(tier.limbs))
+def work_in(tier: Tier) -> int:
+    """A carry costs about as much as a product."""
+    return sum(node.op in ("product", "mul", "carry") for node in walk(tier.limbs))
 
 
 def _homogeneous(polynomial: Node, one: Node) -> Node:
@@ -150,8 +151,9 @@ def solve(task: Task, ledger: Ledger) -> Solution:
     def cost(choice: tuple[int, int]) -> float:
         polynomial, operands = shapes[choice[0]]
         # A random coordinate that is this much smaller than the largest has bits that do not fit.
-        missed = len(operands) * 2.0 ** (53 - choice[1])
-        return products_in(tier_of(polynomial, choice[1])) + missed * EXACT_COST * len(walk([polynomial]))
+        # About half of the hard rows have such coordinates, and the others lie on a grid.
+        missed = len(operands) * 2.0 ** (51 - choice[1])
+        return work_in(tier_of(polynomial, choice[1])) + missed * EXACT_COST * len(walk([polynomial]))
 
     best = cache(lambda: min(((form, bits) for form in range(len(shapes)) for bits in WIDTHS), key=cost))
     polynomial, operands = shapes[ledger.choice("form", range(len(shapes)), lambda: best()[0])]

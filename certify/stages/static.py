@@ -36,7 +36,7 @@ def solve(task: Task, ledger: Ledger) -> Solution:
 
     chain = steps.chain(value, ledger, step, leaves=())
     error = chain.bounds[value].error
-    statement = steps.error_statement(error, "1")
+    statement = steps.error_statement(error, "")
     claims = steps.claims_of("steps", "static", statement, chain.lemmas, ("delta", "upper"))
     claims += prove_threshold(ledger, Shares(mode), DELTA, error, noise=LEAST_RELATIVE)
     claims += prove_range(ledger, polynomial_corners(filter, [], mode), {}, given=("upper",))

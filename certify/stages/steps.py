@@ -161,4 +161,5 @@ def claims_of(
 
 
 def error_statement(error: Fraction, scale: str) -> str:
-    return f"Before its last rounding, the computed value is within {float(error):.6e} times {scale} of the exact one."
+    bound = f"{float(error):.6e} times {scale}" if scale else f"{float(error):.6e}"
+    return f"Before its last rounding, the computed value is within {bound} of the exact one."
