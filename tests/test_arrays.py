@@ -39,7 +39,10 @@ LAYOUTS = {
     "unaligned": unaligned,
     "packed but unaligned": lambda points: np.frombuffer(b"x" + points.tobytes(), offset=1).reshape(-1, 2),
     "lists": lambda points: points.tolist(),
-    **{kind: lambda points, kind=kind: points.astype(kind) for kind in [">f8", "f4", "f2", "g", "i1", ">i8", "O"]},
+    **{
+        kind: lambda points, kind=kind: points.astype(kind)
+        for kind in [">f8", "f4", "f2", "g", "i1", ">i8", "O"]
+    },
 }
 
 
@@ -47,33 +50,53 @@ LAYOUTS = {
 @pytest.mark.parametrize("count", [0, 1, 17, 9001])
 def test_any_layout_and_type_gives_the_same_signs(layout, count):
     a, b, c = lattice(3, count, 2)
-    signs = orient2d(LAYOUTS[layout](a), b, LAYOUTS[layout](c))
-    assert signs.dtype == np.int8 and np.array_equal(signs, turns(a, b, c))
+    for options in ({"fill": 2}, {}):  # with a keyword, the call never takes the short path
+        signs = orient2d(LAYOUTS[layout](a), b, LAYOUTS[layout](c), **options)
+        assert signs.dtype == np.int8 and np.array_equal(signs, turns(a, b, c))
 
 
 @pytest.mark.parametrize(
     "shapes",
-    [((), (), (1000,)), ((5, 1), (7,), ()), ((3, 1, 1), (1, 5000, 1), (2,)), ((2, 1), (9000,), (1,)), ((0, 1), (4,), ())],
+    [
+        ((), (), (1000,)),
+        ((1,), (9000,), ()),
+        ((0,), (1,), ()),
+        ((5, 1), (7,), ()),
+        ((3, 1, 1), (1, 5000, 1), (2,)),
+        ((2, 1), (9000,), (1,)),
+        ((0, 1), (4,), ()),
+    ],
 )
 def test_arguments_broadcast(shapes):
     points = [lattice(*shape, 2, seed=seed) for seed, shape in enumerate(shapes)]
-    assert np.array_equal(orient2d(*points), turns(*points))
+    for options in ({"fill": 2}, {}):
+        assert np.array_equal(orient2d(*points, **options), turns(*points))
+
+
+def test_arguments_may_be_slices_of_one_table():
+    table = lattice(1000, 4, 3)
+    arguments = [part for p in table.swapaxes(0, 1) for part in (p[:, :2], p[:, 2])]
+    assert np.array_equal(power2d(*arguments), power2d(*map(np.copy, arguments)))
+    assert np.array_equal(orient2d(*arguments[:6:2]), turns(*arguments[:6:2]))
 
 
 def test_scalars_broadcast_without_an_axis_of_their_own():
     weights = np.array([[-1.0], [0.0], [1.0]])
     signs = power2d((1, 0), 0, (0, 1), 0, (-1, 0), 0, [(0, -1), (0, 0.5)], weights / 2)
     assert signs.tolist() == [[-1, 1], [0, 1], [1, 1]]
+    assert power2d((1, 0), 0, (0, 1), 0, (-1, 0), 0, (0, -1), weights[:, 0]).tolist() == [-1, 0, 1]
 
 
 def test_shapes_that_do_not_broadcast_are_named():
     with pytest.raises(ValueError, match=r"\(3,\), \(4,\), \(\)"):
         orient2d(lattice(3, 2), lattice(4, 2), ORIGIN)
-    with pytest.raises(TypeError, match="argument a: .* not complex128"):
+    with pytest.raises(TypeError, match=r"argument a: .* not complex128"):
         orient2d(lattice(3, 2) * 1j, DIAGONAL, ORIGIN)
 
 
-@pytest.mark.parametrize("out", [np.zeros(50, "i1"), np.zeros(100, "i1")[::2], np.zeros(50), np.zeros((3, 50), "i4")])
+@pytest.mark.parametrize(
+    "out", [np.zeros(50, "i1"), np.zeros(100, "i1")[::2], np.zeros(50), np.zeros((3, 50), "i4")]
+)
 def test_out_is_filled_and_returned(out):
     points = lattice(3, 50, 2)
     assert orient2d(*points, out=out) is out and (out == turns(*points)).all()
@@ -131,7 +154,12 @@ def test_the_first_row_with_no_sign_is_named(kind):
 )
 def test_wide_numbers_are_not_rounded(above):
     points = np.array([above, [2, 2], above[::-1], [3, 1]], above.dtype)
-    for form in (points, list(points), [*points[:3], np.array([3.0, 1.0])], [above, [2.0, 2], above[::-1], (3, 1)]):
+    for form in (
+        points,
+        list(points),
+        [*points[:3], np.array([3.0, 1.0])],
+        [above, [2.0, 2], above[::-1], (3, 1)],
+    ):
         assert orient2d(ORIGIN, DIAGONAL, form).tolist() == [1, 0, -1, -1]
     assert orient2d(np.zeros(2), np.ones(2), above) == 1
 
@@ -171,7 +199,7 @@ def test_a_large_array_is_shared_among_threads(count, monkeypatch):
     monkeypatch.setenv("CERTIFY_THREADS", str(count))
     monkeypatch.setattr(threads, "SECONDS_PER_THREAD", 1e-12)
     monkeypatch.setattr(Kernel, "signs", watched)
-    points = lattice(3, 100_000, 2)
+    points = np.tile(lattice(3, 1000, 2), (1, 1500, 1))
     assert np.array_equal(orient2d(*points), turns(*points)) and len(workers) == count
 
 

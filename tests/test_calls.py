@@ -42,7 +42,9 @@ def test_the_catalogue_gives_the_oracle_s_signs_by_every_route(name):
 @pytest.mark.parametrize(
     "point", [tuple, list, np.array, lambda p: namedtuple("P", "x y")(*p), lambda p: np.repeat(p, 2)[::2]]
 )
-@pytest.mark.parametrize("number", [float, int, np.float64, np.float32, np.int8, np.uint64, Fraction, Decimal])
+@pytest.mark.parametrize(
+    "number", [float, int, np.float64, np.float32, np.int8, np.uint64, Fraction, Decimal]
+)
 def test_points_give_an_int(point, number):
     for _ in range(2):  # the first call opens the short path
         a, b, c = (point([number(x), number(y)]) for x, y in [(1, 1), (3, 1), (1, 4)])
@@ -73,7 +75,9 @@ def test_no_number_is_rounded_to_a_double(last):
     assert orient2d((0, 0), (1, 1), [last, (0.5, 0.5), last[::-1]]).tolist() == [1, 0, -1]
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf, np.float32("inf"), np.longdouble("nan"), Decimal("sNaN")], ids=repr)
+@pytest.mark.parametrize(
+    "bad", [math.nan, math.inf, np.float32("inf"), np.longdouble("nan"), Decimal("sNaN")], ids=repr
+)
 @pytest.mark.parametrize("other", [0.0, Fraction(1, 3)])
 def test_no_sign_is_a_value_error_or_the_fill(bad, other):
     with pytest.raises(ValueError, match=r"orient2d has no sign .* coordinate is (NaN|infinite)"):
@@ -141,14 +145,18 @@ def test_binding_to_any_depth_follows_the_stages(cuts):
             bound = bound.bind(*values[start:stop])
         rest, expected = values[cuts[-1] :], deep_sign(*values)
         assert bound(*rest) == bound(*rest) == deep(a, b, q, w, c) == expected
-        assert bound(*rest[:-1], [q, q]).tolist() == [expected] * 2
+        assert (
+            bound(*rest[:-1], [q, q]).tolist()
+            == bound(*rest[:-1], np.array([q, q])).tolist()
+            == [expected] * 2
+        )
         assert pickle.loads(pickle.dumps(bound))(*rest) == expected
         seen.add(expected)
     assert seen == {-1, 0, 1}
 
 
 def test_a_bound_plane_keeps_its_own_points_and_is_shared_by_threads():
-    rows = [row for row in inputs.lattice_rows("side_of_plane", 200)]
+    rows = inputs.lattice_rows("side_of_plane", 200)
     points = np.array(rows[0][:9]).reshape(3, 3) * 0.1
     queries = [tuple(0.1 * x for x in row[9:]) for row in rows]
     expected = [oracle.sign_of("side_of_plane", [*points.flat, *q]) for q in queries]
@@ -198,7 +206,11 @@ def test_calls_leak_no_references():
     point, array = (0.5, 0.25), np.ones(2)
     before = sys.getrefcount(point), sys.getrefcount(array), sys.getrefcount(orient2d)
     for _ in range(100):
-        orient2d(point, array, point), orient2d(point, array, point, fill=0)
+        (
+            orient2d(point, array, point),
+            orient2d(point, array[None], array),
+            orient2d(point, array, point, fill=0),
+        )
     assert (sys.getrefcount(point), sys.getrefcount(array), sys.getrefcount(orient2d)) == before
 
 

@@ -37,7 +37,9 @@ def saved(array, **options):
 
 def read(data, stream=io.BytesIO, **options):
     data = data.encode() if isinstance(data, str) else data
-    return [row for block in rows_in_stream(stream(data), "f", POINTS, **options) for row in block.rows.tolist()]
+    return [
+        row for block in rows_in_stream(stream(data), "f", POINTS, **options) for row in block.rows.tolist()
+    ]
 
 
 class Pipe(io.BytesIO):
@@ -67,7 +69,8 @@ SAME_ROWS = {
     "legacy code page": ("Höhe in µm\n" + GERMAN).encode("cp1252"),
     "comments and blanks": "# one\n% two\n// 1 2\n\n,,,,,\n" + CLEAN.replace("\n", " # 1; 2, 3\n \n;;\n"),
     "joined files": "a b c d e f\n" + CLEAN.replace("\n", "\n\ufeffa b c d e f\n", 1),
-    "named columns": 'id,Cx,c.y,ax,ay,bx,by,note\n"p,1",0,1,0,0,1.5,0,\nq,.4,1.6,2,0,0,2,x y\n,1e3,1e3,0,0,-.25,-.25,\n',
+    "named columns": 'id,Cx,c.y,ax,ay,bx,by,note\n"p,1",0,1,0,0,1.5,0,\n'
+    "q,.4,1.6,2,0,0,2,x y\n,1e3,1e3,0,0,-.25,-.25,\n",
     "unnamed index": ",x1,y1,x2,y2,x3,y3\n" + "".join(f"7,{line}\n" for line in COMMAS.split()),
     "units": "x1,y1,x2,y2,x3,y3\n-,m,m,m,[m],(m)\n" + COMMAS,
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -158,7 +161,11 @@ def test_what_is_skipped_is_said():
 
 
 def test_decimals_are_exact_only_when_asked():
-    assert run(CLEAN, "orient2d", "--decimal").stdout == run(GERMAN, "orient2d", "--decimal").stdout == "1\n0\n0\n"
+    assert (
+        run(CLEAN, "orient2d", "--decimal").stdout
+        == run(GERMAN, "orient2d", "--decimal").stdout
+        == "1\n0\n0\n"
+    )
     beyond_doubles = "0 0 1e999 1e999 1 1.00000000000000000001\n0 0 1 1 0x1.00000000000000001p0 1\n"
     assert run(beyond_doubles, "orient2d", "--decimal").stdout == "1\n-1\n"
     assert "past the limit" in run("1e999999999 0 0 0 0 0", "orient2d", "--decimal").stderr

@@ -62,7 +62,9 @@ def test_a_user_s_predicate_is_compiled_and_right(seed):
 def test_the_cache_is_built_once_checked_and_keyed_on_the_formula(tmp_path):
     tools.require("gappa")
     log = tmp_path / "log"
-    compiler = tools.executable(tmp_path / "logging-cc", f'echo "$@" >> {log}; exec {tools.require("cc")} "$@"')
+    compiler = tools.executable(
+        tmp_path / "logging-cc", f'echo "$@" >> {log}; exec {tools.require("cc")} "$@"'
+    )
     env = {"CERTIFY_CACHE": tmp_path / "cache", "CC": f"{compiler} -ffast-math"}
     racing = [start(MINE, **env) for _ in range(3)]
     assert list(map(finish, racing)) == [([*SIGNS, True], "")] * 3
@@ -131,7 +133,8 @@ from certify.calling.predicate import engine_of
 from certify.predicates import incircle, orient2d
 points = (0.0, 0.0), (1.0, 0.0), (0.0, 1.0)
 assert incircle(*points, [(0.5, 0.5)]).tolist() == [1]
-print([orient2d(*points), orient2d(*points), *orient2d([points[0]], *points[1:]).tolist(), bool(engine_of(orient2d).kernel)])
+signs = [orient2d(*points), orient2d(*points), *orient2d([points[0]], *points[1:]).tolist()]
+print([*signs, bool(engine_of(orient2d).kernel)])
 """
     return python(source, checkout, PATH=checkout, CC="", CERTIFY_CACHE=checkout / "cache")
 
@@ -140,7 +143,9 @@ def test_an_extension_that_is_older_than_the_formula_or_the_header_is_not_used(c
     assert turn_in(checkout) == ([1, 1, 1, True], "")
     formulas = checkout / "certify" / "predicates" / "orientation.py"
     original = formulas.read_text()
-    formulas.write_text(original.replace("def orient2d(a: Point2, b: Point2", "def orient2d(b: Point2, a: Point2"))
+    formulas.write_text(
+        original.replace("def orient2d(a: Point2, b: Point2", "def orient2d(b: Point2, a: Point2")
+    )
     assert turn_in(checkout)[0] == [-1, -1, -1, False]
     formulas.write_text(original + "\n")
     with (checkout / "proofs" / "orient2d" / "orient2d.h").open("a") as header:
@@ -175,8 +180,8 @@ def test_the_extension_is_never_built_with_fast_math(checkout):
     assert build_extension(checkout, CFLAGS="-Ofast -ffinite-math-only", LDFLAGS="-ffast-math")
     source = """
 from certify.predicates import orient2d
-tiny = float("5e-324")
-print([orient2d((0, 0), (0, tiny), (tiny, 0)), orient2d((0, 0), (1, 1), (float("nan"), 0), fill=2), tiny * 3 > 0])
+tiny, nan = float("5e-324"), float("nan")
+print([orient2d((0, 0), (0, tiny), (tiny, 0)), orient2d((0, 0), (1, 1), (nan, 0), fill=2), tiny * 3 > 0])
 """
     assert python(source, checkout) == ([-1, 2, True], "")
 
@@ -184,8 +189,12 @@ print([orient2d((0, 0), (0, tiny), (tiny, 0)), orient2d((0, 0), (1, 1), (float("
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="sets x86's control register")
 @pytest.mark.parametrize("exact", ["", "1"])
 def test_subnormal_numbers_survive_denormals_are_zero(exact, tmp_path):
-    (tmp_path / "daz.c").write_text("#include <xmmintrin.h>\nvoid on(void) { _mm_setcsr(_mm_getcsr() | 0x8040); }\n")
-    subprocess.run([tools.require("cc"), "-shared", "-fPIC", "daz.c", "-o", "daz.so"], cwd=tmp_path, check=True)
+    (tmp_path / "daz.c").write_text(
+        "#include <xmmintrin.h>\nvoid on(void) { _mm_setcsr(_mm_getcsr() | 0x8040); }\n"
+    )
+    subprocess.run(
+        [tools.require("cc"), "-shared", "-fPIC", "daz.c", "-o", "daz.so"], cwd=tmp_path, check=True
+    )
     source = """
 import ctypes, numpy as np
 from fractions import Fraction
@@ -199,7 +208,8 @@ ctypes.CDLL("./daz.so").on()
 assert float("5e-324") * 3 == 0
 found = set()
 for points, tiny in cases:
-    for form in (points, list(points), [tuple(p) for p in points], [(p[0], p[1]) for p in points] + [(0, 0.5)]):
+    pairs = [tuple(p) for p in points]
+    for form in (points, list(points), pairs, [*pairs, (0, 0.5)], [*points, np.zeros(2, int)]):
         found.add(tuple(orient2d((0, 0), (1, 1), form).tolist()[:3]))
     found.add(tuple(orient2d((0, 0), (1, 1), tuple(p)) for p in points))
     found.add(tuple(orient2d((0, Fraction(0)), (1, 1), points).tolist()))

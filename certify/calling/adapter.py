@@ -60,15 +60,44 @@ static int apply_state(void *state, const double *x) {{
 """
 
 
+def _rows_function(name: str, sizes: list[int]) -> str:
+    *offsets, width = accumulate(sizes, initial=0)
+    block = max(1, _BLOCK_DOUBLES // width // _VECTOR_ROWS) * _VECTOR_ROWS
+
+    def for_each(text: str, separator: str) -> str:
+        return separator.join(
+            text.format(n=number, size=size, place=f"block + {offset * block}")
+            for number, (size, offset) in enumerate(zip(sizes, offsets, strict=True))
+        )
+
+    copy = "memcpy({place} + i * {size}, certify_row(&c{n}, start + i), {size} * sizeof(double));"
+    return f"""
+static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *signs) {{
+    double block[{block * width}];
+    const certify_column {for_each("c{n} = columns[{n}]", ", ")};
+    const int are_slices = {for_each("certify_is_slice(&c{n}, {size})", " && ")};
+    for (size_t start = 0; start < rows; start += {block}) {{
+        const size_t count = rows - start < {block} ? rows - start : {block};
+        const double {for_each("*p{n} = {place}", ", ")};
+        if (are_slices) {{ /* most likely of one table, which is best read in one pass */
+            for (size_t i = 0; i < count; i++) {{ {for_each(copy, " ")} }}
+        }} else {{
+            {for_each("p{n} = certify_gather(&c{n}, {size}, start, count, {place});", " ")}
+        }}
+        certify_{name}_batch(count, {for_each("p{n}", ", ")}, signs + start);
+    }}
+    return memchr(signs, CERTIFY_UNKNOWN, rows) != NULL;
+}}
+"""
+
+
 def adapter_source(definition: dict[str, Any], symbol: str) -> str:
     """C that includes NAME.h and defines `symbol`, a `certify_kernel` of native/kernel.h."""
     name, arguments = definition["name"], definition["arguments"]
     sizes = [argument["dimension"] or 1 for argument in arguments]
-    *offsets, width = accumulate(sizes, initial=0)
-    block = max(1, _BLOCK_DOUBLES // width // _VECTOR_ROWS) * _VECTOR_ROWS
     passed = [
         f"x + {offset}" if argument["dimension"] else f"x[{offset}]"
-        for argument, offset in zip(arguments, offsets, strict=True)
+        for argument, offset in zip(arguments, accumulate(sizes, initial=0), strict=False)
     ]
     groups = [
         ", ".join(
@@ -76,29 +105,16 @@ def adapter_source(definition: dict[str, Any], symbol: str) -> str:
         )
         for stage in sorted({argument["stage"] for argument in arguments})
     ]
-    gathered = "".join(
-        f"            certify_gather(&columns[{number}], {size}, start, count, block + {offset * block}),\n"
-        for number, (size, offset) in enumerate(zip(sizes, offsets, strict=True))
-    )
-    staged = len(groups) > 1
-    staging = "sizeof(bound_state), bind_group, apply_state" if staged else "0, NULL, NULL"
+    functions, staging = _rows_function(name, sizes), "0, NULL, NULL"
+    if len(groups) > 1:
+        functions += _staged_functions(name, groups)
+        staging = "sizeof(bound_state), bind_group, apply_state"
     return f"""#include "kernel.h"
 #include "{name}.h"
 
 static int sign_of_row(const double *x) {{
     return certify_{name}({", ".join(passed)});
 }}
-
-static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *signs) {{
-    double block[{block * width}];
-    for (size_t start = 0; start < rows; start += {block}) {{
-        size_t count = rows - start < {block} ? rows - start : {block};
-        certify_{name}_batch(
-            count,
-{gathered}            signs + start);
-    }}
-    return memchr(signs, CERTIFY_UNKNOWN, rows) != NULL;
-}}
-{_staged_functions(name, groups) if staged else ""}
+{functions}
 const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
 """

@@ -88,7 +88,7 @@ def _fill_in(engine: Engine, columns: Sequence[Array], signs: Array) -> bool:
         # Python's own arithmetic holds the GIL, so threads would only get in each other's way.
         compiled = all(column.dtype != object for column in columns) and engine.kernel is not None
         threads = thread_limit() if compiled else 1
-        most = min(max(signs.size // (4 * threads), LEAST_PIECE), LARGEST_PIECE)
+        most = min(max(signs.size // (3 * threads), LEAST_PIECE), LARGEST_PIECE)
         for_each(work, _pieces(signs.shape, most), threads)
     return any(undefined)
 

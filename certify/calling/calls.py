@@ -125,10 +125,11 @@ class Calls(Caller):
         kernel, arguments = self._engine.kernel, self._engine.arguments
         if kernel and (known := self._known()):
             offsets = list(accumulate((argument.size for argument in arguments), initial=0))
-            slots = [
-                struct.pack("ii", offsets[each], arguments[each].dimension or 0) for each in self._wanted
-            ]
-            self._accelerate(kernel.address, b"".join(slots), *known)
+            slots = b"".join(
+                struct.pack("iii", position, offsets[position], arguments[position].dimension or 0)
+                for position in (*self._wanted, *self._bound)
+            )
+            self._accelerate(kernel.address, len(self._wanted), slots, *known)
 
     def bind(self, *values: Any) -> "BoundPredicate":
         """Fixes the next arguments, in the order of their stages, and gives a predicate of the rest.

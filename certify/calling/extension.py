@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["IS_BUILT", "Caller", "shipped_kernels"]
+__all__ = ["IS_BUILT", "Caller", "address_of", "shipped_kernels"]
 
 IS_BUILT = True
 try:
-    from certify.calling._native import Caller, shipped_kernels
+    from certify.calling._native import Caller, address_of, shipped_kernels
 except ImportError:
     IS_BUILT = False
     if not TYPE_CHECKING:
@@ -15,8 +15,11 @@ except ImportError:
             def __call__(self, /, *values: Any, **named: Any) -> Any:
                 return self._call(*values, **named)
 
-            def _accelerate(self, address: int, slots: bytes, known: bytes, state: bytes) -> None:
+            def _accelerate(self, address: int, count: int, slots: bytes, known: bytes, state: bytes) -> None:
                 """There is no short path to open."""
+
+        def address_of(array: Any) -> int:
+            return array.ctypes.data
 
         def shipped_kernels() -> dict[str, tuple[str, str, int]]:
             return {}

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_size_t, c_void_p
 from typing import TYPE_CHECKING, Any
 
+from certify.calling.extension import address_of
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -45,8 +47,8 @@ class Kernel:
 
         Returns whether some row is `NO_SIGN`.
         """
-        table = b"".join([struct.pack("Pnn", column.ctypes.data, *column.strides) for column in columns])
-        return bool(self._signs(len(out), table, out.ctypes.data))
+        table = b"".join([struct.pack("Pnn", address_of(column), *column.strides) for column in columns])
+        return bool(self._signs(len(out), table, address_of(out)))
 
     def bind(self, group: int, earlier: bytes, coordinates: Sequence[Any]) -> bytes:
         """The staged state after `group`, from the state before it."""

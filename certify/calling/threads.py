@@ -22,14 +22,15 @@ def thread_limit() -> int:
 
 
 def for_each(work: Callable[[T], None], pieces: Sequence[T], threads: int) -> None:
-    """The time of the first piece decides how many threads share the rest.
+    """Works alone until the time of a piece shows that the rest are worth several threads.
 
     They last for this call alone, so there is no pool for `fork` to break.
     """
-    started = time.perf_counter()
-    work(pieces[0])
-    pending = deque(pieces[1:])
-    worthwhile = int((time.perf_counter() - started) * len(pending) / SECONDS_PER_THREAD)
+    pending, worthwhile = deque(pieces), 0
+    while pending and worthwhile < 2:
+        started = time.perf_counter()
+        work(pending.popleft())
+        worthwhile = int((time.perf_counter() - started) * len(pending) / SECONDS_PER_THREAD)
     failures: list[BaseException] = []
 
     def drain() -> None:

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import click
 import numpy as np
-from certify.predicates import incircle, insphere, orient2d, side_of_plane
 
 from certify.bench.tables import table
 from certify.bench.workloads import make_rows
 from certify.calling.predicate import definition_of, engine_of
+from certify.predicates import incircle, insphere, orient2d, side_of_plane
 
 ROWS = 200_000
 

@@ -6,6 +6,13 @@
 #include <stdint.h>
 #include <string.h>
 
+/* Copying is quick only where the size of a point is a constant. */
+#if defined(__GNUC__)
+#define CERTIFY_INLINE static inline __attribute__((always_inline))
+#else
+#define CERTIFY_INLINE static inline
+#endif
+
 /* One argument for many rows. Strides are in bytes, and the doubles need not be aligned. */
 typedef struct {
     const char *data;
@@ -23,11 +30,21 @@ typedef struct {
     int (*apply)(void *state, const double *x);
 } certify_kernel;
 
+static inline const char *certify_row(const certify_column *column, size_t row) {
+    return column->data + (ptrdiff_t)row * column->row_stride;
+}
+
+/* Whether each point is packed, with something else between one and the next, as in a slice of a table. */
+static inline int certify_is_slice(const certify_column *column, size_t size) {
+    return (size == 1 || column->axis_stride == (ptrdiff_t)sizeof(double)) && column->row_stride != 0 &&
+           column->row_stride != (ptrdiff_t)(size * sizeof(double));
+}
+
 /* `count` rows from `start`, packed as a batch function takes them: in place, or else copied to `block`. */
-static inline const double *certify_gather(
+CERTIFY_INLINE const double *certify_gather(
     const certify_column *column, size_t size, size_t start, size_t count, double *block) {
     const ptrdiff_t row_stride = column->row_stride, axis_stride = column->axis_stride;
-    const char *row = column->data + (ptrdiff_t)start * row_stride;
+    const char *row = certify_row(column, start);
     const int axes_packed = size == 1 || axis_stride == (ptrdiff_t)sizeof(double);
     if (axes_packed && row_stride == (ptrdiff_t)(size * sizeof(double)) && (uintptr_t)row % sizeof(double) == 0)
         return (const double *)(const void *)row;

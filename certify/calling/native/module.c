@@ -1,13 +1,18 @@
-/* certify.calling._native: the compiled catalogue, and the short path for a call on single points.
+/* certify.calling._native: the compiled catalogue, and the short paths of a call.
  *
- * The short path takes only what is plainly a double. Everything else, errors included, goes to the Python
+ * They take only what is plainly a double. Everything else, errors included, goes to the Python
  * method `_call`. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include <time.h>
+
 #include "kernel.h"
 
 #define MAX_COORDINATES 256 /* as in graph/limits.py */
+#define MAX_ARRAY_ARGUMENTS 16
+#define TIMED_ROWS 4096
+#define SECONDS_FOR_ONE_THREAD 0.0008 /* twice SECONDS_PER_THREAD of threads.py */
 #define LARGEST_EXACT_INTEGER (1LL << 53)
 
 typedef struct {
@@ -17,18 +22,19 @@ typedef struct {
 
 #include "shipped.h" /* written by setup.py: `shipped`, which ends with a null name */
 
-/* Where an argument goes among the coordinates. A scalar has dimension 0. */
+/* Where an argument goes among the arguments, and among the coordinates. A scalar has dimension 0. */
 typedef struct {
-    int offset, dimension;
+    int position, offset, dimension;
 } slot;
 
 typedef struct {
     PyObject_HEAD
     vectorcallfunc vectorcall;
     const certify_kernel *kernel;
-    /* Bytes objects: a slot for each argument of a call; and, where arguments are bound, the coordinates so
-     * far and the staged state. Either of the last two may be empty. */
+    /* Bytes objects: a slot for each argument of the predicate, those of a call first; and, where arguments
+     * are bound, the coordinates so far and the staged state. Either of the last two may be empty. */
     PyObject *slots, *known, *state;
+    Py_ssize_t count; /* of the arguments of a call */
 } Caller;
 
 static PyObject *call_method_name, *sign_objects[3];
@@ -45,49 +51,130 @@ static inline int read_number(PyObject *value, double *x) {
     return !overflow && -LARGEST_EXACT_INTEGER <= whole && whole <= LARGEST_EXACT_INTEGER;
 }
 
-/* Not a subclass of ndarray, which may give its data another meaning, as a mask does. */
-static int read_array(PyObject *value, int dimension, double *x) {
-    Py_buffer view;
-    if (strcmp(Py_TYPE(value)->tp_name, "numpy.ndarray") != 0) return 0;
-    if (PyObject_GetBuffer(value, &view, PyBUF_RECORDS_RO) != 0) {
-        PyErr_Clear();
-        return 0;
-    }
-    int is_point = view.ndim == 1 && view.shape[0] == dimension && strcmp(view.format, "d") == 0;
-    for (int axis = 0; is_point && axis < dimension; axis++)
-        memcpy(x + axis, (const char *)view.buf + axis * view.strides[0], sizeof(double));
-    PyBuffer_Release(&view);
-    return is_point;
-}
-
-static inline int read_argument(PyObject *value, int dimension, double *x) {
+static inline int read_point(PyObject *value, int dimension, double *x) {
     if (dimension == 0) return read_number(value, x);
-    if (!PyTuple_Check(value) && !PyList_Check(value)) return read_array(value, dimension, x);
-    if (PySequence_Fast_GET_SIZE(value) != dimension) return 0;
+    if (!(PyTuple_Check(value) || PyList_Check(value)) || PySequence_Fast_GET_SIZE(value) != dimension) return 0;
     PyObject **items = PySequence_Fast_ITEMS(value);
     for (int axis = 0; axis < dimension; axis++)
         if (!read_number(items[axis], x + axis)) return 0;
     return 1;
 }
 
-/* Null, with no exception set, when Python has to take the call. */
-static inline PyObject *quick_sign(Caller *self, PyObject *const *values, Py_ssize_t count) {
-    double x[MAX_COORDINATES];
-    if (!self->kernel || (size_t)PyBytes_GET_SIZE(self->slots) != count * sizeof(slot)) return NULL;
-    if (PyBytes_GET_SIZE(self->known)) memcpy(x, PyBytes_AS_STRING(self->known), PyBytes_GET_SIZE(self->known));
+/* The arrays of a call, which stay in place while their buffers are held. */
+typedef struct {
+    Py_buffer views[MAX_ARRAY_ARGUMENTS];
+    certify_column columns[MAX_ARRAY_ARGUMENTS];
+    char has_rows[MAX_ARRAY_ARGUMENTS];
+    int held;
+    Py_ssize_t rows;
+} arrays;
+
+/* Copies a single point to `x`, or adds rows of points to `found`. It takes no subclass of ndarray, which may
+ * give its data another meaning, as a mask does. */
+static int read_array(PyObject *value, const slot *place, double *x, arrays *found) {
+    Py_buffer *view = &found->views[found->held];
+    if (found->held == MAX_ARRAY_ARGUMENTS || strcmp(Py_TYPE(value)->tp_name, "numpy.ndarray") != 0) return 0;
+    if (PyObject_GetBuffer(value, view, PyBUF_RECORDS_RO) != 0) {
+        PyErr_Clear();
+        return 0;
+    }
+    const int dimension = place->dimension, row_axes = view->ndim - (dimension > 0);
+    const int fits = strcmp(view->format, "d") == 0 && row_axes >= 0 && (!dimension || view->shape[row_axes] == dimension);
+    if (fits && row_axes == 1 && place->position < MAX_ARRAY_ARGUMENTS) {
+        const Py_ssize_t rows = view->shape[0];
+        if (!found->held++) {
+            memset(found->has_rows, 0, sizeof found->has_rows);
+            found->rows = 1;
+        }
+        found->has_rows[place->position] = 1;
+        found->columns[place->position] =
+            (certify_column){view->buf, rows == 1 ? 0 : view->strides[0], dimension ? view->strides[1] : 0};
+        if (found->rows == 1) found->rows = rows;
+        return rows == 1 || rows == found->rows;
+    }
+    const int is_point = fits && row_axes == 0 && dimension;
+    for (int axis = 0; is_point && axis < dimension; axis++)
+        memcpy(x + axis, (const char *)view->buf + axis * view->strides[0], sizeof(double));
+    PyBuffer_Release(view);
+    return is_point;
+}
+
+static double seconds_now(void) {
+    struct timespec now;
+    timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* Fails if a row has no sign, or if the first rows show that the rest are worth several threads. */
+static int fill_signs(const certify_kernel *kernel, arrays *found, size_t arguments, int8_t *signs) {
+    const size_t rows = (size_t)found->rows;
+    if (rows <= 2 * TIMED_ROWS) return !kernel->signs(rows, found->columns, signs);
+    const double started = seconds_now();
+    if (kernel->signs(TIMED_ROWS, found->columns, signs)) return 0;
+    if ((seconds_now() - started) * (double)rows > SECONDS_FOR_ONE_THREAD * TIMED_ROWS) return 0;
+    for (size_t i = 0; i < arguments; i++) found->columns[i].data += TIMED_ROWS * found->columns[i].row_stride;
+    return !kernel->signs(rows - TIMED_ROWS, found->columns, signs + TIMED_ROWS);
+}
+
+static PyObject *new_signs(Py_ssize_t rows) {
+    static PyObject *empty;
+    if (!empty) {
+        PyObject *numpy = PyImport_ImportModule("numpy");
+        empty = numpy ? PyObject_GetAttrString(numpy, "empty") : NULL;
+        Py_XDECREF(numpy);
+    }
+    return empty ? PyObject_CallFunction(empty, "ns", rows, "b") : NULL;
+}
+
+static PyObject *signs_of_arrays(Caller *self, arrays *found, const double *x) {
     const slot *slots = (const slot *)PyBytes_AS_STRING(self->slots);
-    for (Py_ssize_t i = 0; i < count; i++)
-        if (!read_argument(values[i], slots[i].dimension, x + slots[i].offset)) return NULL;
+    const size_t arguments = (size_t)PyBytes_GET_SIZE(self->slots) / sizeof(slot);
+    if (arguments > MAX_ARRAY_ARGUMENTS || found->rows == 0) return NULL;
+    for (const slot *each = slots; each < slots + arguments; each++)
+        if (!found->has_rows[each->position])
+            found->columns[each->position] = (certify_column){(const char *)(x + each->offset), 0, sizeof(double)};
+    Py_buffer out;
+    int filled = 0;
+    PyObject *signs = new_signs(found->rows);
+    if (signs && PyObject_GetBuffer(signs, &out, PyBUF_WRITABLE) == 0) {
+        Py_BEGIN_ALLOW_THREADS
+        filled = fill_signs(self->kernel, found, arguments, out.buf);
+        Py_END_ALLOW_THREADS
+        PyBuffer_Release(&out);
+    }
+    if (!filled) Py_CLEAR(signs);
+    return signs;
+}
+
+static inline PyObject *sign_of_points(Caller *self, const double *x) {
     /* The state is this object's own copy, and the GIL is held, so `apply` may keep work in it. */
     int sign = PyBytes_GET_SIZE(self->state) ? self->kernel->apply(PyBytes_AS_STRING(self->state), x)
                                              : self->kernel->sign(x);
     return sign <= 1 ? Py_NewRef(sign_objects[sign + 1]) : NULL;
 }
 
-static PyObject *caller_call(PyObject *self, PyObject *const *values, size_t flagged_count, PyObject *names) {
-    PyObject *result = names ? NULL : quick_sign((Caller *)self, values, PyVectorcall_NARGS(flagged_count));
-    if (result) return result;
-    PyObject *method = PyObject_GetAttr(self, call_method_name);
+/* Null, with no exception set, when Python has to take the call. */
+static inline PyObject *short_call(Caller *self, PyObject *const *values) {
+    double x[MAX_COORDINATES];
+    arrays found;
+    found.held = 0;
+    if (PyBytes_GET_SIZE(self->known)) memcpy(x, PyBytes_AS_STRING(self->known), PyBytes_GET_SIZE(self->known));
+    const slot *place = (const slot *)PyBytes_AS_STRING(self->slots), *end = place + self->count;
+    for (; place < end; place++, values++)
+        if (!read_point(*values, place->dimension, x + place->offset) &&
+            !read_array(*values, place, x + place->offset, &found))
+            break;
+    PyObject *result = place < end ? NULL : found.held ? signs_of_arrays(self, &found, x) : sign_of_points(self, x);
+    while (found.held) PyBuffer_Release(&found.views[--found.held]);
+    return result;
+}
+
+static PyObject *caller_call(PyObject *object, PyObject *const *values, size_t flagged_count, PyObject *names) {
+    Caller *self = (Caller *)object;
+    PyObject *result = NULL;
+    if (self->kernel && !names && PyVectorcall_NARGS(flagged_count) == self->count) result = short_call(self, values);
+    if (result || PyErr_Occurred()) return result;
+    PyObject *method = PyObject_GetAttr(object, call_method_name);
     if (!method) return NULL;
     result = PyObject_Vectorcall(method, values, flagged_count, names);
     Py_DECREF(method);
@@ -114,10 +201,12 @@ static PyObject *caller_accelerate(PyObject *object, PyObject *values) {
     Caller *self = (Caller *)object;
     unsigned long long address;
     PyObject *slots, *known, *state;
-    if (!PyArg_ParseTuple(values, "KSSS", &address, &slots, &known, &state)) return NULL;
+    Py_ssize_t count;
+    if (!PyArg_ParseTuple(values, "KnSSS", &address, &count, &slots, &known, &state)) return NULL;
     if (self->kernel) Py_RETURN_NONE;
     self->state = PyBytes_FromStringAndSize(PyBytes_AS_STRING(state), PyBytes_GET_SIZE(state));
     if (!self->state) return NULL;
+    self->count = count;
     self->slots = Py_NewRef(slots);
     self->known = Py_NewRef(known);
     self->kernel = (const certify_kernel *)(uintptr_t)address;
@@ -125,7 +214,7 @@ static PyObject *caller_accelerate(PyObject *object, PyObject *values) {
 }
 
 static PyMethodDef caller_methods[] = {
-    {"_accelerate", caller_accelerate, METH_VARARGS, "Sends calls on single points straight to a kernel."},
+    {"_accelerate", caller_accelerate, METH_VARARGS, "Sends calls on plain doubles straight to a kernel."},
     {NULL, NULL, 0, NULL},
 };
 
@@ -152,7 +241,16 @@ static PyObject *shipped_kernels(PyObject *Py_UNUSED(module), PyObject *Py_UNUSE
     return table;
 }
 
+static PyObject *address_of(PyObject *Py_UNUSED(module), PyObject *array) {
+    Py_buffer view;
+    if (PyObject_GetBuffer(array, &view, PyBUF_STRIDED_RO) != 0) return NULL;
+    PyObject *address = PyLong_FromVoidPtr(view.buf);
+    PyBuffer_Release(&view);
+    return address;
+}
+
 static PyMethodDef module_methods[] = {
+    {"address_of", address_of, METH_O, "As array.ctypes.data, which costs more than a thousand signs."},
     {"shipped_kernels", shipped_kernels, METH_NOARGS, "Name -> formula digest, header digest, address."},
     {NULL, NULL, 0, NULL},
 };
