@@ -70,6 +70,21 @@ def test_signs_are_exact_and_follow_cgal(ask, name):
     assert set(ours) == {"-1", "0", "1", "precondition"}
 
 
+@pytest.mark.parametrize(("name", "points", "axes"), [("incircle", 4, 2), ("insphere", 5, 3)])
+def test_the_shortcut_for_corners_of_a_box_takes_nothing_else(ask, name, points, axes):
+    random = np.random.default_rng(3)
+    sides = np.array([[0.1, 0.7], [-0.3, 0.3], [0.0, 0.2]])
+    boxes = sides[np.arange(axes), random.integers(0, 2, (400, points, axes))].reshape(400, -1)
+    nudged, at = boxes.copy(), (np.arange(400), random.integers(points * axes, size=400))
+    nudged[at] = np.nextafter(nudged[at], 1)
+    rows = [*boxes, *nudged]
+    ours, _ = ask(name, rows)
+    assert ours == [str(CONVENTIONS[name] * oracle.sign_of(name, row)) for row in rows]
+    assert set(ours[:400]) == {"0"} and set(ours[400:]) == {"-1", "0", "1"}
+    unbounded = [np.where(row == 0.7, math.inf, row) for row in boxes if 0.7 in row]
+    assert set(ask(name, unbounded)[0]) == {"precondition"}
+
+
 def flat_rows(job, count):
     """Small integers in a flat that often passes through the origin or along an axis, at any scale."""
     points, axes, dimension, weighted = FLATS[job]

@@ -63,10 +63,18 @@ def emitted(definition, cascade):
     return emit(definition, Options(cascade=stages), Gappa(find_runner()))
 
 
+def triangulator(axes, headers):
+    """Every call goes to the whole predicate, so that no method gains from the kernel's own shortcuts."""
+    whole = {
+        name: f"{text}\n#define certify_{name}_filter certify_{name}\n" for name, text in headers.items()
+    }
+    return triangulating.program(axes, triangulating.OURS, whole)
+
+
 def with_cascade(axes, cascade):
     names = CLASSICS_BY_AXES[axes]
     headers = {name: emitted(contenders.definition(name), cascade).header for name in names}
-    return triangulating.program(axes, triangulating.OURS, headers)
+    return triangulator(axes, headers)
 
 
 def with_shewchuk(axes):
@@ -82,7 +90,7 @@ inline int certify_{name}({", ".join(f"const double *{each}" for each in points)
   return (value > 0) - (value < 0);
 }}
 """
-    return triangulating.program(axes, triangulating.OURS, headers)
+    return triangulator(axes, headers)
 
 
 def melquiond_pion(rounds):

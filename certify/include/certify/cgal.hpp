@@ -10,6 +10,9 @@
 #include <CGAL/Triangulation_structural_filtering_traits.h>
 #include <CGAL/assertions.h>
 
+#include <cstdint>
+#include <cstring>
+
 #include <certify/proofs/compare_distance2d/compare_distance2d.h>
 #include <certify/proofs/compare_distance3d/compare_distance3d.h>
 #include <certify/proofs/incircle/incircle.h>
@@ -44,6 +47,35 @@ template <class K>
 const double *at(const CGAL::Weighted_point_2<K> &p) { return at(p.point()); }
 template <class K>
 const double *at(const CGAL::Weighted_point_3<K> &p) { return at(p.point()); }
+
+// Whether the points are finite corners of one box with sides along the axes. All corners of a box lie on
+// one sphere, and this is the commonest tie in gridded data. Bits are compared, as no mode can flush them.
+template <int Axes, int Count>
+bool are_box_corners(const double *const (&points)[Count]) {
+  constexpr std::uint64_t exponent = std::uint64_t{2047} << 52;
+  for (int axis = 0; axis < Axes; axis++) {
+    std::uint64_t bits[Count], change = 0;
+    for (int i = 0; i < Count; i++) {
+      std::memcpy(&bits[i], points[i] + axis, sizeof(double));
+      change |= bits[i] ^ bits[0];
+    }
+    const std::uint64_t one = bits[0], other = one ^ change;
+    int matches = 0;
+    for (const std::uint64_t each : bits) matches += (each == one) | (each == other);
+    if (matches < Count || (one & exponent) == exponent || (other & exponent) == exponent) return false;
+  }
+  return true;
+}
+
+BOOST_NOINLINE inline CGAL::Sign hard_incircle(const double *a, const double *b, const double *c,
+                                               const double *d) {
+  return are_box_corners<2>({a, b, c, d}) ? CGAL::ZERO : checked(certify_incircle(a, b, c, d));
+}
+
+BOOST_NOINLINE inline CGAL::Sign hard_insphere(const double *a, const double *b, const double *c,
+                                               const double *d, const double *e) {
+  return are_box_corners<3>({a, b, c, d, e}) ? CGAL::ZERO : checked(certify_insphere(a, b, c, d, e));
+}
 
 // The orientation of the first projection, in CGAL's order, in which p, q, r are not collinear.
 inline CGAL::Sign projected_orientation(const double *p, const double *q, const double *r) {
@@ -113,14 +145,17 @@ struct Functors {
   struct Side_of_oriented_circle_2 {
     using result_type = CGAL::Oriented_side;
     result_type operator()(P2 p, P2 q, P2 r, P2 t) const {
-      return checked(certify_incircle(at(p), at(q), at(r), at(t)));
+      const int sign = certify_incircle_filter(at(p), at(q), at(r), at(t));
+      return sign != CERTIFY_UNKNOWN ? static_cast<result_type>(sign) : hard_incircle(at(p), at(q), at(r), at(t));
     }
   };
 
   struct Side_of_oriented_sphere_3 {
     using result_type = CGAL::Oriented_side;
     result_type operator()(P3 p, P3 q, P3 r, P3 s, P3 t) const {
-      return checked(certify_insphere(at(q), at(p), at(r), at(s), at(t)));
+      const int sign = certify_insphere_filter(at(q), at(p), at(r), at(s), at(t));
+      if (sign != CERTIFY_UNKNOWN) return static_cast<result_type>(sign);
+      return hard_insphere(at(q), at(p), at(r), at(s), at(t));
     }
   };
 
