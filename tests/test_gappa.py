@@ -47,7 +47,7 @@ def test_any_other_output_is_a_failure(output):
 
 def test_a_true_claim_passes_and_a_false_one_fails():
     prove(Lemma("True.", (between(X, 1, 2),), (Goal(X * X, "at most", Fraction(4)),)))
-    with pytest.raises(ProofFailed, match="test.gappa"):
+    with pytest.raises(ProofFailed, match="did not prove test"):
         prove(Lemma("False.", (between(X, 1, 2),), (Goal(X * X, "at most", Fraction(3)),)))
 
 

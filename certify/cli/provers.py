@@ -1,5 +1,6 @@
 """The options of the commands that run a prover."""
 
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -9,6 +10,20 @@ if TYPE_CHECKING:
     from certify.provers.gappa import Gappa
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+QUIET_SECONDS = 5
+
+
+class _Progress:
+    """Says nothing of quick work."""
+
+    def __init__(self) -> None:
+        self.runs, self.said = 0, time.monotonic()
+
+    def count(self) -> None:
+        self.runs += 1
+        if time.monotonic() - self.said > QUIET_SECONDS:
+            self.said = time.monotonic()
+            click.echo(f"  Gappa has run {counted(self.runs, 'script')} so far", err=True)
 
 
 def prover_options(command: Command) -> Command:
@@ -28,7 +43,7 @@ def find_prover(gappa: str | None, runner: str | None, coq: bool) -> "Gappa":
     from certify.provers.gappa import Gappa
     from certify.provers.runner import find_runner
 
-    prover = Gappa(find_runner(gappa, runner))
+    prover = Gappa(find_runner(gappa, runner), _Progress().count)
     prover.require_sound()
     if coq:
         coq_flags()

@@ -21,8 +21,8 @@ fn for gen if impl in let loop macro match mod move mut override priv pub ref re
 trait true try type typeof unsafe unsized use virtual where while yield Err None Ok Self Some"""
 _JAVASCRIPT = """arguments await break case catch class const continue debugger default delete do else enum
 eval export extends false finally for function if implements import in instanceof interface let new null
-package private protected public return static super switch this throw true try typeof undefined var void while
-with yield BigInt Infinity Math NaN Number"""
+package private protected public return static super switch this throw true try typeof undefined var void
+while with yield BigInt Infinity Math NaN Number"""
 _SML = """abstype and andalso as before case datatype div do else end eqtype exception false fn fun functor
 handle if in include infix infixr let local mod nil nonfix of op open orelse raise rec ref sharing sig
 signature struct structure then true type val where while with withtype EQUAL GREATER LESS NONE SOME"""

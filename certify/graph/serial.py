@@ -36,8 +36,10 @@ def _decision_data(decision: Decision, labels: dict[Node, str]) -> dict[str, Any
     numbers = {node: number for number, node in enumerate(order)}
 
     def line(node: Node) -> str:
-        leaf = {"input": [node.index], "constant": [node.number]}.get(node.op)
-        words = [node.op, *(leaf or [numbers[operand] for operand in node.operands])]
+        leaf = node.index if node.op == "input" else node.number
+        words = (
+            [node.op, *(numbers[operand] for operand in node.operands)] if node.operands else [node.op, leaf]
+        )
         return " ".join(map(str, words)) + (f" as {labels[node]}" if node in labels else "")
 
     return {

@@ -77,16 +77,18 @@ def _as_question(lemma: Lemma) -> Lemma:
 
 
 class Gappa:
-    """Remembers what it has asked and proved. Several threads may use one."""
+    """Remembers what it has asked and proved. `on_run` is called as each script is done."""
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: Runner, on_run: Callable[[], None] = lambda: None) -> None:
         self._runner = runner
+        self._on_run = on_run
         self._answers: dict[Lemma, tuple[Fraction, Fraction]] = {}
         self._proved: set[tuple[Lemma, ...]] = set()
         self._tried = False
 
     def _ask(self, questions: Sequence[Lemma]) -> list[tuple[Fraction, Fraction]]:
         status, output = self._runner.run(script_of(questions))
+        self._on_run()
         if status:
             raise ProofFailed(
                 f"Gappa ended with status {status} when asked for a bound. It said:{_excerpt(output)}"
@@ -101,7 +103,10 @@ class Gappa:
                 Lemma("A known case.", (between(x, 1, 3),), (Goal(x * x, "within", bound),))
                 for bound in (None, Fraction(8))
             )
-            if self._ask([_as_question(asked)]) != [(1, 9)] or self._runner.run(script_of([false]))[0] == 0:
+            if (
+                self._ask([_as_question(asked)]) != [(Fraction(1), Fraction(9))]
+                or self._runner.run(script_of([false]))[0] == 0
+            ):
                 raise ProofFailed("the program that stands for Gappa gives a wrong answer on a known case")
             self._tried = True
 
@@ -133,3 +138,4 @@ class Gappa:
                         f"Gappa did not prove {file}: {claim.statement}\nIt said:{_excerpt(output)}"
                     )
                 self._proved.add(claim.lemmas)
+                self._on_run()

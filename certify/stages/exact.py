@@ -64,7 +64,7 @@ class ExactSigns:
             return signs[0]
         namer = self._namer()
         names = tuple(namer.numbered("factor") for _ in signs)
-        body = (*map(Declare, names, signs), Return(Product(sign, names)))
+        body: tuple[Statement, ...] = (*map(Declare, names, signs), Return(Product(sign, names)))
         return Call(self._register("product", Function("The sign of a product, factor by factor.", body)))
 
     def _of_factor(self, factor: Node) -> SignValue:

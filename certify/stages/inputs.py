@@ -9,7 +9,7 @@ from certify.stages.task import Task
 
 def inputs_for(definition: Definition, options: Options) -> tuple[Input, ...]:
     return tuple(
-        Input(argument, axis, part)  # type: ignore[arg-type]
+        Input(argument, axis, part)
         for argument in definition.arguments
         for axis in range(argument.size)
         for part in (("high", "low") if options.input_type == "int64" else ("whole",))

@@ -53,7 +53,7 @@ def permanent_of(task: Task, value: Node, *, shortcuts: bool = True) -> Permanen
             )
     lifted = set(atoms_of(*lifts))
     plain = [abs(atom) for atom in atoms_of(value) if atom not in lifted]
-    guards, powers = [], {"lower": -1}
+    guards, powers = list[Guard](), {"lower": -1}
     for nodes, power in ((plain, 1), (list(lifts), 2)):
         if nodes:
             guards.append(Guard(staged_maximum(task, nodes), variable("upper_squared") if guards else UPPER))

@@ -117,7 +117,7 @@ def solve(task: Task, ledger: Ledger) -> Solution:
 
     distinct = {next(iter(scale.items())) for scale in scales.monomials_of(value, groups).values()}
     least = [scales.multiplied(scales.factors_of(dict([monomial]), groups)) for monomial in sorted(distinct)]
-    powers = {}
+    powers: dict[str, int] = {}
     for group in groups:
         power = 2 if group.squared else 1
         powers |= {group.upper.name.replace("upper", "lower"): -power, group.upper.name: power}

@@ -5,9 +5,9 @@ from certify.provers.gappa import read_answers
 
 SEEDS = [
     b"Results:\n  answer in [1, 9]\n",
-    b"Results:\n  answer in [-2049b-64 {-1.11077e-16, -2^(-52.9993)}, 2049b-64 {1.11077e-16, 2^(-52.9993)}]\n",
+    b"Results:\n  answer in [-2049b-64 {-1.1e-16, -2^(-52.9)}, 2049b-64 {1.1e-16, 2^(-52.9)}]\n",
     b"Results:\n  answer_2 in [0, 3b4 {48, 2^(5.58496)}]\n  answer_1 in [-1b-120 {-7.5e-37, -2^(-120)}, 0]\n",
-    b"Warning: t is a variable without definition, yet it is unbound.\nError: some properties were not satisfied:\n",
+    b"Warning: t is a variable without definition, yet it is unbound.\nError: not satisfied:\n",
 ]
 TOKENS = [
     *b"Results: answer answer_1 in [ ] { } , b b- - 0 9 999999999 e+ inf nan ?".split(),
