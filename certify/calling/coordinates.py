@@ -24,6 +24,11 @@ def _from_numbers(items: list[Any]) -> Array:
     kinds = set(map(type, items))
     if all(issubclass(kind, float) for kind in kinds):
         return np.array(items, np.float64)
+    if (
+        kinds <= {int, float}
+        and max(abs(each) for each in items if type(each) is int) <= LARGEST_EXACT_INTEGER
+    ):
+        return np.array(items, np.float64)
     if len(kinds) == 1 and issubclass(kinds.pop(), np.number):
         return np.array(items)
     return _objects(items)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 import timeit
 from fractions import Fraction
 
@@ -16,11 +17,14 @@ from certify.predicates import incircle, insphere, orient2d, side_of_plane
 ROWS = 200_000
 
 
-def best_seconds(contenders, rounds):
+def best_seconds(contenders, rounds, clock=time.perf_counter):
     """Rounds alternate, and the best counts."""
     best = [math.inf] * len(contenders)
     for _ in range(rounds):
-        best = [min(old, timeit.timeit(each, number=1)) for old, each in zip(best, contenders, strict=True)]
+        best = [
+            min(old, timeit.timeit(each, timer=clock, number=1))
+            for old, each in zip(best, contenders, strict=True)
+        ]
     return best
 
 
@@ -50,10 +54,11 @@ def beside_numpy(rounds):
         "three (n, 2) arrays": (a, b, c),
         "slices of one (n, 3, 2) array": tuple(triangles.swapaxes(0, 1)),
         "one line, n points": (a[:1], b[:1], c),
+        "three float32 arrays": [each.astype(np.float32) for each in (a, b, c)],
     }
     lines = []
     for layout, points in layouts.items():
-        assert np.array_equal(orient2d(*points), plain_orient2d(*points))
+        assert np.array_equal(orient2d(*points), plain_orient2d(*(each.astype(float) for each in points)))
         ours = [with_threads(count, lambda points=points: orient2d(*points)) for count in (1, None)]
         plain, one, every = best_seconds([lambda points=points: plain_orient2d(*points), *ours], rounds)
         lines.append(
@@ -75,9 +80,12 @@ def scaling(rounds):
     for predicate, workload in ((orient2d, "uniform"), (insphere, "near")):
         sample = points_of(predicate, workload, counts[0])
         sets = [[np.tile(each, (count // counts[0], 1)) for each in sample] for count in counts]
-        for label, threads in (("1 thread", 1), ("all cores", None)):
+        for label, threads, clock in (
+            ("1 thread, CPU time", 1, time.process_time),
+            ("all cores, elapsed", None, time.perf_counter),
+        ):
             calls = [with_threads(threads, lambda f=predicate, points=points: f(*points)) for points in sets]
-            times = [best_seconds([call], max(3, rounds // 10))[0] for call in calls]
+            times = [best_seconds([call], max(3, rounds // 10), clock)[0] for call in calls]
             lines.append([f"{predicate.__name__}, {workload}, {label}", *(1e3 * each for each in times)])
     return table(["ms a call", *(f"{count:,} rows" for count in counts)], lines)
 
