@@ -22,6 +22,7 @@ SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
 }
 STAGES = (*SOLVERS, "exact")
 FASTEST = "semi-static:fastest"
+FASTEST_PERMANENT = "permanent:fastest"
 # Past this, integer code is too long to read, and little faster than the exact stage.
 MAX_DEFAULT_INTEGER_WORK = 1_500
 
@@ -30,8 +31,8 @@ def checked(cascade: Sequence[str], options: Options) -> tuple[str, ...]:
     """The cascade that a user asked for, ending in `exact`."""
     names = [stage.partition(":")[0] for stage in cascade]
     for stage, name in zip(cascade, names, strict=True):
-        if stage not in (*STAGES, FASTEST):
-            close = difflib.get_close_matches(stage, [*STAGES, FASTEST], n=1)
+        if stage not in (*STAGES, FASTEST, FASTEST_PERMANENT):
+            close = difflib.get_close_matches(stage, [*STAGES, FASTEST, FASTEST_PERMANENT], n=1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             raise BadInput(f"there is no stage {stage[:40]!r}.{hint} The stages are {', '.join(STAGES)}.")
         if names.count(name) > 1:
@@ -58,5 +59,5 @@ def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
         stages.append("integer")
     # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
     if len(tasks) == 1 and not has_roots:
-        stages.append("permanent")
+        stages.append(FASTEST_PERMANENT)
     return (*stages, "exact")

@@ -6,6 +6,7 @@ word and column, and carries only where the next operation could otherwise overf
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 from certify.graph.arithmetic import ONE
 from certify.graph.nodes import Node, balanced, constant, fold, input_node, make, rebuilt, walk
@@ -21,6 +22,8 @@ LEAST_SMALL_WIDTH = 6
 MAX_PRODUCTS = 4_000
 # In products: what `exact` costs for each operation of the polynomial.
 EXACT_COST = 24
+# The widest tier follows a narrower one only if it cuts the cost to this share, as it doubles the code.
+SECOND_WIDTH_GAIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -148,15 +151,28 @@ def solve(task: Task, ledger: Ledger) -> Solution:
         scaled = _homogeneous(polynomial, input_node(len(operands)))
         shapes.append((scaled, operands if scaled is polynomial else (*operands, ONE)))
 
-    def cost(choice: tuple[int, int]) -> float:
-        polynomial, operands = shapes[choice[0]]
+    @cache
+    def cost(form: int, *widths: int) -> float:
+        """Of a hard row, when each width is tried in turn and then `exact`."""
+        polynomial, operands = shapes[form]
+        if not widths:
+            return EXACT_COST * len(walk([polynomial]))
         # A random coordinate that is this much smaller than the largest has bits that do not fit.
         # About half of the hard rows have such coordinates, and the others lie on a grid.
-        missed = len(operands) * 2.0 ** (51 - choice[1])
-        return work_in(tier_of(polynomial, choice[1])) + missed * EXACT_COST * len(walk([polynomial]))
+        missed = [1, *(min(1, len(operands) * 2.0 ** (51 - bits)) for bits in widths)]
+        tried = sum(
+            share * work_in(tier_of(polynomial, bits)) for share, bits in zip(missed, widths, strict=False)
+        )
+        return tried + missed[-1] * cost(form)
 
-    best = cache(lambda: min(((form, bits) for form in range(len(shapes)) for bits in WIDTHS), key=cost))
-    polynomial, operands = shapes[ledger.choice("form", range(len(shapes)), lambda: best()[0])]
-    widths = [_small_width(polynomial), ledger.choice("bits", WIDTHS, lambda: best()[1])]
+    best = cache(lambda: min(product(range(len(shapes)), WIDTHS), key=lambda choice: cost(*choice)))
+    form = ledger.choice("form", range(len(shapes)), lambda: best()[0])
+    bits = ledger.choice("bits", WIDTHS, lambda: best()[1])
+    polynomial, operands = shapes[form]
+    may_widen = task.alone and bits < WIDTHS[-1]
+    widens = may_widen and ledger.choice(
+        "widens", (False, True), lambda: cost(form, bits, WIDTHS[-1]) < SECOND_WIDTH_GAIN * cost(form, bits)
+    )
+    widths = [_small_width(polynomial), bits, WIDTHS[-1] if widens else 0]
     tiers = tuple(tier_of(polynomial, bits) for bits in widths if bits)
     return Solution(routine=IntegerRoutine(len(operands), polynomial, tiers), operands=operands)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from certify.graph.nodes import Node, constant, make, variable, walk
 from certify.program.filters import FloatFilter, Guard
 from certify.program.ledger import Ledger
-from certify.stages.costs import first_form
+from certify.stages.costs import first_form, shortest_form
 from certify.stages.gauges import DELTA, LOWER, UPPER, atoms_of, is_atom, lifts_of, staged_maximum
 from certify.stages.ranges import polynomial_corners, prove_range, with_constants
 from certify.stages.steps import Rounding, chain, claims_of, error_statement, mixing_lemma, polynomial_step
@@ -63,7 +63,8 @@ def permanent_of(task: Task, value: Node, *, shortcuts: bool = True) -> Permanen
 
 
 def solve(task: Task, ledger: Ledger, label: str = "permanent") -> Solution:
-    value, mode = first_form(task.polynomials(), ledger), task.options.rounding
+    form_of = shortest_form if task.variant else first_form
+    value, mode = form_of(task.polynomials(), ledger), task.options.rounding
     permanent = permanent_of(task, value)
     magnitude = permanent.magnitudes[value]
     filter = FloatFilter(label, value, DELTA * magnitude, permanent.guards, {magnitude: "permanent"})

@@ -6,7 +6,8 @@ from certify.graph.nodes import Node, walk
 from certify.program.filters import FloatFilter
 from certify.program.lowering import attempt
 from certify.program.naming import Lets
-from certify.program.routines import Arithmetic, ExactRoutine, ExpansionRoutine, IntegerRoutine, Tier
+from certify.program.routines import Arithmetic, ExactRoutine, ExpansionRoutine, Function, IntegerRoutine, Program, Routine, Tier
+from certify.program.statements import Apply, sign_values
 from certify.program.tapes import Tape
 from certify.targets.c.caches import cell_type
 from certify.targets.c.layout import block, function, listed, literal, unused
@@ -34,26 +35,27 @@ def arithmetic(names: Names, name: str, routine: Arithmetic) -> list[str]:
             summary, body = "The sign at any finite inputs.", _exact(routine)
         case ExpansionRoutine():
             summary, body = "Phases B to D, where expansions are exact.", _expansion(names, routine)
-    head = f"CFY1_OUTLINE int {names.private(name)}"
+    # Inlined, its inputs go straight into registers.
+    inline = isinstance(routine, IntegerRoutine) and _has_one_private_caller(names.program, name)
+    head = f"CFY1_{'INLINE' if inline else 'OUTLINE'} int {names.private(name)}"
     parameters = ["const double *in", f"{cell_type(routine)} *cache"]
     return [f"// {summary}", *function(head, parameters, unused(["in", "cache"], body) + body)]
 
 
+def _has_one_private_caller(program: Program, name: str) -> bool:
+    def calls(*routines: Routine) -> int:
+        values = (value for each in routines if isinstance(each, Function) for value in sign_values(each.body))
+        return sum(isinstance(value, Apply) and value.routine == name for value in values)
+
+    return calls(*program.routines.values()) == 1 and not calls(program.main, program.filter)
+
+
 def _integer(routine: IntegerRoutine) -> list[str]:
-    *earlier, last = routine.tiers
-    lines = [
-        f"int64_t x[{routine.arity}];",
-        "uint64_t used;",
-        f"if (!cfy1_to_integers(in, {routine.arity}, {last.bits}, x, &used)) {_GIVE_UP}",
-        'CERTIFY_TRACE("integer");',
-    ]
-    for tier in earlier:
-        spare = last.bits - tier.bits
-        shift = f"CFY1_UNROLL for (int i = 0; i < {routine.arity}; i++) x[i] >>= {spare};"
-        lines += block(
-            f"if (used << {64 - spare} == 0)", [f"// They fit {tier.bits} bits.", shift, *_tier(tier)]
-        )
-    return lines + _tier(last)
+    lines = [f"const cfy1_pack_bits exponent = cfy1_top_exponent(in, {routine.arity});", f"int64_t x[{routine.arity + 1}];"]
+    for tier in routine.tiers:
+        fits = f"if (cfy1_to_integers(in, {routine.arity}, exponent, {tier.bits}, x))"
+        lines += block(fits, ['CERTIFY_TRACE("integer");', *_tier(tier)])
+    return [*lines, _GIVE_UP]
 
 
 def _tier(tier: Tier) -> list[str]:

@@ -57,6 +57,7 @@ class Scope:
     ) -> None:
         self.names, self.places, self.cache, self.taken = names, places or {}, cache, taken
         self._inputs: dict[int, str] = {}
+        self._not_zero: set[Node] = set()
 
     def body(self, statements: Sequence[Statement]) -> list[str]:
         self._namer = self.names.namer([*self.taken, *declared_names(statements)])
@@ -120,18 +121,26 @@ class Scope:
                 return self._branch(statement)
 
     def _branch(self, statement: If) -> list[str]:
-        *head, last = self._condition(statement.condition)
-        then, otherwise = self._block(statement.then), self._block(statement.otherwise)
-        match statement:
-            case If(Positive(), (Return(Product(_, ())),), (Return(Product(_, ())),)):
-                return [f"{last} {then[0]}", *otherwise]
-            case If(Positive(value), (Assign(name, Product(yes, ())),), (Assign(other, Product(no, ())),)):
+        match statement.condition, statement.then, statement.otherwise:
+            case Sure(value), _, _:
+                self._not_zero.add(value)
+            case Positive(value), (Return(Product(yes, ())),), (Return(Product(no, ())),):
+                return [f"return {self._is_positive(value)} ? {yes} : {no};"]
+            case Positive(value), (Assign(name, Product(yes, ())),), (Assign(other, Product(no, ())),):
                 if name == other:
-                    return [f"{name} = {self.expression(value)} > 0 ? {yes} : {no};"]
-            case If(_, (Return(),), ()) if len(then) == 1 and len(last + then[0]) < _SHORT_LINE:
-                return [*head, f"{last} {then[0]}"]
+                    return [f"{name} = {self._is_positive(value)} ? {yes} : {no};"]
+        *head, last = self._condition(statement.condition)
+        then = self._block(statement.then)
+        self._not_zero.clear()
+        otherwise = self._block(statement.otherwise)
+        if len(then) == 1 and not otherwise and len(last + then[0]) < _SHORT_LINE:
+            return [*head, f"{last} {then[0]}"]
         alternative = ["} else {", *indented(otherwise)] if otherwise else []
         return [*head, *block(last, then)[:-1], *alternative, "}"]
+
+    def _is_positive(self, value: Node) -> str:
+        text = self.expression(value)
+        return f"cfy1_has_no_minus({text})" if value in self._not_zero else f"{text} > 0"
 
     def _condition(self, condition: Condition) -> list[str]:
         match condition:
@@ -140,7 +149,7 @@ class Scope:
                 tests += [f"{self.expression(each.node)} < {self.expression(each.bound)}" for each in guards]
                 return listed("if (CFY1_LIKELY(", tests, "))", separator=" &&")
             case Positive(value):
-                return [f"if ({self.expression(value)} > 0)"]
+                return [f"if ({self._is_positive(value)})"]
             case Compare(name, relation, other):
                 return [
                     f"if ({name} {relation} {'CERTIFY_UNKNOWN' if self._is_unknown(condition) else other})"

@@ -1,62 +1,77 @@
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
-// Its lowest and highest limbs are not zero.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return x[0] < 0 ? -x[0] : x[0]; }
+// Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
+CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int negative) {
-  int64_t zeros = 0;
+CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+  count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
-  while (zeros < count && !z[zeros + 2]) zeros++;
-  count -= zeros;
-  for (int64_t i = 0; zeros && i < count; i++) z[i + 2] = z[i + 2 + zeros];
-  z[0] = negative ? -count : count;
-  z[1] = exponent + zeros;
+  z[0] = (count ^ negative_mask) - negative_mask;
+  z[1] = exponent;
 }
 
 CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
   const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
   const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  z[2] = (int64_t)(mantissa << place % 64);
-  z[3] = (int64_t)(mantissa >> 1 >> (63 - place % 64));
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17, (int)(bits >> 63));
+  const uint64_t low = mantissa << place % 64, high = mantissa >> 1 >> (63 - place % 64), skip = 0 - (uint64_t)!low;
+  z[2] = (int64_t)(low | (high & skip));
+  z[3] = (int64_t)(high & ~skip);
+  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17 + !low, (int64_t)bits >> 63);
 }
 
-CFY1_INLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+  const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
+  return (uint64_t)(x[(at + 2) & inside] & inside);
+}
+
+CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
-  const int64_t count = (ex + nx > ey + ny ? ex + nx : ey + ny) - lowest + 1;
-  const uint64_t flip = 0 - (uint64_t)((x[0] < 0) ^ (y[0] < 0) ^ subtract);
-  uint64_t carry = flip & 1;
-  for (int64_t i = 0; i < count; i++) {  // |x| + |y| or |x| - |y|, in two's complement.
-    const uint64_t ix = (uint64_t)(i + lowest - ex), iy = (uint64_t)(i + lowest - ey);
-    const uint64_t left = ix < (uint64_t)nx ? (uint64_t)x[ix + 2] : 0;
-    const uint64_t sum = left + ((iy < (uint64_t)ny ? (uint64_t)y[iy + 2] : 0) ^ flip);
+  const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
+  // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
+  const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
+  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
+  int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
+  uint64_t carry = (uint64_t)opposite & 1;
+  for (int64_t i = 0; i < count; i++) {
+    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
-  const int below_zero = z[count + 1] < 0;
-  carry = 1;
-  for (int64_t i = 0; below_zero && i < count; i++) {
-    z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
-    carry &= !z[i + 2];
+  z[count + 2] = (int64_t)carry + opposite;
+  if (z[count + 2] < 0) {
+    negative = ~negative, carry = 1;
+    for (int64_t i = 0; i <= count; i++) {
+      z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
+      carry &= !z[i + 2];
+    }
   }
-  cfy1_big_finish(z, count, lowest, (x[0] < 0) ^ below_zero);
+  cfy1_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_INLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
-  for (int64_t i = 0; i < nx; i++) {
-    uint64_t carry = 0;
+  z[0] = z[1] = 0;
+  if (!nx || !ny) return;
+  uint64_t carry = 0, high;
+  for (int64_t j = 0; j < ny; j++) {
+    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+  }
+  z[ny + 2] = (int64_t)carry;
+  for (int64_t i = 1; i < nx; i++) {
+    const uint64_t factor = (uint64_t)x[i + 2];
+    int64_t *row = z + i + 2;
+    carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t before = i ? (uint64_t)z[i + j + 2] : 0;
-      uint64_t high;
-      const uint64_t low = cfy1_long_product((uint64_t)x[i + 2], (uint64_t)y[j + 2], before, &high) + carry;
-      z[i + j + 2] = (int64_t)low;
+      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
-    z[i + ny + 2] = (int64_t)carry;
+    row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx && ny ? nx + ny : 0, x[1] + y[1], (x[0] < 0) ^ (y[0] < 0));
+  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.

@@ -9,7 +9,7 @@ CFY1_INLINE int cfy1_can_expand(const double *in, int count, double least, doubl
 #endif
   for (int i = 0; i < count; i++) {
     const uint64_t size = cfy1_magnitude(in[i]);
-    fit &= (size - 1 >= cfy1_magnitude(least) - 1) & (size < cfy1_magnitude(most));
+    if (size - 1 < cfy1_magnitude(least) - 1 || size >= cfy1_magnitude(most)) fit = 0;
   }
   return fit;
 }

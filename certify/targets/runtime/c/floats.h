@@ -37,4 +37,5 @@ CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x <
 // These read bits, because subnormals compare as zero in a process that flushes them.
 CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
 CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
+CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Sooner known than x > 0.
 CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
