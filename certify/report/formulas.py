@@ -1,0 +1,95 @@
+"""The formula and the filters, written out for a reader."""
+
+from dataclasses import replace
+
+from certify.calling.display import formula_lines
+from certify.graph.definition import Definition
+from certify.graph.infix import infix
+from certify.graph.names import Namer
+from certify.graph.nodes import Node, fold, make, rebuilt, variable, walk
+from certify.program.filters import FloatFilter
+from certify.program.naming import Lets
+from certify.program.routines import Program
+from certify.stages.inputs import over_doubles
+
+__all__ = ["FilterText", "formula_of", "name_of_test"]
+
+
+def name_of_test(definition: Definition, test: int) -> str:
+    return "value" if len(definition.decision.tests) == 1 else f"test{test + 1}"
+
+
+def formula_of(definition: Definition) -> list[str]:
+    """With each test under the name that the rest of the report gives it."""
+    tests = definition.decision.tests
+    names = {test.expression: name_of_test(definition, number) for number, test in enumerate(tests)}
+    lines = formula_lines(replace(definition, labels=definition.labels | names))
+    coordinates = definition.coordinate_names()
+    bare = [f"# {name} is {coordinates[node.index]}" for node, name in names.items() if node.op == "input"]
+    return [*lines, *bare]
+
+
+class FilterText:
+    """`value_lines` compute the filter's value, and `test_lines` decide whether to believe it."""
+
+    def __init__(self, program: Program, stage: str, filter: FloatFilter) -> None:
+        definition = program.definition
+        self._prefix, self._inputs = f"{stage}_".replace("-", "_"), [each.name for each in program.inputs]
+        nodes = over_doubles(definition.decision, program.options)
+        labels = {nodes[node]: label for node, label in definition.labels.items() if node in nodes}
+        namer = Namer([*self._inputs, *(self._key(each.symbol) for each in program.constants)])
+        self._value = Lets([filter.value], filter.labels | labels | {filter.value: "value"}, namer)
+        self._named = {node: variable(let.name) for node, let in self._value.lets.items()}
+        self.value_lines = self._lines(self._value)
+
+        known = self._named | {
+            node: variable(self._inputs[node.index]) for node in walk(filter.roots) if node.op == "input"
+        }
+
+        def rule(node: Node, operands: list[Node]) -> Node:
+            """The magnitude of a name becomes a name, and a tree of maxima becomes one."""
+            if node.op == "abs" and operands[0].op == "variable":
+                return variable(f"|{operands[0].name}|")
+            if node.op not in ("max", "min"):
+                return rebuilt(node, operands)
+            parts = [
+                part
+                for old, new in zip(node.operands, operands, strict=True)
+                for part in (new.operands if new.op == node.op and old not in filter.labels else [new])
+            ]
+            return make(node.op, *dict.fromkeys(parts))
+
+        short = fold(filter.roots, rule, known)
+        names = {short[node]: label for node, label in filter.labels.items() if node in short}
+        test = Lets(
+            [short[root] for root in filter.roots], names | {short[filter.threshold]: "threshold"}, namer
+        )
+        value, threshold = (self._spell(test[short[each]]) for each in (filter.value, filter.threshold))
+        guards = [
+            f"{self._spell(test[short[each.node]])} < {self._spell(each.bound)}" for each in filter.guards
+        ]
+        conditions = [f"if |{value}| > {threshold}", *(f"   and {each}" for each in guards)]
+        self.test_lines = self._lines(test)
+        self.verdict_lines = [*conditions[:-1], f"{conditions[-1]}:", f"    the sign is sign({value})"]
+
+    def _key(self, symbol: str) -> str:
+        return symbol.removeprefix(self._prefix)
+
+    def _spell(self, root: Node) -> str:
+        def leaf(node: Node) -> str | None:
+            if node.op in ("max", "min"):
+                return f"{node.op}({', '.join(map(self._spell, node.operands))})"
+            if node.op == "constant" and not node.name:
+                return f"{float(node.number):.17g}" if node.number > 1e-9 else f"{float(node.number):.3g}"
+            if node.op == "input":
+                return self._inputs[node.index]
+            return (self._key(node.name) if node.op == "constant" else node.name) or None
+
+        return infix(root, leaf, {"abs": "|{}|", "sqrt": "sqrt({})", "pin": "{}"})
+
+    def _lines(self, lets: Lets) -> list[str]:
+        return [f"{let.name} = {self._spell(let.value)}" for let in lets.lets.values()]
+
+    def operation(self, node: Node) -> str:
+        """A node of the value, in the names of `value_lines`."""
+        return self._spell(self._value[node])

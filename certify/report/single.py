@@ -1,0 +1,94 @@
+"""The section on one input."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from certify.calling.exact import exact_sign
+from certify.graph.definition import Definition
+from certify.report.document import Block, Items, Listing, Notice, Paragraph, Section, Table, Text
+from certify.report.formulas import name_of_test
+from certify.report.inputs import Row, read_row
+from certify.report.tracing import COMPARISON, Attempt, Trace, plain_signs, traces
+from certify.report.wording import sign_text
+from certify.stages.planning import Plan
+
+__all__ = ["input_section"]
+
+
+def _argument_lines(definition: Definition, row: Row) -> Iterator[str]:
+    numbers = map(repr, row)
+    for argument in definition.arguments:
+        text = ", ".join(next(numbers) for _ in range(argument.size))
+        yield f"{argument.name} = {f'({text})' if argument.dimension else text}"
+
+
+def _cells(attempt: Attempt, sign: int) -> list[Text]:
+    reading = attempt.reading
+    if attempt.decides:
+        outcome = f"decides {sign_text(sign)}"
+    elif reading is None:
+        outcome = "passes: the inputs do not fit"
+    else:
+        outcome = "passes: too close to zero" if reading.in_range else "passes: a guard fails"
+    numbers = [f"`{each:.6e}`" for each in (reading.value, reading.threshold)] if reading else ["", ""]
+    return [f"`{attempt.label}`", *numbers, outcome]
+
+
+def _attempts(definition: Definition, trace: Trace) -> Table:
+    several = len(definition.decision.tests) > 1
+    rows = [
+        [f"`{name_of_test(definition, test)}`"] * several + _cells(attempt, trace.signs[test])
+        for test, attempts in trace.attempts.items()
+        for attempt in attempts
+    ]
+    heading = ["Test"] * several + ["Stage", "Computed value", "Threshold", "Outcome"]
+    return Table(heading, rows, (several + 1, several + 2))
+
+
+def _answer(plan: Plan, trace: Trace, exact: int | None) -> str:
+    if exact is None and not trace.attempts:
+        return "There is no sign: a coordinate is NaN or infinite, or the predicate has none at all."
+    if exact is None:
+        return "There is no sign: the formula divides by zero or takes the root of a negative number."
+    stage = trace.latest_stage(plan.program.cascade)
+    by = "with no stage needed" if stage == COMPARISON else f"decided by the stage `{stage}`"
+    if trace.answer == 0 and plan.program.definition.tie_break:
+        tie = f"Simulation of simplicity breaks the tie as {sign_text(exact)}."
+        return f"The formula gives 0, {by}. {tie if exact else 'Equal points leave the tie unbroken.'}"
+    return f"The answer is {sign_text(exact)}, {by}."
+
+
+def _as_typed(plan: Plan, row: Row, typed: list[Fraction | float], exact: int | None) -> str:
+    input_type = plan.program.options.input_type
+    if all(held == each or isinstance(each, float) for held, each in zip(row, typed, strict=True)):
+        return f"Reading the numbers as exact decimals changes nothing: each is exactly a {input_type}."
+    decimal = exact_sign(plan.program.definition, typed)
+    if decimal == exact:
+        return f"Read as exact decimals, and not rounded to {input_type}, the numbers give the same answer."
+    return (
+        f"Read as exact decimals, the numbers give another answer, {sign_text(decimal)}: rounding them to "
+        f"{input_type} moved them. `certify eval --decimal` reads them that way."
+    )
+
+
+def input_section(plan: Plan, text: str) -> tuple[Section, bool]:
+    """The section, and whether the bundle's code gives a wrong answer here."""
+    definition = plan.program.definition
+    row, typed = read_row(text, plan.program)
+    (trace,), (plain,) = traces(plan, [row]), plain_signs(definition, [row])
+    exact, untied = exact_sign(definition, row), exact_sign(replace(definition, tie_break=None), row)
+    blocks: list[Block] = [Listing(list(_argument_lines(definition, row)))]
+    if is_wrong := trace.answer != untied:
+        said = f"Do not use this bundle. It gives {sign_text(trace.answer)}, and the truth is {sign_text(untied)}."
+        blocks.append(Notice(said, True))
+    else:
+        blocks.append(Paragraph(_answer(plan, trace, exact)))
+    if trace.attempts:
+        blocks.append(_attempts(definition, trace))
+    verdict = "right" if plain == untied else "wrong"
+    facts = [
+        f"The formula in plain doubles would give {sign_text(plain)}, which is {verdict}.",
+        _as_typed(plan, row, typed, exact),
+    ]
+    return Section("This input", [*blocks, Items(facts)]), is_wrong

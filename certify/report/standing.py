@@ -1,0 +1,121 @@
+"""What has been checked of a bundle, and so what a report may say is proved."""
+
+from dataclasses import dataclass
+
+from certify.bundle.building import Bundle
+from certify.report.document import Code, Items, Notice, Paragraph, Place, Section, Text
+from certify.report.wording import counted, joined
+
+__all__ = ["Standing", "machine_section", "notice", "trust_section"]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Whether the bundle was read from a folder, and which provers accepted it while the report was made."""
+
+    stored: bool
+    by_gappa: bool = False
+    by_coq: tuple[str, ...] = ()
+
+
+def notice(bundle: Bundle, standing: Standing) -> Notice:
+    scripts = len(bundle.files_ending(".gappa"))
+    origin = (
+        "This is a stored bundle, and its code and proof files match its certificate."
+        if standing.stored
+        else "This is what `certify run` generates with its default options."
+    )
+    if not scripts:
+        return Notice(f"{origin} It has no floating-point filter, so there is nothing for a prover to prove.")
+    if not standing.by_gappa:
+        return Notice(
+            f"{origin} No prover was run for this report, which shows what the bundle claims. "
+            "`certify check` on its folder proves the claims."
+        )
+    coq = f"Coq checked {counted(len(standing.by_coq), 'file')}" if standing.by_coq else "Coq was not run"
+    return Notice(f"{origin} For this report Gappa proved {counted(scripts, 'script')}, and {coq}.")
+
+
+def machine_section(bundle: Bundle) -> Section:
+    options = bundle.plan.program.options
+    rounding = {
+        "nearest": "Rounding is to nearest: one operation is off by at most 2^-53 + 2^-64 times its result. "
+        "The 2^-64 covers the x87, which rounds twice. Other rounding modes need `--rounding any`.",
+        "any": "Any rounding mode may be in force: one operation is off by no more than two roundings to "
+        "nearest can be, each 2^-53 + 2^-64 times the result. The 2^-64 covers the x87, which rounds twice.",
+    }[options.rounding]
+    inputs = {
+        "float64": "Inputs and arithmetic are IEEE 754 doubles.",
+        "int64": "Inputs are int64. Each is split exactly into two IEEE 754 doubles, `_high` and `_low`.",
+    }.get(options.input_type, f"Inputs are {options.input_type}, widened exactly to IEEE 754 doubles.")
+    facts = [
+        inputs,
+        rounding,
+        "The compiler may fuse a product into a sum or keep extra precision, at one use of a value and not "
+        "at another.",
+        "A subnormal result may be flushed to zero, and a subnormal input read as zero.",
+        "The compiler may not reorder arithmetic, as `-ffast-math` lets it.",
+    ]
+    return Section(
+        "The machine model", [Paragraph("The proofs hold on any machine like this:"), Items(facts)]
+    )
+
+
+def _proofs(bundle: Bundle, standing: Standing) -> list[Text]:
+    scripts, theorems = bundle.files_ending(".gappa"), bundle.files_ending(".v")
+    items: list[Text] = []
+    if scripts:
+        lead = "Proved by Gappa" if standing.by_gappa else "Claimed, for `certify check` to prove with Gappa"
+        items.append(
+            f"{lead}: the numeric bounds behind each claim above, in {counted(len(scripts), 'script')}. "
+            "Gappa is a prover for bounds on rounding errors."
+        )
+    if theorems:
+        lead = "Proved by Coq" if standing.by_coq else "Claimed, for `certify check --coq` to prove with Coq"
+        items.append(
+            (
+                f"{lead}: at any finite input, a sign that the filter returns is the exact sign. See ",
+                *joined([Code(file, Place(file)) for file in theorems]),
+                ".",
+            )
+        )
+    return items
+
+
+def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
+    """Gappa proves bounds for one operation or one corner. Only Coq joins them into a theorem."""
+    stages = [stage for stage in bundle.plan.stages if stage.claims]
+    entries = bundle.certificate["stages"]
+    in_coq = {each["name"] for each in entries if any(file.endswith(".v") for file in each["proofs"])}
+    left = [stage.name for stage in stages if not standing.by_coq or stage.name not in in_coq]
+    if standing.by_coq and "adaptive" in in_coq:
+        left.append("adaptive after phase A")
+    if not left:
+        return []
+    return [
+        (
+            "Argued in the scripts' comments: the induction that carries Gappa's bounds to every input, for ",
+            *joined(left),
+            "."
+            if standing.by_coq or not in_coq
+            else ". Where there is a Coq file, it replaces that argument.",
+        )
+    ]
+
+
+def trust_section(bundle: Bundle, standing: Standing) -> Section:
+    program = bundle.plan.program
+    exact = [each for each in ("integer", "exact") if each in program.cascade]
+    exact += ["the expansions of adaptive"] * ("adaptive" in program.cascade)
+    tested: Text = (
+        "Tested, not proved: the arithmetic of ",
+        *joined(exact),
+        ", the branching and tie-breaking around the tests, and the printing of the code. certify's own test "
+        "suite compares emitted code with exact arithmetic, on its catalogue and on random predicates.",
+    )
+    trusted = (
+        "Trusted: that the formula above is the one you meant, certify's rearranging of it, the provers, "
+        "and that your compiler and processor keep to the machine model."
+    )
+    items = [*_proofs(bundle, standing), *_argued(bundle, standing), tested, trusted]
+    return Section("What is proved, tested and trusted", [Items(items)])
