@@ -16,6 +16,8 @@ import tools
 from pages import Page, fences_of
 from tools import ROOT
 
+HEADER = "proofs/insphere/insphere.h"
+
 
 def run(*command, cwd, **env):
     done = subprocess.run(command, cwd=cwd, env={**os.environ, **env}, capture_output=True, text=True)
@@ -81,8 +83,13 @@ def test_run_and_check(environment, tmp_path):
     certify = environment / "bin/certify"
     run(certify, "run", "insphere", cwd=tmp_path)
     assert "insphere" in run(certify, "check", "--fresh", cwd=tmp_path)
-    header = "proofs/insphere/insphere.h"
-    assert (tmp_path / header).read_bytes() == (ROOT / header).read_bytes()
+    assert (tmp_path / HEADER).read_bytes() == (ROOT / HEADER).read_bytes()
+
+
+def test_the_include_folder_holds_the_committed_headers(environment, tmp_path):
+    folder = Path(run(environment / "bin/certify", "include-dir", cwd=tmp_path).strip())
+    assert folder.is_relative_to(environment)
+    assert (folder / "certify" / HEADER).read_bytes() == (ROOT / HEADER).read_bytes()
 
 
 def test_the_numpy_example_of_the_readme(environment, tmp_path, monkeypatch):
