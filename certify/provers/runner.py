@@ -6,7 +6,7 @@ import os
 import shutil
 import threading
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -44,7 +44,7 @@ class Runner:
         """Gappa's exit status, and all that it printed. Raises ProofFailed if it hangs."""
         return self._start([], script)
 
-    def run_all(self, scripts: Iterable[str]) -> Iterator[tuple[int, str]]:
+    def run_all(self, scripts: Iterable[str]) -> Generator[tuple[int, str], None, None]:
         """Runs scripts in parallel and yields in order. Ctrl-C, an error or `close()` ends them all."""
         abandoned = threading.Event()
         pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
