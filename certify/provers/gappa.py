@@ -131,7 +131,7 @@ class Gappa:
             for lemma in claim.lemmas:
                 require_satisfiable(lemma)
         new = {file: entry for file, entry in scripts.items() if entry[0].lemmas not in self._proved}
-        with closing(self._runner.run_all([text for _, text in new.values()])) as results:  # type: ignore[type-var]
+        with closing(self._runner.run_all([text for _, text in new.values()])) as results:
             for (file, (claim, _)), (status, output) in zip(new.items(), results, strict=True):
                 if status or output:
                     raise ProofFailed(
