@@ -1,22 +1,17 @@
 """The text of a bundle's Coq file: each filter as data, its theorem, and a proof by computation."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from certify.graph.arithmetic import with_double_constants
 from certify.graph.infix import infix
 from certify.graph.nodes import Node, constant, fold, rebuilt, walk
 from certify.program.dyadic import odd_and_exponent
 from certify.program.filters import FloatFilter, bound_of
-
-if TYPE_CHECKING:
-    from certify.program.theorems import FilterTheorem
+from certify.program.theorems import FilterTheorem
 
 __all__ = ["coq_source"]
 
@@ -33,7 +28,8 @@ _LINES_PER_LIST = 500
 _OPERATIONS_PER_PART = 7
 _RESERVED = re.compile(
     r"as|at|by|cofix|define|else|end|exists2?|fix|for|forall|fun|if|in|let|match|mod|return|then|using|where"
-    r"|with|any_direction|may_return|nearest|sign|sqrt|answer|part\d+|\w+_(filter|expression)|[A-Z]\w*"
+    r"|with|any_direction|may_return|nearest|sign|sqrt|answer|nil|positive|part\d+"
+    r"|\w+_(filter|expression|lower\w*)|[A-Z]\w*"
 )
 
 _OPENING = """\
@@ -169,6 +165,9 @@ def _expression(root: Node, parts: list[Node], inputs: list[str]) -> str:
     def leaf(node: Node) -> str | None:
         if node.op == "constant":
             return str(node.number) if node.number.denominator == 1 else f"({node.number})"
+        if node.op == "neg" and node.operands[0].op == "constant":
+            # Coq would read -3 as one literal, where the program has a negation.
+            return f"-({leaf(node.operands[0])})"
         return inputs[node.index] if node.op == "input" else names.get(node)
 
     lines = []

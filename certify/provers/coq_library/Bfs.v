@@ -91,7 +91,8 @@ Section Rules.
   Definition threshold_suffices (x : entry) (threshold : node) : bool :=
     is_some (
       let? k := match code c threshold with
-                | Some (Mul a b) => if (a =? at_node x)%positive then Some b else require (b =? at_node x)%positive in Some a
+                | Some (Mul a b) => if (a =? at_node x)%positive then Some b
+                                    else require (b =? at_node x)%positive in Some a
                 | _ => None
                 end in
       let? delta := constant_magnitude k in let? t := multiplied threshold delta x in
@@ -128,7 +129,8 @@ Section Sound.
     split; [easy|destruct R; rewrite Rabs_pos_eq; lra|exact (clamp_close w _ _ _ _ Clamp Close)].
   Qed.
 
-  Lemma constant_magnitude_sound n m : constant_magnitude c n = Some m -> at_node m = n /\ drift m = zero /\ is_magnitude m.
+  Lemma constant_magnitude_sound n m : constant_magnitude c n = Some m ->
+    at_node m = n /\ drift m = zero /\ is_magnitude m.
   Proof.
     unfold constant_magnitude. intros H. succeeded H. destruct (constant_at_sound w _ _ Heqo) as [X V].
     apply (outward_sound _ _ _ (exact w n)) in Heqo0; [|lra]. do 3 (split; [easy|]). destruct Heqo0. cbn.
@@ -171,11 +173,13 @@ Section Sound.
     root_entry c gs index a x = Some z -> is_entry a x -> is_entry n z.
   Proof.
     unfold root_entry, firm. intros G C H [M T]. pose proof M as [[P L] D].
-    destruct firmness_of as [f|] eqn:F; [|easy]. apply (firmness_of_sound w) in F as [_ Idle Above Within Td]; try easy.
+    destruct firmness_of as [f|] eqn:F; [|easy].
+    apply (firmness_of_sound w) in F as [_ Idle Above Within Td]; try easy.
     cbv zeta in H. destruct performing as [root|] eqn:Cr; [apply performing_code in Cr|easy].
     destruct outward as [r|] eqn:R; [|easy]. destruct root_error as [d|] eqn:Ed; [|easy].
     destruct performing as [s|] eqn:Cs; [apply performing_code in Cs|easy].
-    destruct divided as [m|] eqn:Em; [|easy]. destruct (root_error c (extent m)) as [e|] eqn:Ee; [injection H as <-|easy].
+    destruct divided as [m|] eqn:Em; [|easy].
+    destruct (root_error c (extent m)) as [e|] eqn:Ee; [injection H as <-|easy].
     assert (X : exact w root = sqrt (exact w a)) by now rewrite (exact_line w Cr), <- Idle.
     pose proof (sqrt_lt_R0 (exact w a) ltac:(lra)) as Pr. pose proof (sqrt_sqrt (exact w a) ltac:(lra)) as Q.
     assert (K : 0 < factor f) by nra.
@@ -204,7 +208,8 @@ Section Sound.
     unfold quotient_entry, firm. intros G C H [Mx Tx] [My Ty]. pose proof My as [[P L] D].
     destruct performing as [g|] eqn:Cg; [apply performing_code in Cg|easy].
     pose proof (absolute_tracked w _ _ _ _ Cg Ty) as Tg.
-    destruct firmness_of as [f|] eqn:F; [|easy]. apply (firmness_of_sound w) in F as [Cq Idle Above Within Td]; try easy.
+    destruct firmness_of as [f|] eqn:F; [|easy].
+    apply (firmness_of_sound w) in F as [Cq Idle Above Within Td]; try easy.
     cbv zeta in H. destruct divided as [q|] eqn:Eq; [|easy].
     destruct either_way as [s|] eqn:Cp; [apply either_way_code in Cp|easy]. destruct multiplied as [p|] eqn:Ep; [|easy].
     destruct performing as [t|] eqn:Ct; [apply performing_code in Ct|easy].
@@ -241,7 +246,8 @@ Section Sound.
       split; [easy|]. destruct M as [M _]. cbn. rewrite S in *. eapply (sum_tracked w n a b); eauto.
     - destruct Heqo as [Mx X], Heqo0 as [My Y], (added_sound _ _ _ _ Heqo1 Mx My) as [M S].
       split; [easy|]. destruct M as [M _]. cbn. rewrite S in *. eapply (sum_tracked w n a b); eauto.
-    - destruct Heqo as [Mx X], Heqo0 as [My Y], (multiplied_sound _ _ _ _ Heqo2 (either_way_code Heqo1) Mx My) as (M & S & _).
+    - destruct Heqo as [Mx X], Heqo0 as [My Y].
+      destruct (multiplied_sound _ _ _ _ Heqo2 (either_way_code Heqo1) Mx My) as (M & S & _).
       split; [easy|]. destruct M as [M _]. cbn. rewrite S in *. eapply (product_tracked w n a b); eauto.
   Qed.
 

@@ -35,8 +35,11 @@ Ltac run_checker hint parts :=
 #[global] Strategy expand [spelled written_out meaning literal nth].
 #[global] Strategy 10 [naming sqrt Rminus Rdiv IZR].
 
-Ltac same_expression := reflexivity || fail "The filter's value is not the stated expression".
+Ltac different := fail "The filter's value is not the stated expression".
 
-Ltac same_polynomial :=
-  lazy -[Rplus Rminus Rmult Rdiv Ropp Rinv sqrt IZR];
-  ring || field || fail "The filter's value is not the stated expression".
+(* Compares the two as they are written, because conversion is very slow to give up. *)
+Ltac same_expression :=
+  lazy -[naming Rplus Rminus Rmult Rdiv Ropp sqrt IZR];
+  lazymatch goal with |- ?value = ?stated => tryif constr_eq value stated then reflexivity else different end.
+
+Ltac same_polynomial := lazy -[Rplus Rminus Rmult Rdiv Ropp Rinv sqrt IZR]; ring || field || different.

@@ -60,7 +60,8 @@ Lemma quotient_moves x y x' y' Sx Sy ex ey k : y <> 0 -> 0 <= k <= / 2 -> Rabs x
   y' <> 0 /\ Rabs (x' / y' - x / y) <= (ex + ey) * (1 + k + k) * (Sx * Sy / (y * y)).
 Proof.
   intros N K Bx By Ex Ey Firm. pose proof (Rabs_pos_lt _ N) as P.
-  assert (L : (1 - k) * Rabs y <= Rabs y') by (clear - Ey Firm; set (e := ey * Sy) in *; pose proof (Rabs_triang_inv y y'); rewrite Rabs_minus_sym in Ey; lra).
+  assert (L : (1 - k) * Rabs y <= Rabs y').
+  { pose proof (Rabs_triang_inv y y'). rewrite Rabs_minus_sym in Ey. lra. }
   assert (N' : y' <> 0) by (intros ->; rewrite Rabs_R0 in L; nra). split; [easy|].
   replace (x' / y' - x / y) with (((x' - x) * y - x * (y' - y)) / (y * y')) by now field.
   apply abs_quotient; [nra|].
