@@ -107,7 +107,8 @@ static inline double permanent(double *const *points, int size, int axes) {
 
 /* Whether the value in plain doubles is a normal number with the proved sign. */
 static inline int agrees(double value, int sign) {
-  return sign != CERTIFY_UNKNOWN && (value > 0) == (sign > 0) && fabs(value) >= DBL_MIN && fabs(value) <= DBL_MAX;
+  return sign != CERTIFY_UNKNOWN && (value > 0) == (sign > 0) && fabs(value) >= DBL_MIN &&
+         fabs(value) <= DBL_MAX;
 }
 
 /* The result where the first filter was unsure. Its sign is always `sign`. */

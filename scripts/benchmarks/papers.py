@@ -65,9 +65,8 @@ def emitted(definition, cascade):
 
 def triangulator(axes, headers):
     """Every call goes to the whole predicate, so that no method gains from the kernel's own shortcuts."""
-    whole = {
-        name: f"{text}\n#define certify_{name}_filter certify_{name}\n" for name, text in headers.items()
-    }
+    aliases = "\n#define certify_{0}_filter certify_{0}\n#define cfy_{0}_slow certify_{0}\n"
+    whole = {name: text + aliases.format(name) for name, text in headers.items()}
     return triangulating.program(axes, triangulating.OURS, whole)
 
 

@@ -67,14 +67,20 @@ bool are_box_corners(const double *const (&points)[Count]) {
   return true;
 }
 
+// Turns most points away from the longer test above.
+inline bool may_repeat(double x, double y, double z) { return (x - y) * (y - z) * (z - x) == 0; }
+
+// For points that the first filter has passed on. A header's `slow` function is the rest of its cascade.
 BOOST_NOINLINE inline CGAL::Sign hard_incircle(const double *a, const double *b, const double *c,
                                                const double *d) {
-  return are_box_corners<2>({a, b, c, d}) ? CGAL::ZERO : checked(certify_incircle(a, b, c, d));
+  if (may_repeat(*a, *b, *c) && are_box_corners<2>({a, b, c, d})) return CGAL::ZERO;
+  return checked(cfy_incircle_slow(a, b, c, d));
 }
 
 BOOST_NOINLINE inline CGAL::Sign hard_insphere(const double *a, const double *b, const double *c,
                                                const double *d, const double *e) {
-  return are_box_corners<3>({a, b, c, d, e}) ? CGAL::ZERO : checked(certify_insphere(a, b, c, d, e));
+  if (may_repeat(*a, *b, *c) && are_box_corners<3>({a, b, c, d, e})) return CGAL::ZERO;
+  return checked(cfy_insphere_slow(a, b, c, d, e));
 }
 
 // The orientation of the first projection, in CGAL's order, in which p, q, r are not collinear.
@@ -146,7 +152,8 @@ struct Functors {
     using result_type = CGAL::Oriented_side;
     result_type operator()(P2 p, P2 q, P2 r, P2 t) const {
       const int sign = certify_incircle_filter(at(p), at(q), at(r), at(t));
-      return sign != CERTIFY_UNKNOWN ? static_cast<result_type>(sign) : hard_incircle(at(p), at(q), at(r), at(t));
+      if (sign != CERTIFY_UNKNOWN) return static_cast<result_type>(sign);
+      return hard_incircle(at(p), at(q), at(r), at(t));
     }
   };
 
