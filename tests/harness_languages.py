@@ -18,6 +18,7 @@ import tools
 from certify.targets import render
 
 LANGUAGES = ("rust", "js", "python", "sml")
+CLIPPY_FLAGS = ["--edition=2024", "--crate-type=lib", "--emit=metadata", "-Dwarnings"]
 TSC_FLAGS = ["--strict", "--noEmit", "--module", "nodenext", "--target", "es2020", "--lib", "es2020"]
 # tsc takes seconds to follow the control flow of a longer module, so only its declarations are checked.
 MOST_LINES_FOR_TSC = 900
@@ -236,8 +237,7 @@ def lint(programs, language, folder):
     if language == "rust":
         modules = "".join(f"pub mod {name.removesuffix('.rs')};\n" for name in names)
         (folder / "lib.rs").write_text(f"#![no_std]\n{modules}")
-        flags = ["--edition=2024", "--crate-type=lib", "--emit=metadata", "-Dwarnings"]
-        succeed([tools.require("clippy-driver"), *flags, "lib.rs"], folder)
+        succeed([tools.require("clippy-driver"), *CLIPPY_FLAGS, "lib.rs"], folder)
     elif language == "js":
         # Where a declaration file is beside it, tsc would not read the module itself.
         (folder / "code").mkdir()

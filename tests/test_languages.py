@@ -10,7 +10,7 @@ import inputs
 import oracle
 import pytest
 import tools
-from harness_languages import LANGUAGES, Driver, check, hard_cases, lint
+from harness_languages import CLIPPY_FLAGS, LANGUAGES, Driver, check, hard_cases, lint, succeed
 from programs import program_of
 from random_predicates import random_predicate
 
@@ -19,6 +19,7 @@ from certify.bundle.reading import derive
 from certify.calling.loading import catalogue
 
 ROOTS = ("compare_weighted_distance", "compare_paths", "compare_circle_events")
+CAN_FLUSH = (platform.system(), platform.machine()) == ("Linux", "x86_64")
 CASCADES = [
     ("semi-static", "exact"),
     ("permanent", "integer", "exact"),
@@ -143,7 +144,7 @@ def test_every_stage_and_input_type(language, tmp_path):
     programs, cases = variety(language)
     driver = Driver(language, programs, tmp_path, ["-Copt-level=3"] if language == "rust" else [])
     check(driver, cases)
-    if language in ("rust", "python") and (platform.system(), platform.machine()) == ("Linux", "x86_64"):
+    if language in ("rust", "python") and CAN_FLUSH:
         check(driver, cases, flushing=True)
 
 
@@ -163,3 +164,32 @@ def test_a_weakened_constant_is_caught(language, tmp_path):
 def test_the_usual_linter_passes(language, tmp_path):
     """Poly/ML's warnings would already have failed the tests above."""
     lint([*map(committed, catalogue()), *random_cases()[0], *variety(language)[0]], language, tmp_path)
+
+
+def test_rust_on_processors_without_sse2(tmp_path):
+    def portable(text):
+        return text.replace('target_arch = "x86_64"', 'target_arch = "aarch64"')
+
+    names = ("orient2d", "insphere", "power3d", "compare_weighted_distance")
+    driver = Driver("rust", list(map(committed, names)), tmp_path, edit=portable)
+    check(driver, {name: hard_cases(name) for name in names}, flushing=CAN_FLUSH)
+    (tmp_path / "lib.rs").write_text("#![no_std]\n" + "".join(f"pub mod {name};\n" for name in names))
+    succeed([tools.require("clippy-driver"), *CLIPPY_FLAGS, "lib.rs"], tmp_path)
+
+
+@pytest.mark.skipif(not CAN_FLUSH, reason="needs Linux on x86-64")
+@pytest.mark.parametrize(
+    ("language", "careful", "careless"),
+    [
+        ("python", "abs(x) >= _LEAST_NORMAL", "True"),
+        ("rust", "_mm_xor_pd(kept, x)", "_mm_sub_pd(kept, x)"),
+    ],
+)
+def test_trusting_subnormals_is_caught_only_when_flushing(language, careful, careless, tmp_path):
+    driver = Driver(
+        language, [committed("orient2d")], tmp_path, edit=lambda text: text.replace(careful, careless)
+    )
+    cases = {"orient2d": hard_cases("orient2d")}
+    check(driver, cases)
+    with pytest.raises(AssertionError, match="orient2d"):
+        check(driver, cases, flushing=True)

@@ -1,7 +1,7 @@
 """Prints a program as one ES module, with its TypeScript declarations."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import ClassVar
@@ -21,7 +21,8 @@ from certify.graph.nodes import (
 from certify.program.dyadic import two_to
 from certify.program.filters import Guard
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
-from certify.program.statements import Condition, Statement, Sure
+from certify.program.statements import Condition, Let, Statement, Sure
+from certify.targets.js_inlining import cut
 from certify.targets.js_limbs import INPUT_LIMBS, LIMB_BITS, limb_sum, rounder
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
 from certify.targets.polynomials import homogenized, straight_line
@@ -100,6 +101,8 @@ class _JavaScript(Printer):
     def __init__(self, program: Program) -> None:
         self._limb_sum = cache(limb_sum)
         super().__init__(program)
+        # The name and code of each function that was cut out of a first stage.
+        self.values: dict[tuple[Let, ...], tuple[str, Lines]] = {}
 
     def has_fixed_width(self, routine: IntegerRoutine) -> bool:
         return self._limb_sum(routine.polynomial, 1) is not None
@@ -202,20 +205,38 @@ class _JavaScript(Printer):
     def _result_type(self, entry: Entry) -> str:
         return "".join(f"{self._typed(group)} => " for group in entry.groups[1:]) + "number"
 
-    def _conversions(self, arguments: Sequence[Argument]) -> Lines:
-        input_type = self.program.options.input_type
-        if input_type == "int64":
-            return [
-                "const {1} = _low({2}), {0} = _high({2});".format(*self.halves(each, axis), name)
-                for each in arguments
-                for axis, name in enumerate(self.coordinates[each])
-            ]
-        check = f"_require{input_type.capitalize()}"
-        return [] if input_type == "float64" else [f"{check}({name});" for name in self._flat(arguments)]
+    def _conversions(self, arguments: Sequence[Argument], read: Collection[str]) -> Lines:
+        input_type, lines = self.program.options.input_type, []
+        for argument in arguments if input_type != "float64" else ():
+            for axis, name in enumerate(self.coordinates[argument]):
+                lines.append(f"_require{input_type.capitalize()}({name});")
+                if input_type == "int64":
+                    halves = zip(self.halves(argument, axis), ("_high", "_low"), strict=True)
+                    lines += [f"const {half} = {part}({name});" for half, part in halves if half in read]
+        return lines
+
+    def _statements(self, group: Group, role: Role) -> Lines:
+        halves = cut(group.body)
+        if halves is None:
+            return self.block(group.body, role)
+        *steps, last = halves.inner
+        parameters = list(map(self.expression, halves.parameters))
+        if halves.inner not in self.values:
+            name = self.numbered("_value")
+            body = _with_aliases(self.block(steps, role) + self.line("return", self.expression(last.value)))
+            about = (
+                "The first stage's value. With this apart, both functions are short enough for V8 to inline."
+            )
+            self.values[halves.inner] = name, _routine(name, about, parameters, body)
+        call = self.call_function(self.values[halves.inner][0], parameters)
+        before, after = (self.block(each, role) for each in (halves.before, halves.after))
+        return before + self.line("let", self.local(last.name), call) + after
 
     def _stage(self, entry: Entry, stage: int) -> Lines:
         group, *later = entry.groups[stage:]
-        body = self._conversions(group.arguments) + _with_aliases(self.block(group.body, entry.role))
+        body = self._conversions(group.arguments, self.names_read(entry.groups)) + _with_aliases(
+            self._statements(group, entry.role)
+        )
         body += self._stage(entry, stage + 1) if later else []
         parameters = ", ".join(self._flat(group.arguments))
         if stage:
@@ -234,7 +255,8 @@ class _JavaScript(Printer):
 def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     printer = _JavaScript(program)
     entries = printer.entries()
-    code = paragraphs([printer.entry(each) for each in entries] + printer.routines()[::-1])
+    functions = [printer.entry(each) for each in entries]
+    code = paragraphs(functions + [lines for _, lines in printer.values.values()] + printer.routines()[::-1])
     module = [comment(banner), printer.constants(), code, *printer.runtime.blocks_for(code)]
     declarations = [comment(banner), *map(printer.declaration, entries)]
     return {

@@ -22,7 +22,7 @@ from certify.program.statements import (
 from certify.targets.layout import Lines, indented, paragraphs, wrapped
 from certify.targets.spelling import Spelling
 from certify.targets.text import comment, text_lines
-from certify.targets.tidying import tidied
+from certify.targets.tidying import calls_a_function, leaves_read, tidied
 
 __all__ = ["Entry", "Group", "Printer", "Role"]
 
@@ -150,6 +150,12 @@ class Printer(Spelling):
             backing = f", proved by {', '.join(proofs[node.name])}" if proofs.get(node.name) else ""
             blocks.append([*self.comment(value.hex() + backing), self.constant(name, value)])
         return paragraphs(blocks)
+
+    def names_read(self, groups: Sequence[Group]) -> set[str]:
+        """The inputs and floats that these groups read, as they are spelled."""
+        body = [statement for each in groups for statement in each.body]
+        names = {self.expression(leaf) for leaf in leaves_read(body)}
+        return names.union(self.inputs) if calls_a_function(body) else names
 
     def line(self, form: str, *fields: str) -> Lines:
         return wrapped(self.syntax[form].format(*fields))

@@ -1,7 +1,7 @@
 """Prints a program as one Python module that needs only the standard library."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
 
 from certify.graph.definition import Argument
@@ -105,21 +105,24 @@ class _Python(Printer):
             f"_abc.Sequence[{number}]" if argument.dimension else number
         )
 
-    def _unpack(self, arguments: Sequence[Argument]) -> Lines:
+    def _unpack(self, arguments: Sequence[Argument], read: Collection[str]) -> Lines:
+        def targets(names: Sequence[str]) -> str:
+            return ", ".join(name if name in read else "_" for name in names)
+
         input_type, lines = self.program.options.input_type, []
         for argument in arguments:
             if argument.dimension:
-                targets = f"[{', '.join(self.coordinates[argument])}]"
-                lines += wrapped(f"{targets} = {self.parameters[argument]}", only_in_brackets=True)
+                listed = f"[{', '.join(self.coordinates[argument])}]"
+                lines += wrapped(f"{listed} = {self.parameters[argument]}", only_in_brackets=True)
         names = [name for each in arguments for name in self.coordinates[each]]
         if input_type == "int64":
             return lines + [
-                f"{', '.join(self.halves(each, axis))} = _int64({name})"
+                f"{targets(self.halves(each, axis))} = _int64({name})"
                 for each in arguments
                 for axis, name in enumerate(self.coordinates[each])
             ]
         listed = f"[{', '.join(names)}]"
-        conversion = wrapped(f"{listed} = map(_{input_type}, {listed})", only_in_brackets=True)
+        conversion = wrapped(f"[{targets(names)}] = map(_{input_type}, {listed})", only_in_brackets=True)
         if input_type != "float64":
             return lines + conversion
         types = " is ".join(f"type({name})" for name in names)
@@ -128,7 +131,9 @@ class _Python(Printer):
 
     def entry(self, entry: Entry, stage: int = 0) -> Lines:
         group, *later = entry.groups[stage:]
-        body = self._unpack(group.arguments) + self.block(group.body, entry.role)
+        body = self._unpack(group.arguments, self.names_read(entry.groups)) + self.block(
+            group.body, entry.role
+        )
         if later:
             body += ["", *self.entry(entry, stage + 1), "", f"return _stage{stage + 2}"]
         name, doc = (f"_stage{stage + 1}", []) if stage else (entry.name, entry.doc)

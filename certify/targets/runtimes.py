@@ -9,7 +9,7 @@ __all__ = ["Runtime", "read_runtime"]
 
 _COMMENT = re.compile(r"\s*(//|#|/\*|\*|\(\*)")
 _DEFINITION = re.compile(
-    r"^(?:(?:pub )?(?:class|const|def|fn|fun|function|struct|structure|val) "
+    r"^(?:(?:pub |const (?=fn ))?(?:class|const|def|fn|fun|function|struct|structure|val) "
     r"|(?:from|import) .* as |(?=\w+ = ))(\w+)",
     re.MULTILINE,
 )

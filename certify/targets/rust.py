@@ -1,18 +1,17 @@
 """Prints a program as one Rust module, which needs neither `std` nor a heap."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import ClassVar
 
 from certify.graph.definition import Argument
-from certify.graph.nodes import constant, input_node, walk
+from certify.graph.nodes import Node, constant, fold, rebuilt, walk
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
-from certify.program.statements import Declare, If, Let, Statement, flattened
+from certify.program.statements import Declare, If, Let, Statement, flattened, floats_read
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
 from certify.targets.printing import Entry, Group, Printer, Role
 from certify.targets.rust_arithmetic import exact_body, integer_body
 from certify.targets.text import comment
-from certify.targets.tidying import calls_a_function, leaves_read
 
 __all__ = ["render"]
 
@@ -34,6 +33,22 @@ def _documentation(lines: Lines) -> Lines:
     return [f"/// {line}".rstrip() for line in lines]
 
 
+def _repeats_an_operand(roots: Iterable[Node]) -> bool:
+    """As in `x * y - y * x`."""
+
+    def rule(node: Node, operands: list[Node]) -> Node:
+        return rebuilt(node, sorted(operands, key=id) if node.op in ("add", "mul") else operands)
+
+    return any(
+        node.op in ("sub", "div") and len(set(node.operands)) == 1 for node in fold(roots, rule).values()
+    )
+
+
+def _allow(lints: Mapping[str, bool]) -> Lines:
+    allowed = [lint for lint, applies in lints.items() if applies]
+    return [f"#[allow({', '.join(allowed)})]"] if allowed else []
+
+
 def _allowances(names: Sequence[str], body: Sequence[Statement], arguments: int = 0) -> Lines:
     """The style lints that the user's own names and branches would set off."""
     statements = list(flattened(body))
@@ -45,23 +60,18 @@ def _allowances(names: Sequence[str], body: Sequence[Statement], arguments: int 
             len(arm) == 1 and isinstance(arm[0], If) and not arm[0].otherwise for arm in arms
         ),
         "clippy::disallowed_names": not {"foo", "baz", "quux"}.isdisjoint(names),
+        "clippy::eq_op": _repeats_an_operand(floats_read(body)),
         "clippy::too_many_arguments": arguments > _CLIPPY_MOST_ARGUMENTS,
     }
-    allowed = [lint for lint, applies in lints.items() if applies]
-    return [f"#[allow({', '.join(allowed)})]"] if allowed else []
+    return _allow(lints)
+
+
+def _words(lines: Lines) -> set[str]:
+    return set(re.findall(r"(?<![\w:])\w+\b(?![(:])", " ".join(lines)))
 
 
 def _define(header: str, body: Lines) -> Lines:
     return [*wrapped(f"{header} {{"), *indented(body), "}"]
-
-
-def _routine(name: str, about: str, parameter: str, body: Lines, allowances: Sequence[str] = ()) -> Lines:
-    return [
-        *comment(about),
-        "#[inline(never)]",
-        *allowances,
-        *_define(f"fn {name}({parameter}) -> i32", body),
-    ]
 
 
 class _Rust(Printer):
@@ -88,19 +98,49 @@ class _Rust(Printer):
         "end": "}",
     }
     contract = ("its ordering against zero", "Gives `None`", "`None`")
-    # Within a routine, the array of all inputs. Handing it on is much quicker than making another.
-    _all_inputs = ""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        # How the function being printed has all the inputs: as one array, or as points that it can lend.
+        # Handing on either is much quicker than making another array.
+        self._array, self._has_points = "", False
+        self.borrowers: dict[str, Lines] = {}
+        # For each call of a routine, whether it is already off the first stage's path.
+        self._calls: dict[str, list[bool]] = {}
 
     def has_fixed_width(self, routine: IntegerRoutine) -> bool:
         return True
 
     def call_function(self, name: str, arguments: Sequence[str]) -> str:
-        if self._all_inputs and arguments == self.inputs:
-            return f"{name}({self._all_inputs})"
+        if self._has_points and arguments == self.inputs:
+            return self._lend_points(name)
+        self._calls.setdefault(name, []).append(bool(self._array))
+        if self._array and arguments == self.inputs:
+            return f"{name}({self._array})"
         return f"{name}(&[{', '.join(arguments)}])"
 
+    def _lend_points(self, routine: str) -> str:
+        """A call of `routine` that copies the coordinates only once it is out of line."""
+        name = self.own(f"{routine}_of_points")
+        if name not in self.borrowers:
+            self._calls.setdefault(routine, []).append(True)
+            parameters = [self._parameter(each).replace("[", "&[") for each in self.parameters]
+            coordinates = [
+                self.parameters[each.argument] + (f"[{each.axis}]" if each.argument.dimension else "")
+                for each in self.program.inputs
+            ]
+            body = wrapped(f"{routine}(&[{', '.join(coordinates)}])")
+            self.borrowers[name] = [
+                "#[cold]",
+                "#[inline(never)]",
+                *_allowances(list(self.parameters.values()), (), len(parameters)),
+                *_define(f"fn {name}({', '.join(parameters)}) -> i32", body),
+            ]
+        lent = ["&" * bool(each.dimension) + text for each, text in self.parameters.items()]
+        return f"{name}({', '.join(lent)})"
+
     def not_finite(self, values: Sequence[str]) -> str:
-        return f"!{self.call_function('runtime::finite', values)}"
+        return f"!runtime::finite(&[{', '.join(values)}])"
 
     def answer(self, sign: int | None, role: Role) -> str:
         return "None" if sign is None else f"Some(Ordering::{_ORDERINGS[sign]})"
@@ -108,38 +148,46 @@ class _Rust(Printer):
     def constant(self, name: str, value: float) -> str:
         return f"const {name}: f64 = {value!r};".replace("e+", "e")
 
-    def _names_read(self, body: Sequence[Statement]) -> set[str]:
-        leaves = leaves_read(body)
-        every_input = calls_a_function(body)
-        return {self.local(leaf.name) for leaf in leaves if leaf.name} | {
-            name for index, name in enumerate(self.inputs) if every_input or input_node(index) in leaves
-        }
+    def _routine(
+        self,
+        name: str,
+        about: str,
+        parameter: str,
+        body: Lines,
+        allowances: Sequence[str] = (),
+        is_large: bool = False,
+    ) -> Lines:
+        inline = "always" if self._calls.get(name) == [True] and not is_large else "never"
+        definition = _define(f"fn {name}({parameter}) -> i32", body)
+        return [*comment(about), f"#[inline({inline})]", *allowances, *definition]
 
     def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
         inputs = self.own("inputs")
-        self._all_inputs = inputs
+        self._array = inputs
         lines = self.block(body, "routine")
-        self._all_inputs = ""
-        if read := set(re.findall(r"\w+", " ".join(lines))) & set(self.inputs):
+        self._array = ""
+        if read := _words(lines) & set(self.inputs):
             pattern = ", ".join(each if each in read else "_" for each in self.inputs)
             lines[:0] = self.line("let", f"[{pattern}]", f"*{inputs}")
         allowances = _allowances(self.inputs, body)
-        return _routine(name, about, f"{inputs}: &[f64; {len(self.inputs)}]", lines, allowances)
+        return self._routine(name, about, f"{inputs}: &[f64; {len(self.inputs)}]", lines, allowances)
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
         call = f"runtime::sorting(*inputs, &{points}, {str(alternating).lower()}, {then})"
-        return _routine(name, about, f"inputs: &[f64; {len(self.inputs)}]", wrapped(call))
+        return self._routine(name, about, f"inputs: &[f64; {len(self.inputs)}]", wrapped(call))
 
     def arithmetic(self, name: str, routine: IntegerRoutine | ExactRoutine) -> Lines:
         parameter = f"inputs: &[f64; {routine.arity}]"
         if isinstance(routine, ExactRoutine):
             about = "The sign of one polynomial at any finite inputs, on long numbers in a fixed workspace."
-            return _routine(name, about, parameter, exact_body(routine))
+            return self._routine(name, about, parameter, exact_body(routine), is_large=True)
         about = "The sign of one polynomial on integers of fixed widths, if the inputs fit one scale."
-        has_one = constant(1) in walk(limb for tier in routine.tiers for limb in tier.limbs)
-        return _routine(
-            name, about, parameter, integer_body(routine), ["#[allow(clippy::identity_op)]"] * has_one
-        )
+        limbs = [limb for tier in routine.tiers for limb in tier.limbs]
+        lints = {
+            "clippy::eq_op": _repeats_an_operand(limbs),
+            "clippy::identity_op": constant(1) in walk(limbs),
+        }
+        return self._routine(name, about, parameter, integer_body(routine), _allow(lints))
 
     def _parameter(self, argument: Argument) -> str:
         number = _NUMBERS[self.program.options.input_type]
@@ -166,21 +214,28 @@ class _Rust(Printer):
         lets = [self.local(each.name) for each in group.body if isinstance(each, Let)]
         return [name for name, source in pairs if source.argument in group.arguments] + lets
 
+    def _statements(self, entry: Entry, group: Group) -> Lines:
+        self._has_points = len(entry.groups) == 1 and self.program.options.input_type == "float64"
+        lines = self.block(group.body, entry.role, is_last=group is entry.groups[-1])
+        self._has_points = False
+        return lines
+
     def entry(self, entry: Entry) -> list[Lines]:
         """One function for each group. All but the last return what later groups need."""
         blocks: list[Lines] = []
         kept: list[str] = []
         for stage, group in enumerate(entry.groups):
             later = entry.groups[stage + 1 :]
-            needed = self._names_read([statement for each in later for statement in each.body])
-            read = needed | self._names_read(group.body)
+            needed = self.names_read(later)
+            statements = self._statements(entry, group)
+            read = needed | _words(statements)
             parameters = list(map(self._parameter, group.arguments))
             body = [line for each in group.arguments for line in self._unpack(each, read)]
             if stage:
                 state = self.own("state")
                 parameters.insert(0, f"{state}: &Stage{stage}")
                 body[:0] = self.line("let", f"Stage{stage} {{ {', '.join(kept)} }}", f"*{state}")
-            body += self.block(group.body, entry.role, is_last=not later)
+            body += statements
             name, doc, result = entry.name, entry.doc, "Option<Ordering>"
             names = [self.program.name, *self.parameters.values(), *self.inputs]
             if later:
@@ -207,7 +262,7 @@ class _Rust(Printer):
 def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     printer = _Rust(program)
     functions = [block for each in printer.entries() for block in printer.entry(each)]
-    code = paragraphs(functions + printer.routines()[::-1])
+    code = paragraphs([*functions, *printer.borrowers.values(), *printer.routines()[::-1]])
     runtime = paragraphs(printer.runtime.blocks_for(code, printer.runtime_prefix))
     blocks = [comment(banner), ["use core::cmp::Ordering;"], _NO_X87, printer.constants(), code]
     return {f"{program.name}.rs": text_of(paragraphs([*blocks, _define("mod runtime", runtime)]))}

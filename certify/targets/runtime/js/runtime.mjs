@@ -120,12 +120,16 @@ function _requireInt32(x) {
   if ((x | 0) !== x) throw new RangeError(`${x} is not an int32`);
 }
 
+/** @type {(x: bigint) => void} */
+function _requireInt64(x) {
+  if (BigInt.asIntN(64, x) !== x) throw new RangeError(`${x} is not an int64`);
+}
+
 /**
  * The remainder of an int64 by 2^32, with its sign.
  * @type {(x: bigint) => number}
  */
 function _low(x) {
-  if (BigInt.asIntN(64, x) !== x) throw new RangeError(`${x} is not an int64`);
   return Number(x % 0x100000000n);
 }
 

@@ -92,8 +92,8 @@ pub fn from_f32(x: f32) -> f64 {
 /// Two doubles with the sum `x`. The second is its remainder by 2^32, with its sign.
 #[inline]
 pub fn split(x: i64) -> (f64, f64) {
-    let low = x % (1 << 32);
-    ((x - low) as f64, low as f64)
+    let rest = x % (1 << 32);
+    ((x - rest) as f64, rest as f64)
 }
 
 /// The magnitude of a finite `x` is `mantissa * 2^(exponent - 1075)`. Other exponents are 2047.

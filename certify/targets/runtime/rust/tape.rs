@@ -1,6 +1,6 @@
 // The exact stage. In the workspace a number is its exponent, its length with its sign, and its limbs.
 
-/// The limbs, lowest first, times `2^(64 * exponent)`. Neither the first nor the last limb is zero.
+/// The limbs, lowest first, times `2^(64 * exponent)`. The last limb is not zero.
 #[derive(Clone, Copy)]
 struct Number<'a> {
     exponent: i64,
@@ -19,42 +19,43 @@ impl<'a> Number<'a> {
     }
 }
 
-/// Writes the header of the number whose limbs fill the rest of `out`, and drops zeros at both ends.
+/// Writes the header of the number whose limbs fill the rest of `out`, without its leading zeros.
+#[inline(always)]
 fn finish(out: &mut [u64], exponent: i64, negative: bool) {
-    let limbs = &mut out[2..];
-    let end = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
-    let start = limbs[..end].iter().position(|&limb| limb != 0).unwrap_or(0);
-    if start > 0 {
-        limbs.copy_within(start..end, 0);
+    // Whether the top limb is zero cannot be predicted, so that much is done without a branch.
+    let mut end = out.len() - usize::from(out.len() > 2 && out[out.len() - 1] == 0);
+    while end > 2 && out[end - 1] == 0 {
+        end -= 1;
     }
-    let length = (end - start) as i64;
-    out[0] = (exponent + start as i64) as u64;
+    let length = end as i64 - 2;
+    out[0] = exponent as u64;
     out[1] = if negative { -length } else { length } as u64;
 }
 
 fn load(out: &mut [u64], x: f64) {
     let (mantissa, exponent) = decode(x);
-    let lowest = i64::from(exponent) - 1075;
-    let shifted = u128::from(mantissa) << (lowest & 63);
+    let zeros = mantissa.trailing_zeros() & 63;
+    let lowest = i64::from(exponent + zeros) - 1075;
+    let shifted = u128::from(mantissa >> zeros) << (lowest & 63);
     out[2] = shifted as u64;
     out[3] = (shifted >> 64) as u64;
     finish(out, lowest >> 6, x.is_sign_negative());
 }
 
 fn multiply(out: &mut [u64], x: Number<'_>, y: Number<'_>) {
-    let (short, long) = if x.limbs.len() < y.limbs.len() { (x.limbs, y.limbs) } else { (y.limbs, x.limbs) };
     let limbs = &mut out[2..];
-    limbs[..long.len()].fill(0);
-    for (place, &factor) in short.iter().enumerate() {
+    for (place, &factor) in x.limbs.iter().enumerate() {
         let mut spill = 0;
-        for (limb, &other) in limbs[place..].iter_mut().zip(long) {
-            let sum = u128::from(factor) * u128::from(other) + u128::from(*limb) + spill;
+        for (limb, &other) in limbs[place..].iter_mut().zip(y.limbs) {
+            let before = if place > 0 { *limb } else { 0 };
+            let sum = u128::from(factor) * u128::from(other) + u128::from(before) + spill;
             *limb = sum as u64;
             spill = sum >> 64;
         }
-        limbs[place + long.len()] = spill as u64;
+        limbs[place + y.limbs.len()] = spill as u64;
     }
-    finish(out, x.exponent + y.exponent, x.negative != y.negative);
+    let end = if x.limbs.is_empty() { 2 } else { out.len() };
+    finish(&mut out[..end], x.exponent + y.exponent, x.negative != y.negative);
 }
 
 /// The lowest limb of a sum, and how many limbs it may have. A zero's exponent means nothing.
@@ -71,24 +72,22 @@ fn span(x: Number<'_>, y: Number<'_>) -> (i64, usize) {
 
 fn add(out: &mut [u64], x: Number<'_>, y: Number<'_>, lowest: i64) {
     let limbs = &mut out[2..];
-    let alike = x.negative == y.negative;
     let (x_start, y_start) = ((x.exponent - lowest) as usize, (y.exponent - lowest) as usize);
-    let mut spill = 0_i128;
+    // Adds or subtracts the magnitudes in two's complement, and negates the result if y was the larger.
+    let flip = u64::from(x.negative != y.negative).wrapping_neg();
+    let mut spill = u128::from(flip & 1);
     for (place, limb) in limbs.iter_mut().enumerate() {
-        let left = i128::from(*x.limbs.get(place.wrapping_sub(x_start)).unwrap_or(&0));
-        let right = i128::from(*y.limbs.get(place.wrapping_sub(y_start)).unwrap_or(&0));
-        spill += if alike { left + right } else { left - right };
-        *limb = spill as u64;
-        spill >>= 64;
+        let left = *x.limbs.get(place.wrapping_sub(x_start)).unwrap_or(&0);
+        let right = *y.limbs.get(place.wrapping_sub(y_start)).unwrap_or(&0);
+        spill += u128::from(left) + u128::from(right ^ flip);
+        (*limb, spill) = (spill as u64, spill >> 64);
     }
-    if spill < 0 {
-        // y was the larger, and the limbs hold a two's complement.
-        let mut overflow = true;
-        for limb in limbs {
-            (*limb, overflow) = (!*limb).overflowing_add(u64::from(overflow));
-        }
+    let flip = flip & (spill as u64).wrapping_sub(1);
+    let mut overflow = flip != 0;
+    for limb in limbs {
+        (*limb, overflow) = (*limb ^ flip).overflowing_add(u64::from(overflow));
     }
-    finish(out, lowest, x.negative != (spill < 0));
+    finish(out, lowest, x.negative != (flip != 0));
 }
 
 /// The sign of the number that `tape` leaves at `result`. Each target has room for its value at any
