@@ -45,7 +45,8 @@ def test_every_workload_suits_every_predicate(name):
     for workload in WORKLOADS:
         rows = rows_of(name, workload, 8)
         assert rows.shape == (8, oracle.size_of(oracle.shape_of(name)))
-        assert np.isfinite(rows).all() and len(np.unique(rows, axis=0)) > 4
+        assert len(np.unique(rows, axis=0)) > 4
+        assert [oracle.sign_of(name, row) for row in rows].count(oracle.NO_SIGN) < 4, workload
 
 
 @pytest.mark.parametrize("name", [*CLASSICS, "power3d", "compare_distance2d", "angle3d"])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.graph.algebra import RING_OPERATIONS
-from certify.graph.definition import Branch, Definition, point_spans
+from certify.graph.definition import Branch, Definition, point_spans, tests_of
 from certify.graph.nodes import Node, fold
 from certify.program.statements import UNKNOWN
 
@@ -23,6 +23,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": np.divid
 _TERRAIN = ((500_000.0, 1000.0), (4_000_000.0, 1000.0), (300.0, 1.0))
 _BISECTIONS = 56
 _PROBE_ROWS = 64
+# A predicate with constants in it may change its answer only far from the origin.
+_SEARCHED_EXTENTS = (1, 100, 1e6)
 
 
 def _test_signs(definition: Definition, rows: Rows) -> list[NDArray[np.int64]]:
@@ -40,16 +42,22 @@ def _test_signs(definition: Definition, rows: Rows) -> list[NDArray[np.int64]]:
     return [(values[root] > 0).astype(np.int64) - (values[root] < 0) for root in roots]
 
 
-def _answers(definition: Definition, rows: Rows) -> NDArray[np.int64]:
-    signs, answers = _test_signs(definition, rows), list[NDArray[np.int64]]()
+def _outcomes(definition: Definition, rows: Rows) -> NDArray[np.int64]:
+    """Two lines: each row's answer, and whether a test on the way to it was zero."""
+    signs, outcomes = _test_signs(definition, rows), list[NDArray[np.int64]]()
     for step in definition.decision.steps:
         if isinstance(step, Branch):
-            answers.append(np.choose(signs[step.test] + 1, [answers[target] for target in step.targets]))
+            outcome = np.choose(signs[step.test] + 1, [outcomes[target] for target in step.targets])
+        elif step.sign is None:
+            outcome = np.tile([[UNKNOWN], [0]], len(rows))
         else:
-            answers.append(np.full(len(rows), UNKNOWN if step.sign is None else step.sign))
-            for test in () if step.sign is None else step.factors:
-                answers[-1] *= signs[test]
-    return answers[-1]
+            outcome = np.tile([[step.sign], [0]], len(rows))
+            for test in step.factors:
+                outcome[0] *= signs[test]
+        for test in tests_of(step):
+            outcome[1] |= signs[test] == 0
+        outcomes.append(outcome)
+    return outcomes[-1]
 
 
 def _distinct(random: Random, table: NDArray[Any], count: int, points: int) -> NDArray[Any]:
@@ -103,12 +111,12 @@ def _on_shape(definition: Definition, shape: Shape, random: Random, count: int) 
 
 
 def _degenerate_shapes(definition: Definition) -> tuple[Shape, Shape] | None:
-    """The sphere or else the plane, on a lattice and over the reals, if the first test vanishes on it."""
+    """The sphere or else the plane, on a lattice and over the reals, if the predicate is zero on it."""
     dimensions = {len(span) for span in point_spans(definition.arguments)}
-    if len(dimensions) == 1 and min(dimensions) > 1 and definition.decision.tests:
+    if len(dimensions) == 1 and min(dimensions) > 1:
         for shapes in ((_lattice_sphere, _real_sphere), (_lattice_plane, _real_plane)):
             probe = _on_shape(definition, shapes[0], np.random.default_rng(0), _PROBE_ROWS)
-            if not _test_signs(definition, probe)[0].any():
+            if not _outcomes(definition, probe)[0].any():
                 return shapes
     return None
 
@@ -129,16 +137,19 @@ def _near(definition: Definition, random: Random, count: int) -> Rows:
     if shapes := _degenerate_shapes(definition):
         return _on_shape(definition, shapes[1], random, count)
     # Between two rows with different answers some test changes sign, and bisection finds the place.
-    pool = random.uniform(-1, 1, (2 * count + _PROBE_ROWS, definition.size))
-    answers = _answers(definition, pool)
-    commonest = np.bincount(answers + 1).argmax() - 1
-    usual, unusual = pool[answers == commonest], pool[answers != commonest]
-    if not len(unusual):
+    for extent in _SEARCHED_EXTENTS:
+        pool = random.uniform(-extent, extent, (2 * count + _PROBE_ROWS, definition.size))
+        answers = _outcomes(definition, pool)[0]
+        commonest = np.bincount(answers + 1).argmax() - 1
+        usual, unusual = pool[answers == commonest], pool[answers != commonest]
+        if len(unusual):
+            break
+    else:
         return pool[:count]
     inside, outside = random.choice(usual, count), random.choice(unusual, count)
     for _ in range(_BISECTIONS):
         middle = (inside + outside) / 2
-        same = (_answers(definition, middle) == commonest)[:, None]
+        same = (_outcomes(definition, middle)[0] == commonest)[:, None]
         inside, outside = np.where(same, middle, inside), np.where(same, outside, middle)
     return np.where(random.random((count, 1)) < 0.5, inside, outside)
 
@@ -147,7 +158,8 @@ def _lattice(definition: Definition, random: Random, count: int) -> Rows:
     if shapes := _degenerate_shapes(definition):
         return _on_shape(definition, shapes[0], random, count)
     pool = random.integers(1, 6, (max(4 * count, 4096), definition.size)).astype(np.float64)
-    ties = pool[_test_signs(definition, pool)[0] == 0] if definition.decision.tests else pool
+    answers, tied = _outcomes(definition, pool)
+    ties = pool[(tied == 1) & (answers != UNKNOWN)]
     return random.choice(ties if len(ties) else pool, count)
 
 
