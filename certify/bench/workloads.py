@@ -21,7 +21,8 @@ Shape = Callable[[Random, int, int, int], NDArray[Any]]
 _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": np.divide, "sqrt": np.sqrt}
 # Easting, northing and height in metres, each as an offset and an extent.
 _TERRAIN = ((500_000.0, 1000.0), (4_000_000.0, 1000.0), (300.0, 1.0))
-_BISECTIONS = 56
+# More than a double has bits, as the place may be much nearer to zero than the two ends are.
+_BISECTIONS = 80
 _PROBE_ROWS = 64
 # A predicate with constants in it may change its answer only far from the origin.
 _SEARCHED_EXTENTS = (1, 100, 1e6)
