@@ -1,6 +1,7 @@
 """What the language means. Definitions are evaluated exactly, with no compiler involved."""
 
 import json
+import random
 from fractions import Fraction
 from itertools import product
 from typing import Annotated
@@ -14,7 +15,7 @@ from random_predicates import random_predicate
 
 from certify import Point, Point2, Point3, Scalar, cross, det, dot, norm2, predicate, predicates, sign, sqrt
 from certify.calling.predicate import definition_of
-from certify.graph.nodes import count_operations
+from certify.graph.nodes import count_operations, fold
 from certify.graph.serial import from_data, to_data
 
 GRID = [[x, y] for x, y in product(range(-3, 4), repeat=2)]
@@ -129,6 +130,23 @@ def test_branches_share_their_subexpressions():
         return sign(norm2(p - a) - norm2(p - c)) if norm2(p - a) < norm2(p - b) else 0
 
     assert count_operations(*(test.expression for test in signs_tested(nearer))) == 3 * 5 + 2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_long_sum_is_balanced_and_keeps_its_value(seed):
+    def total(x, y):
+        rng, value = random.Random(seed), -x
+        for step in range(200):
+            term = (x - rng.randint(-9, 9)) * (y + step) * rng.choice((-1, 1))
+            value = rng.choice((value + term, value - term, term - value))
+            if step == 90:
+                shared = value
+        return value * 3 + shared
+
+    made = traced(lambda x, y: sign(total(x, y) - total(1, 2)))
+    (test,) = signs_tested(made)
+    assert fold([test.expression], lambda node, depths: 1 + max(depths, default=0))[test.expression] < 25
+    assert exact_signs(made, GRID) == [plain_sign(total(*row) - total(1, 2)) for row in GRID]
 
 
 def test_a_predicate_can_call_another():

@@ -12,6 +12,7 @@ from certify.calling.predicate import definition_of
 from certify.graph.limits import LimitExceeded
 
 IMPORTS = """import math, random
+from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated
 from certify import *
@@ -124,6 +125,7 @@ MANY_POINTS = ", ".join(f"{name}: Point2" for name in "abcdef")
         (body("while True:\n    x = x + a.x  # here"), "20,000 operations"),
         (body("while True:\n    x = x * x  # here"), "48 on the degree"),
         (body("return sign(x ** 10**30)  # here"), "1,000 on an exponent"),
+        (body("return sign(x - Decimal('1e-999999999'))  # here"), "1,000 bits in a constant"),
         (body("return sign(x - 3**700)  # here"), "1,000 bits in a constant"),
         (body("return sign(det([[x] * 40] * 40))  # here"), "20,000 operations"),
         (body("signs = [sign(x - k) for k in range(600)]  # here"), "500 tests"),

@@ -8,10 +8,12 @@ import random
 import re
 from collections import Counter
 from functools import lru_cache
+from itertools import product
 
 import pytest
 from harness_c import ROUNDINGS, Config, compile_programs
-from oracle import NO_SIGN
+from oracle import NO_SIGN, size_of
+from programs import program_of as default_program_of
 from programs import prover
 from random_predicates import random_predicate
 
@@ -81,6 +83,16 @@ def first_faults(seeds, config, **edit):
     found = [next(faults(binary, *pair, seen), None) for pair in zip(cases, programs, strict=True)]
     assert set(seen) == {-1, 0, 1, NO_SIGN}
     return [fault for fault in found if fault]
+
+
+def test_the_first_stage_decides_ordinary_input_at_any_usual_scale():
+    cases = [random_predicate(seed, ("polynomial", "division", "sqrt")) for seed in range(9)]
+    binary = compile_programs([default_program_of(case.predicate) for case in cases], CONFIGS[0])
+    rng = random.Random(0)
+    for case, scale in product(cases, (1e-6, 1, 1e6)):
+        rows = [[rng.random() * scale for _ in range(size_of(case.shape))] for _ in range(1000)]
+        answers = zip(binary.filter_signs(case.name, rows), binary.signs(case.name, rows), strict=True)
+        assert sum(first == NO_SIGN and last in (-1, 1) for first, last in answers) <= 1, case.source
 
 
 def test_a_weakened_bound_is_found():

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from certify.errors import BadInput
 from certify.graph import algebra, limits
 from certify.graph.arithmetic import unsigned, value_of
+from certify.graph.balancing import with_balanced_sums
 from certify.graph.definition import Diagram, SignTest
 from certify.graph.denominators import sign_factors
 from certify.graph.nodes import Node, walk
@@ -101,6 +102,7 @@ class Session:
     def _new_product(self, node: Node, other_forms: tuple[Node, ...]) -> Product:
         check_size(node)
         self.count_walk(node)
+        node = node if other_forms else with_balanced_sums(node)
         has_radicals = bool(radicals_of(node))
         factors = [node] if has_radicals else sign_factors(node)
         if other_forms and (

@@ -33,6 +33,8 @@ def as_node(value: object) -> Node | None:
         return arithmetic.number(Fraction(int(value.numerator), int(value.denominator)))
     if not isinstance(value, float | Decimal):
         return None
+    if isinstance(value, Decimal):
+        limits.require_within(abs(value.adjusted()) * 3, limits.MAX_CONSTANT_BITS, "bits in a constant")
     if not math.isfinite(value):
         raise BadInput(f"the constant {value} is not finite")
     exact, written = Fraction(value), str(value)
