@@ -10,6 +10,7 @@ import pytest
 import tools
 
 from certify.program.dyadic import odd_and_exponent
+from certify.provers.coq import check_with_coq
 
 SPHERE_6D = """
 from typing import Annotated
@@ -37,7 +38,7 @@ def bundle(tmp_path_factory, without_coq):
     out = tmp_path_factory.mktemp("proofs")
     done = tools.certify(*RUN, "--out", out, env=without_coq)
     assert done.returncode == 0, done.stderr
-    assert "Coq" not in done.stdout.replace("Coq was not run", "")
+    assert "Coq" not in done.stdout
     return out / "orient2d"
 
 
@@ -75,8 +76,6 @@ def test_plain_coqc_checks_a_file_with_the_printed_flags(bundle, tmp_path):
 
 
 def test_check_refuses_a_weakened_statement_that_coq_accepts(bundle, tmp_path):
-    from certify.provers.coq import check_with_coq
-
     tools.require("coqc")
     copy = shutil.copytree(bundle, tmp_path / "orient2d")
     assert tools.certify("check", "--coq", copy).returncode == 0
@@ -126,3 +125,16 @@ def test_an_in_sphere_in_six_dimensions_checks(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert len(list(tmp_path.glob("insphere6/*.v"))) == 1
+
+
+def test_every_filter_of_the_catalogue_has_a_coq_file():
+    """CI checks these files with `certify check --coq`."""
+    paths = sorted((tools.ROOT / "proofs").glob("*/certificate.json"))
+    stages = [(path.parent, stage) for path in paths for stage in json.loads(path.read_text())["stages"]]
+    filters = [
+        (folder, stage) for folder, stage in stages if "delta" in stage["constants"] or stage["proofs"]
+    ]
+    assert len(filters) >= len(paths) > 20
+    for folder, stage in filters:
+        (file,) = [name for name in stage["proofs"] if name.endswith(".v")]
+        assert (folder / file).read_text().count("\nTheorem ") == sum(map(bool, stage["tests"])), file
