@@ -57,6 +57,8 @@ def _formula_section(bundle: Bundle) -> Section:
         convention += f" There is no sign when an input is NaN or infinite{undefined}."
     elif undefined:
         convention += f" There is no sign{undefined.removeprefix(', or')}."
+    if len(definition.decision.steps) > 1:
+        convention = f"Read it upwards from `return`: only the tests on the way are computed. {convention}"
     return Section("The formula", [*blocks, Listing(formula_of(definition)), Paragraph(convention)])
 
 
@@ -88,7 +90,7 @@ def _file_sections(bundle: Bundle, constants: Sequence[Backed]) -> Iterator[Sect
     proofs = [*bundle.files_ending(".gappa"), *bundle.files_ending(".v")]
     code = [file for file in bundle.files if file not in proofs and file != CERTIFICATE]
     openings = {
-        "The proofs": "A Gappa script names some terms, and then states `{ hypotheses -> goals }`. `x in [a, b]` "
+        "The proofs": "A Gappa script names terms, then states `{ hypotheses -> goals }`. `x in [a, b]` "
         'bounds a term, `/\\` is "and", `3b-52` is 3 times 2^-52, and `homogen80x(x)` is x after one '
         "rounding. A `.v` file is for Coq. Comments are for the reader, and no prover checks them.",
         "The code": "Each constant links to its goal. The certificate is the data from which `certify check` "

@@ -10,7 +10,7 @@ from certify.program.filters import FloatFilter
 from certify.program.routines import IntegerRoutine, Program
 from certify.program.theorems import Bound
 from certify.report.document import Block, Code, Fold, Items, Listing, Paragraph, Place, Section, Table, Text
-from certify.report.formulas import FilterText, name_of_test
+from certify.report.formulas import FilterText, formula_of, name_of_test
 from certify.report.goals import Backed
 from certify.report.search import counts_last_rounding
 from certify.report.wording import counted, joined, tests_named
@@ -26,7 +26,7 @@ _METHODS = {
     "semi-static": "A filter (Melquiond and Pion). Its threshold is a constant times a product of maxima.",
     "permanent": "A filter. Its threshold is a constant times the permanent: the formula on magnitudes, "
     "with every minus a plus.",
-    "static": "A filter (Fortune and Van Wyk) for inputs within a known bound. Its threshold is one constant.",
+    "static": "A filter (Fortune and Van Wyk) for inputs within a known bound. Its threshold is a constant.",
     "dynamic": "A filter (Fortune and Van Wyk) that carries an error bound through every operation.",
     "bfs": "A filter (Burnikel, Funke and Schirra). Its threshold is a constant times the magnitude: the "
     "formula with every minus a plus, and with rules for quotients and square roots.",
@@ -116,20 +116,26 @@ def _caption(program: Program, kind: Kind) -> Iterator[Block]:
         yield Paragraph(f"With `value` for `{name_of_test(program.definition, first)}`{alike}:")
 
 
-def _is_the_formula(program: Program, kind: Kind) -> bool:
-    return [test.expression for test in program.definition.decision.tests] == [kind.filter.value]
-
-
-def _filter_blocks(program: Program, stage: str, kind: Kind, links: dict[str, Place]) -> Iterator[Block]:
+def _filter_blocks(program: Program, stage: str, kind: Kind, constants: Sequence[Backed]) -> Iterator[Block]:
     text = FilterText(program, stage, kind.filter)
-    lines = ([] if _is_the_formula(program, kind) else text.value_lines) + text.test_lines
+    links = {text.name_of(each.symbol): each.goals[0] for each in constants}
+    is_known = set(text.value_lines) <= set(formula_of(program.definition))
+    lines = ([] if is_known else text.value_lines) + text.test_lines
     yield from _caption(program, kind)
+    if stage == "interval":
+        yield Paragraph(
+            "Here `value` becomes the end of the last interval that is nearer to zero, or else 0."
+        )
+    elif not is_known and len(program.definition.decision.tests) == 1:
+        yield Paragraph("It computes `value` in a form that is equal to the formula over the real numbers.")
     if len(lines) <= MAX_OPEN_LINES:
         yield Listing(lines + text.verdict_lines, links)
         return
     last = text.test_lines if len(text.test_lines) <= MAX_OPEN_LINES // 2 else []
     last = last or [line for line in text.test_lines if line.startswith("threshold = ")]
-    yield Listing(["...", *last, *text.verdict_lines], links)
+    yield Listing(
+        [f"# {len(lines) - len(last)} earlier lines are left out", *last, *text.verdict_lines], links
+    )
     yield Fold(
         f"The whole filter, in {counted(len(lines), 'line')}", [Listing(lines + text.verdict_lines, links)]
     )
@@ -151,10 +157,10 @@ def _claims(stage: StagePlan, constants: Sequence[Backed]) -> list[Text]:
     grouped: dict[tuple[str, tuple[str, ...]], list[Code]] = {}
     for file, claim in stage.claims.items():
         backed = {each.key: goal for each in constants for goal in each.goals if goal.file == file}
-        goal = next(iter(backed.values()), Place(file))
-        grouped.setdefault((claim.statement, tuple(backed)), []).append(Code(str(goal), goal))
+        goals = [Code(str(goal), goal) for goal in dict.fromkeys(backed.values())]
+        grouped.setdefault((claim.statement, tuple(backed)), []).extend(goals or [Code(file, Place(file))])
     return [
-        (*joined([f"`{key}`" for key in keys]), ": ", statement, " Goal in ", *joined(files), ".")
+        (*joined([f"`{key}`" for key in keys]), ": ", statement, " See ", *joined(files), ".")
         for (statement, keys), files in grouped.items()
     ]
 
@@ -163,14 +169,18 @@ def constants_section(bundle: Bundle, constants: Sequence[Backed]) -> Section:
     program, blocks = bundle.plan.program, list[Block]()
     for stage in bundle.plan.stages:
         if own := [each for each in constants if each.stage == stage.name]:
-            links = {each.key: each.goals[0] for each in own}
             parts = [
-                each for kind in kinds_of(stage) for each in _filter_blocks(program, stage.name, kind, links)
+                each for kind in kinds_of(stage) for each in _filter_blocks(program, stage.name, kind, own)
             ]
             parts.append(Table(("Constant", "Hex", "Decimal", "Purpose"), list(map(_constant_row, own))))
             parts += [Paragraph("The claims behind them:"), Items(_claims(stage, own))]
             blocks.append(Section(f"Stage {stage.name}", parts))
-    return Section("The constants", blocks or [Paragraph("There are none, as no stage rounds.")])
+    opening = (
+        "For each filter: its test, its constants, and the claim behind each, with the line of the proof "
+        "that states it as a goal. The scale is what `delta` is multiplied by. Further conditions are "
+        "guards, which keep the filter to the range in which its bound holds."
+    )
+    return Section("The constants", [Paragraph(opening if blocks else "There are none."), *blocks])
 
 
 def _error_rows(text: FilterText, kind: Kind) -> list[tuple[Text, ...]]:
@@ -190,7 +200,7 @@ def _error_rows(text: FilterText, kind: Kind) -> list[tuple[Text, ...]]:
         example = min(map(text.operation, nodes), key=len)
         names = [f"({each})" if each else "input" if is_atom(nodes[0]) else "constant" for each in sources]
         symbol = "/".join(sorted({SYMBOLS.get(each.op, "") for each in nodes}))
-        forms = {"input": "input", "neg": "-{}", "sqrt": "sqrt {}"}
+        forms = {"input": "input", "neg": "-{}", "sqrt": "root of {}"}
         operation = forms.get(op, f"{{}} {symbol} {{}}").format(*names)
         if len(example) > MAX_EXAMPLE_LENGTH:
             example = example[: MAX_EXAMPLE_LENGTH - 3] + "..."
@@ -222,7 +232,7 @@ def errors_section(bundle: Bundle) -> Section | None:
             heading = ("Step", "Operation", "Count", "Size", "Error", "For example")
             error = float(kind.bounds[kind.filter.value].error)
             last = (
-                "`delta` adds a margin, which covers the rounding of the threshold itself."
+                "`delta` adds a margin, for the rounding of the threshold and for the coarser bounds in Coq."
                 if counts_last_rounding(stage.name)
                 else "Its own rounding is left out, as that cannot change a sign. `delta` is that bound, "
                 "raised to cover the rounding of the threshold."

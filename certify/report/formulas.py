@@ -20,13 +20,19 @@ def name_of_test(definition: Definition, test: int) -> str:
 
 
 def formula_of(definition: Definition) -> list[str]:
-    """With each test under the name that the rest of the report gives it."""
+    """Operations on two inputs come first, and each test has the name that the rest of the report uses."""
     tests = definition.decision.tests
     names = {test.expression: name_of_test(definition, number) for number, test in enumerate(tests)}
     lines = formula_lines(replace(definition, labels=definition.labels | names))
     coordinates = definition.coordinate_names()
+    differences = {
+        line: (coordinates.index(words[4]), coordinates.index(words[2]))
+        for line in lines
+        if len(words := line.split()) == 5 and words[1] == "=" and {words[2], words[4]} <= set(coordinates)
+    }
+    rest = [line for line in lines if line not in differences]
     bare = [f"# {name} is {coordinates[node.index]}" for node, name in names.items() if node.op == "input"]
-    return [*lines, *bare]
+    return [*sorted(differences, key=differences.__getitem__), *rest, *bare]
 
 
 class FilterText:
@@ -37,7 +43,7 @@ class FilterText:
         self._prefix, self._inputs = f"{stage}_".replace("-", "_"), [each.name for each in program.inputs]
         nodes = over_doubles(definition.decision, program.options)
         labels = {nodes[node]: label for node, label in definition.labels.items() if node in nodes}
-        namer = Namer([*self._inputs, *(self._key(each.symbol) for each in program.constants)])
+        namer = Namer([*self._inputs, *(self.name_of(each.symbol) for each in program.constants)])
         self._value = Lets([filter.value], filter.labels | labels | {filter.value: "value"}, namer)
         self._named = {node: variable(let.name) for node, let in self._value.lets.items()}
         self.value_lines = self._lines(self._value)
@@ -68,12 +74,17 @@ class FilterText:
         guards = [
             f"{self._spell(test[short[each.node]])} < {self._spell(each.bound)}" for each in filter.guards
         ]
-        conditions = [f"if |{value}| > {threshold}", *(f"   and {each}" for each in guards)]
         self.test_lines = self._lines(test)
-        self.verdict_lines = [*conditions[:-1], f"{conditions[-1]}:", f"    the sign is sign({value})"]
+        self.verdict_lines = [
+            f"if |{value}| > {threshold}",
+            *(f"and {each}" for each in guards),
+            f"then return sign({value})",
+        ]
 
-    def _key(self, symbol: str) -> str:
-        return symbol.removeprefix(self._prefix)
+    def name_of(self, symbol: str) -> str:
+        """A constant's name without its stage, unless an input has that."""
+        key = symbol.removeprefix(self._prefix)
+        return symbol if key in self._inputs else key
 
     def _spell(self, root: Node) -> str:
         def leaf(node: Node) -> str | None:
@@ -83,7 +94,7 @@ class FilterText:
                 return f"{float(node.number):.17g}" if node.number > 1e-9 else f"{float(node.number):.3g}"
             if node.op == "input":
                 return self._inputs[node.index]
-            return (self._key(node.name) if node.op == "constant" else node.name) or None
+            return (self.name_of(node.name) if node.op == "constant" else node.name) or None
 
         return infix(root, leaf, {"abs": "|{}|", "sqrt": "sqrt({})", "pin": "{}"})
 

@@ -16,7 +16,7 @@ _DEFINITION = re.compile(r"(\w+) = (.*);")
 
 @dataclass(frozen=True)
 class Backed:
-    """A constant of a stage. `key` is its `role`, numbered if tests differ. The first goal is the main one."""
+    """A stage's constant. `key` is its `role`, numbered if tests differ. The first goal is the main one."""
 
     stage: str
     key: str

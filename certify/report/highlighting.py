@@ -41,7 +41,7 @@ class _GappaLexer(RegexLexer):  # type: ignore[misc]
         "root": [
             (r"#@.*", Comment.Preproc),
             (r"#.*", Comment),
-            (r"(?:in|homogen80x|sqrt|sign|max|min|if|else|and|return)\b|->|/\\", Keyword),
+            (r"(?:in|homogen80x|sqrt|sign|max|min|if|then|else|and|return)\b|->|/\\", Keyword),
             (r"[A-Za-z_]\w*", Text),
             (r"\d+(?:\.\d+)?(?:[be][-+]?\d+)?", Number),
             (r"[\s\S]", Text),

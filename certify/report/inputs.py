@@ -28,7 +28,8 @@ def unit_of(input_type: str) -> float:
 def snapped(values: Rows, input_type: str) -> Rows:
     if input_type in _INTEGER_BITS:
         limit = math.nextafter(2.0 ** _INTEGER_BITS[input_type], 0)
-        return np.trunc(np.clip(np.rint(values), -limit, limit))
+        whole: Rows = np.trunc(np.clip(np.rint(values), -limit, limit))
+        return whole
     return values.astype(input_type).astype(np.float64)
 
 
@@ -65,9 +66,11 @@ def _held(field: str, typed: Fraction | float, input_type: str) -> float:
         return int(typed)
     if isinstance(typed, float):
         return typed
-    if abs(typed) > Fraction(float(np.finfo(input_type).max)) * (1 + Fraction(1, 1 << 54)):
-        raise BadInput(f"{shown(field)} is too large for a {input_type}")
-    return float(np.array(float(typed), input_type))
+    try:
+        with np.errstate(over="raise"):
+            return float(np.float64(float(typed)).astype(input_type))
+    except (OverflowError, FloatingPointError):
+        raise BadInput(f"{shown(field)} is too large for a {input_type}") from None
 
 
 def read_row(text: str, program: Program) -> tuple[Row, list[Fraction | float]]:

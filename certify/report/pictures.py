@@ -13,8 +13,8 @@ from certify.stages.planning import Plan
 __all__ = ["map_figure", "pictures_section"]
 
 _SIGNS = {1: "positive", -1: "negative", 0: "zero", None: "no-sign"}
-_CHART_WIDTH, _CHART_HEIGHT = 420, 216
-_LEFT, _TOP, _BAR, _TALL, _GAP = 40, 8, 20, 160, 14
+_CHART_WIDTH, _CHART_HEIGHT = 430, 212
+_LEFT, _TOP, _BAR, _TALL, _GAP = 40, 8, 18, 160, 32
 _UNMOVED = ("rounded", "lattice")
 
 
@@ -76,7 +76,7 @@ def _bars(shares: Sequence[Counter[str]], classes: dict[str, str]) -> Iterator[s
                 y -= height
                 yield f'<rect class="{name}" x="{x}" y="{y:.1f}" width="{_BAR - 2}" height="{height:.1f}"/>'
         if unmoved >= 0:
-            yield _label(x + _BAR / 2 - 1, floor + 16 * (1 + unmoved), _UNMOVED[unmoved])
+            yield _label(x + _BAR / 2 - 1, floor + 16, _UNMOVED[unmoved])
         elif number % 2 == 0:
             yield _label(x + _BAR / 2 - 1, floor + 16, str(DISTANCES[number]))
     yield _label(_LEFT + _BAR * len(DISTANCES) / 2, floor + 38, "k, for a distance of 2^-k")
@@ -84,7 +84,7 @@ def _bars(shares: Sequence[Counter[str]], classes: dict[str, str]) -> Iterator[s
 
 def _map_blocks(plan: Plan, found: SignMap) -> list[Block]:
     window, names = found.window, plan.program.definition.coordinate_names()
-    wider = " The last picture steps further, and outlines the others in its centre." * (found.zoom > 1)
+    wider = " The third picture is zoomed out; the small square marks the first two." * (found.zoom > 1)
     untied = " Ties are shown unbroken." * bool(plan.program.definition.tie_break)
     said = (
         f"Each cell is one input, in a {window.side} by {window.side} grid around a point where the answer "
@@ -96,13 +96,12 @@ def _map_blocks(plan: Plan, found: SignMap) -> list[Block]:
     return [Paragraph(said), map_figure(found, plan.program.cascade), centre]
 
 
-def _share_blocks(plan: Plan, seed: int) -> list[Block]:
-    shares = shares_by_distance(plan, seed)
+def _share_blocks(plan: Plan, shares: Sequence[Counter[str]]) -> list[Block]:
     classes = _stage_classes(plan.program.cascade, {stage for counts in shares for stage in counts})
     said = (
-        f"Each bar has {shares[0].total()} inputs, from about 1 in size, that were degenerate and then moved at "
-        "random by up to 2^-k. The last two were not moved: one has those inputs, rounded, and one has "
-        "small integers. An input counts for the latest stage that it needs."
+        f"Each bar has {shares[0].total()} degenerate inputs, moved at random by about 2^-k of their size. "
+        'The last two are not moved: "rounded" is as near as the input type gets, and "lattice" is small '
+        "integers. An input counts for the latest stage that it needs."
     )
     description = "Stacked bars of the share that each stage decides. The table below has the numbers."
     panel = Panel("Share decided", description, _CHART_WIDTH, _CHART_HEIGHT, "".join(_bars(shares, classes)))
@@ -116,10 +115,14 @@ def _share_blocks(plan: Plan, seed: int) -> list[Block]:
 
 
 def pictures_section(plan: Plan, seed: int) -> Section:
-    found = sign_map(plan, seed)
+    title, found, shares = "Near a degenerate input", sign_map(plan, seed), shares_by_distance(plan, seed)
+    if not found and len({stage for counts in shares[:-1] for stage in counts}) == 1:
+        return Section(
+            title, [Paragraph("There are no pictures, as no suitable degenerate input was found.")]
+        )
     missing = Paragraph("There is no map, as no two coordinates were found across which the answer changes.")
     parts = [
         Section("The sign map", _map_blocks(plan, found) if found else [missing]),
-        Section("Which stage decides", _share_blocks(plan, seed)),
+        Section("Which stage decides", _share_blocks(plan, shares)),
     ]
-    return Section("Near a degenerate input", parts)
+    return Section(title, parts)

@@ -1,7 +1,7 @@
 """A seeded search for the inputs on which a filter comes closest to failing.
 
 A population of inputs climbs by small random changes. One climb seeks the largest rounding error. Another
-seeks the largest value whose sign is wrong, and steps back to where the exact value is zero after each change.
+seeks the largest value whose sign is wrong, and after each change steps back to an exact value of zero.
 """
 
 from dataclasses import dataclass
@@ -64,9 +64,7 @@ class _Climb:
         self.evaluator = Evaluator(filter.value, filter.roots)
         self.guards = [(guard.node, float(bound_of(guard))) for guard in filter.guards]
         self.bound = program.options.bound if filter.label == "static" else None
-        self.unit = min(self.bound or np.inf, unit_of(self.input_type)) if "int" in self.input_type else 1.0
-        if self.bound and "float" in self.input_type:
-            self.unit = self.bound
+        self.unit = self.bound or unit_of(self.input_type)
         self.owners = np.array(
             [at for at, each in enumerate(program.definition.arguments) for _ in range(each.size)]
         )
@@ -156,7 +154,10 @@ def _confirmed(filter: FloatFilter, row: Row, input_type: str, wrong_sign: bool)
     (reading,) = read(filter, [inputs])
     if not (reading.in_range and np.isfinite([reading.value, reading.threshold]).all() and reading.threshold):
         return None
-    exact, computed = exact_value(root, inputs), Fraction(reading.value)
+    try:
+        exact, computed = exact_value(root, inputs), Fraction(reading.value)
+    except (ZeroDivisionError, ValueError):  # Only false constants let a guard pass where there is no value.
+        return None
     if wrong_sign:
         amount = computed if exact * computed <= 0 else 0
     else:

@@ -28,9 +28,9 @@ def _cells(attempt: Attempt, sign: int) -> list[Text]:
     if attempt.decides:
         outcome = f"decides {sign_text(sign)}"
     elif reading is None:
-        outcome = "passes: the inputs do not fit"
+        outcome = "unsure: the inputs do not fit"
     else:
-        outcome = "passes: too close to zero" if reading.in_range else "passes: a guard fails"
+        outcome = "unsure: too close to zero" if reading.in_range else "unsure: a guard fails"
     numbers = [f"`{each:.6e}`" for each in (reading.value, reading.threshold)] if reading else ["", ""]
     return [f"`{attempt.label}`", *numbers, outcome]
 
@@ -80,8 +80,8 @@ def input_section(plan: Plan, text: str) -> tuple[Section, bool]:
     exact, untied = exact_sign(definition, row), exact_sign(replace(definition, tie_break=None), row)
     blocks: list[Block] = [Listing(list(_argument_lines(definition, row)))]
     if is_wrong := trace.answer != untied:
-        said = f"Do not use this bundle. It gives {sign_text(trace.answer)}, and the truth is {sign_text(untied)}."
-        blocks.append(Notice(said, True))
+        said = f"It gives {sign_text(trace.answer)}, and the truth is {sign_text(untied)}."
+        blocks.append(Notice(f"Do not use this bundle. {said}", True))
     else:
         blocks.append(Paragraph(_answer(plan, trace, exact)))
     if trace.attempts:

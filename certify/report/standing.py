@@ -57,7 +57,7 @@ def machine_section(bundle: Bundle) -> Section:
         "The compiler may not reorder arithmetic, as `-ffast-math` lets it.",
     ]
     return Section(
-        "The machine model", [Paragraph("The proofs hold on any machine like this:"), Items(facts)]
+        "The machine model", [Paragraph("The claims are about any machine like this:"), Items(facts)]
     )
 
 
@@ -74,7 +74,7 @@ def _proofs(bundle: Bundle, standing: Standing) -> list[Text]:
         lead = "Proved by Coq" if standing.by_coq else "Claimed, for `certify check --coq` to prove with Coq"
         items.append(
             (
-                f"{lead}: at any finite input, a sign that the filter returns is the exact sign. See ",
+                f"{lead}: at any finite input, any sign returned is the exact sign, for the filters in ",
                 *joined([Code(file, Place(file)) for file in theorems]),
                 ".",
             )
@@ -105,7 +105,7 @@ def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
 
 def trust_section(bundle: Bundle, standing: Standing) -> Section:
     program = bundle.plan.program
-    exact = [each for each in ("integer", "exact") if each in program.cascade]
+    exact: list[str] = [each for each in ("integer", "exact") if each in program.cascade]
     exact += ["the expansions of adaptive"] * ("adaptive" in program.cascade)
     tested: Text = (
         "Tested, not proved: the arithmetic of ",

@@ -12,6 +12,8 @@ from certify.report.wording import percent, row_text
 
 __all__ = ["alarms", "searches_of", "tightness_section"]
 
+LOOSE = 0.25
+
 
 def searches_of(bundle: Bundle, seed: int, effort: int) -> dict[str, Tightness]:
     """For each stage with a threshold, on its largest test. The key names both."""
@@ -53,9 +55,14 @@ def tightness_section(searches: dict[str, Tightness], seed: int) -> Section:
             if find:
                 inputs += [f"# {name}: {what}", row_text(find.row)]
     closing = (
-        "A `delta` cut to less than the last column would give a wrong sign. A search can only show that "
-        "errors get this large, and it finds less of the truth in a long formula; `--effort` prolongs it."
+        "With `delta` cut to less than the last column, that filter would give a wrong sign. A search only "
+        "shows that errors get this large, and `--effort` prolongs it."
     )
+    if any(each.error and each.error.share < LOOSE for each in searches.values()):
+        closing += (
+            " A small share is safe. A bound allows for every term to be at its largest at once, which the "
+            "terms of a long formula seldom can be."
+        )
     blocks: list[Block] = [
         Paragraph(opening),
         Table(("Filter", "Largest error", "Largest wrong value"), rows, (1, 2)),

@@ -22,6 +22,7 @@ CANDIDATES = 12
 COARSE = 6
 # How far from a candidate the change of sign is looked for, in steps.
 REACH = 1 << 12
+WIDEST_ZOOM = 24
 # An input is moved by 2 to the minus this, times its size.
 DISTANCES = tuple(range(0, 57, 4))
 
@@ -84,7 +85,7 @@ def _candidates(definition: Definition, input_type: str, side: int, seed: int) -
                 values *= unit_of(input_type) / (max(abs(values)) or 1)
             (row,) = as_rows(values[None], input_type)
             across, up = moving[:2]
-            # The next binade's spacing would be too coarse, so a window that reaches it is left out.
+            # Past the next power of two, every other step would be no number of the input type.
             largest = max(abs(row[across]), abs(row[up]))
             step = spacing(largest, input_type)
             if largest and spacing(largest + 2 * REACH * step, input_type) == step:
@@ -121,29 +122,28 @@ def sign_map(plan: Plan, seed: int = 1) -> SignMap | None:
         return None
     side = next((side for limit, side in ((100, 64), (1_000, 32)) if _cost(definition) < limit), 16)
 
+    first = plan.program.cascade[0]
+
+    def stages(window: Window, zoom: int, cells: int) -> list[str]:
+        return _stages(plan, _held(replace(window, step=window.step * zoom), cells, input_type))
+
     def signs(window: Window, cells: int) -> SignMap:
         rows = _held(window, cells, input_type)
         exact = [exact_sign(definition, row) for row in rows]
         return SignMap(window, plain_signs(definition, rows), exact, [], 1)
 
     def interest(window: Window) -> float:
-        """A window in which plain doubles give one answer throughout shows little."""
-        coarse = signs(window, COARSE)
-        return coarse.wrong * len(set(coarse.plain)) + len(set(coarse.exact))
+        """Little is seen where plain doubles give one answer, or where even the surroundings are hard."""
+        coarse, has_shore = signs(window, COARSE), first in stages(window, 1 << WIDEST_ZOOM, 2)
+        return (1 + coarse.wrong) * len(set(coarse.plain)) ** 2 * (1 + 9 * has_shore)
 
     centred = (_centred(definition, each) for each in _candidates(definition, input_type, side, seed))
     window = max(filter(None, centred), key=interest, default=None)
     if window is None:
         return None
-
-    def stages(zoom: int, cells: int) -> list[str]:
-        return _stages(plan, _held(replace(window, step=window.step * zoom), cells, input_type))
-
-    first = plan.program.cascade[0]
-    zoom = next(
-        (1 << bits for bits in range(24) if stages(1 << bits, COARSE).count(first) > COARSE**2 / 3), 1
-    )
-    return replace(signs(window, side), stages=stages(zoom, side), zoom=zoom)
+    zooms = (1 << bits for bits in range(WIDEST_ZOOM + 1))
+    zoom = next((each for each in zooms if stages(window, each, COARSE).count(first) > COARSE**2 / 3), 1)
+    return replace(signs(window, side), stages=stages(window, zoom, side), zoom=zoom)
 
 
 def shares_by_distance(plan: Plan, seed: int = 1) -> list[Counter[str]]:
