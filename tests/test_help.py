@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import subprocess
 
 import pytest
@@ -39,8 +38,7 @@ def test_help_has_examples_with_options_that_exist(name):
         option for each in main.get_command(None, name).params for option in each.opts + each.secondary_opts
     }
     for call in calls:
-        words = shlex.split(call.split("  ")[0].split(" | ")[0].rstrip("\\"), posix=False)
-        assert {word.partition("=")[0] for word in words if word.startswith("--") and word != "--"} <= known
+        assert set(re.findall(r" (--[a-z-]+)", call.partition(" | ")[0])) <= known
 
 
 @pytest.mark.parametrize(("typed", "meant"), [(["chek"], "'check'"), (["run", "inspere"], "'insphere'")])
