@@ -73,6 +73,21 @@ def test_awkward_names_and_text_change_nothing(language, tmp_path):
     lint(programs, language, tmp_path / "lint")
 
 
+@predicate
+def ladder(x: Scalar, y: Scalar):
+    for step in range(95):
+        if x < step:
+            return sign(y - step)
+    return 0
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_long_chain_of_branches(language, tmp_path):
+    rows = [[x, y] for x in (-1.0, 40.5, 93.5, 94.0) for y in (0.0, 41.0, 94.0)]
+    signs = [0, 1, 1, -1, 0, 1, -1, -1, 0, 0, 0, 0]
+    check(Driver(language, [program_of(ladder, cascade=("exact",))], tmp_path), {"ladder": (rows, signs)})
+
+
 def test_rustdoc_runs_no_part_of_a_docstring(tmp_path):
     write([awkward()], "rust", tmp_path)
     assert "running 0 tests" in succeed(

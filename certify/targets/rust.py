@@ -170,6 +170,7 @@ class _Rust(Printer):
             pattern = ", ".join(each if each in read else "_" for each in self.inputs)
             lines[:0] = self.line("let", f"[{pattern}]", f"*{inputs}")
         allowances = _allowances(self.inputs, body)
+        inputs = inputs if inputs in _words(lines) else "_"
         return self._routine(name, about, f"{inputs}: &[f64; {len(self.inputs)}]", lines, allowances)
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
