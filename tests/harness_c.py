@@ -45,6 +45,10 @@ class Config:
 DEFAULT = Config()
 
 
+class Refused(AssertionError):
+    """The compiler failed."""
+
+
 class Binary:
     """Each method takes a name and flat rows, and `flush` and `rounding` for the state of the processor."""
 
@@ -143,23 +147,47 @@ def scratch_folder():
     return folder
 
 
+def _compile(source, files, config):
+    """Gives the command that runs the result."""
+    folder = scratch_folder()
+    for name, text in {**files, "main.c": source}.items():
+        (folder / name).write_text(text + "\n", encoding="utf-8")
+    command = [
+        *config.command(),
+        "-I",
+        DRIVER.parent,
+        *sorted(folder.glob("*.c")),
+        "-o",
+        folder / "main",
+        "-lm",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise Refused(done.stderr[:4000])
+    return [*([tools.require(config.emulator)] if config.emulator else []), folder / "main"]
+
+
+def run_source(source, files, config=DEFAULT, input=""):
+    """Compiles a whole program beside `files`. It must exit with 0, and its output is returned."""
+    command = _compile(source, files, config)
+    return subprocess.run(command, input=input, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
 def compile_programs(programs, config=DEFAULT, edit=lambda header: header):
     """`edit` changes each header's text, to show that a test can fail."""
     if isinstance(programs, dict):
         programs = [replace(program, name=name) for name, program in programs.items()]
-    folder = scratch_folder()
-    source = ["#define WITH_TRACE"] * config.trace + [f'#include "{DRIVER.name}"']
+    source, headers = ["#define WITH_TRACE"] * config.trace + [f'#include "{DRIVER.name}"'], {}
     for program in programs:
         ((file, text),) = render(program).items()
-        (folder / file).write_text(edit(text), encoding="utf-8")
+        headers[file] = edit(text)
         source += [f'#include "{file}"', _driver(program)]
-    table = ", ".join(f"run_{program.name}" for program in programs)
-    source.append(
-        f"int main(int argc, char **argv) {{ const runner all[] = {{{table}}}; return serve(all, argc, argv); }}\n"
+    source += [
+        "int main(int argc, char **argv) {",
+        f"  const runner all[] = {{{', '.join(f'run_{program.name}' for program in programs)}}};",
+        "  return serve(all, argc, argv);",
+        "}\n",
+    ]
+    return Binary(
+        _compile("\n".join(source), headers, config), {program.name: program for program in programs}
     )
-    (folder / "main.c").write_text("\n".join(source))
-    command = [*config.command(), "-I", DRIVER.parent, folder / "main.c", "-o", folder / "main", "-lm"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[:4000]
-    emulator = [tools.require(config.emulator)] if config.emulator else []
-    return Binary([*emulator, folder / "main"], {program.name: program for program in programs})

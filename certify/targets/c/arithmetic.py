@@ -6,13 +6,22 @@ from certify.graph.nodes import Node, walk
 from certify.program.filters import FloatFilter
 from certify.program.lowering import attempt
 from certify.program.naming import Lets
-from certify.program.routines import Arithmetic, ExactRoutine, ExpansionRoutine, Function, IntegerRoutine, Program, Routine, Tier
+from certify.program.routines import (
+    Arithmetic,
+    ExactRoutine,
+    ExpansionRoutine,
+    Function,
+    IntegerRoutine,
+    Program,
+    Routine,
+    Tier,
+)
 from certify.program.statements import Apply, sign_values
-from certify.program.tapes import Tape
 from certify.targets.c.caches import cell_type
-from certify.targets.c.layout import block, function, listed, literal, unused
+from certify.targets.c.layout import block, declaration, function, listed, literal, unused
 from certify.targets.c.names import Names
 from certify.targets.c.statements import Scope
+from certify.targets.c.tapes import tables, with_fused_loads
 
 _INTEGER_CALLS = {
     "product": "cfy1_mul({}, {})",
@@ -44,14 +53,19 @@ def arithmetic(names: Names, name: str, routine: Arithmetic) -> list[str]:
 
 def _has_one_private_caller(program: Program, name: str) -> bool:
     def calls(*routines: Routine) -> int:
-        values = (value for each in routines if isinstance(each, Function) for value in sign_values(each.body))
+        values = (
+            value for each in routines if isinstance(each, Function) for value in sign_values(each.body)
+        )
         return sum(isinstance(value, Apply) and value.routine == name for value in values)
 
     return calls(*program.routines.values()) == 1 and not calls(program.main, program.filter)
 
 
 def _integer(routine: IntegerRoutine) -> list[str]:
-    lines = [f"const cfy1_pack_bits exponent = cfy1_top_exponent(in, {routine.arity});", f"int64_t x[{routine.arity + 1}];"]
+    lines = [
+        f"const cfy1_pack_bits exponent = cfy1_top_exponent(in, {routine.arity});",
+        f"int64_t x[{routine.arity + 1}];",
+    ]
     for tier in routine.tiers:
         fits = f"if (cfy1_to_integers(in, {routine.arity}, exponent, {tier.bits}, x))"
         lines += block(fits, ['CERTIFY_TRACE("integer");', *_tier(tier)])
@@ -65,34 +79,20 @@ def _tier(tier: Tier) -> list[str]:
         return {"input": f"x[{node.index}]", "variable": node.name}.get(node.op)
 
     lets = Lets(tier.limbs, {tier.limbs[-1]: "top"}, Namer())
-    lines = [
-        f"const {'cfy1_wide' if let.value.op in _WIDE_RESULTS else 'int64_t'} {let.name} = "
-        f"{infix(let.value, leaf, _INTEGER_CALLS)};"
-        for let in lets.lets.values()
-    ]
-    limbs = [infix(lets[limb], leaf, _INTEGER_CALLS) for limb in tier.limbs]
-    parts = [
-        f"({text})" if lets[limb].op in ("add", "sub") else text
-        for limb, text in zip(tier.limbs, limbs, strict=True)
-    ]
-    return lines + listed(f"return {limbs[-1]} < 0 ? -1 : (", parts, ") != 0;", separator=" |")
-
-
-def _tape(tape: Tape, cell: str) -> list[str]:
-    steps = ["{" + ",".join(map(str, step)) + "}" for step in tape.instructions]
-    constants = [*map(literal, tape.constants)]
-    return [
-        *listed("static const cfy1_step steps[] = {", steps, "};"),
-        *(listed("static const double constants[] = {", constants, "};") if constants else []),
-        f"const cfy1_tape tape = {{steps, {'constants' if constants else 'NULL'}, {tape.early}, {tape.kept}}};",
-        f"{cell} work[{tape.cells}];",
-    ]
+    lines = []
+    for let in lets.lets.values():
+        kind = "cfy1_wide" if let.value.op in _WIDE_RESULTS else "int64_t"
+        lines += declaration(kind, let.name, infix(let.value, leaf, _INTEGER_CALLS))
+    *lower, top = (infix(lets[limb], leaf, _INTEGER_CALLS) for limb in tier.limbs)
+    if not lower:
+        return [*lines, f"return ({top} > 0) - ({top} < 0);"]
+    return lines + listed(f"return {top} < 0 ? -1 : (", [*lower, top], ") != 0;", separator=" |")
 
 
 def _exact(routine: ExactRoutine) -> list[str]:
-    tape = routine.tape
+    tape = with_fused_loads(routine.tape)
     run = f"cfy1_big_sign(&tape, {tape.ends[0]}, {tape.results[0]}, in, {routine.arity}, work, cache)"
-    return [*_tape(tape, "int64_t"), f"return {run};"]
+    return [*tables(tape, "int64_t"), f"return {run};"]
 
 
 def _split(atom: Node, number: int, count: int) -> str:
@@ -146,7 +146,7 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
     read = {node.name for node in walk(routine.phase_b.roots + routine.phase_c.roots)}
     limits = f"{scope.expression(routine.least)}, {scope.expression(routine.most)}"
     return [
-        *_tape(tape, "double"),
+        *tables(tape, "double"),
         f"double parts[{2 * count}], scratch[{9 * routine.capacity + 9}];",
         "const double *sum;",
         f"if (!cfy1_can_expand(in, {routine.arity}, {limits})) {_GIVE_UP}",

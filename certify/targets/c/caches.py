@@ -11,7 +11,7 @@ def cell_type(routine: Arithmetic) -> str:
 
 
 class Caches:
-    """`members` has the declaration of each cache by its name, and `carriers` the functions that reach one."""
+    """`members` declares each cache, by name. `carriers` are the functions that reach one."""
 
     def __init__(self, program: Program) -> None:
         self._routines = program.routines

@@ -1,6 +1,5 @@
 """Puts a header together."""
 
-import hashlib
 from collections.abc import Sequence
 
 from certify.program.routines import Function, Program, Routine, Sorting
@@ -8,7 +7,7 @@ from certify.targets.c import runtime
 from certify.targets.c.arithmetic import arithmetic
 from certify.targets.c.batch import BatchPrinter
 from certify.targets.c.functions import private_function, public_function, sorting
-from certify.targets.c.layout import hex_literal, paragraphs
+from certify.targets.c.layout import digest, hex_literal, paragraphs
 from certify.targets.c.names import Names
 from certify.targets.c.staging import StagedPrinter, cache_type
 from certify.targets.text import comment
@@ -21,8 +20,8 @@ def opening_comment(program: Program, banner: Sequence[str], usage: Sequence[str
 
 def include_guard(stem: str, code: Sequence[str]) -> list[str]:
     """With a digest in it, a different predicate of the same name is an error, and not silently skipped."""
-    digest = hashlib.sha256("\n".join(code).encode()).hexdigest()[:8]
-    return [f"#ifndef CERTIFY_{stem}_{digest}", f"#define CERTIFY_{stem}_{digest}", "", *code, "#endif"]
+    guard = f"CERTIFY_{stem}_" + digest("\n".join(code))
+    return [f"#ifndef {guard}", f"#define {guard}", "", *code, "#endif"]
 
 
 def _constants(names: Names) -> list[str]:

@@ -1,5 +1,6 @@
 """The shape of C text: blocks, lists and literals."""
 
+import hashlib
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -31,6 +32,11 @@ def listed(opening: str, items: Iterable[str], closing: str, separator: str = ",
     return [line.replace("\0", " ") for line in lines]
 
 
+def declaration(kind: str, name: str, value: str) -> list[str]:
+    """A constant. A long value is broken after a comma or before a term."""
+    return listed(f"const {kind} {name} = ", re.split(r"(?<=,) | (?=[-+] )", value), ";", separator="")
+
+
 def function(head: str, parameters: Iterable[str], body: Sequence[str]) -> list[str]:
     return [*listed(head + "(", parameters, ") {"), *indented(body), "}"]
 
@@ -56,6 +62,10 @@ def literal(number: Fraction | float) -> str:
     """Decimal only where that is exact, so that no compiler has anything to round."""
     value = float(number)
     return repr(value) if Fraction(repr(value)) == Fraction(value) else hex_literal(value)
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def paragraphs(parts: Iterable[Sequence[str]]) -> list[str]:

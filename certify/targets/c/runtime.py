@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 
-from certify.targets.c.layout import identifiers
+from certify.targets.c.layout import digest, identifiers
 
 # A part may use those before it. `compiler` is in every header.
 PARTS = ("floats", "order", "inputs", "wide", "scaling", "tape", "exact", "expansions", "lanes")
@@ -20,8 +20,16 @@ def _text(part: str) -> str:
 
 
 def guarded(part: str) -> list[str]:
-    guard = f"CFY1_{part.upper()}_H"
-    return [f"#ifndef {guard}", f"#define {guard}", *_text(part).splitlines(), "#endif"]
+    """The guard holds a digest, so that a header never runs on another edition of a part."""
+    guard, text = f"CFY1_{part.upper()}_H", _text(part)
+    return [
+        f"#ifndef {guard}",
+        f"#define {guard} 0x{digest(text)}",
+        *text.splitlines(),
+        f"#elif {guard} != 0x{digest(text)}",
+        '#error "certify: these headers come from different versions of certify; generate them all again"',
+        "#endif",
+    ]
 
 
 def parts_for(code: Sequence[str]) -> list[list[str]]:

@@ -1,4 +1,4 @@
-"""A state type and a bind function for each group of arguments but the last, and the function for the last."""
+"""A state type and a bind function for each group of arguments but the last, which is applied."""
 
 from certify.graph.definition import Argument
 from certify.program.routines import Staging

@@ -27,7 +27,7 @@ from certify.program.statements import (
     flattened,
     floats_read,
 )
-from certify.targets.c.layout import block, identifiers, indented, listed
+from certify.targets.c.layout import block, declaration, identifiers, indented, listed
 from certify.targets.c.names import CACHE, Names
 
 _SHORT_LINE = 100
@@ -108,7 +108,7 @@ class Scope:
         match statement:
             case Let(name, value, pinned):
                 text = self.expression(value)
-                return [f"const double {name} = {f'cfy1_pin({text})' if pinned else text};"]
+                return declaration("double", name, f"cfy1_pin({text})" if pinned else text)
             case Declare(name, value, mutable):
                 return self._with_sign(f"{'' if mutable else 'const '}int {name} = ", value)
             case Assign(name, value):

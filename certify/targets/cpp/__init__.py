@@ -19,8 +19,9 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     if is_reserved(program.name) or program.name in _TAKEN_IN_THE_NAMESPACE:
         raise refuse(program, f"the name {program.name!r} is reserved in C++: rename the predicate")
     names = Names(program)
+    arguments = ", ".join(each.name for each in names.arguments)
     usage = [
-        f"  certify::Sign side = certify::{program.name}({', '.join(each.name for each in names.arguments)});",
+        f"  certify::Sign side = certify::{program.name}({arguments});",
         "",
         "A point is anything that can be indexed from 0. The public functions end this file.",
     ]

@@ -16,9 +16,11 @@
 typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
-#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
-#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
-#define CFY1_END _Pragma("float_control(pop)")
+#if defined(__clang__) && __clang_major__ >= 11
+#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+  _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
+#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
+#define CFY1_END CFY1_CONTROL("float_control(pop)")
 #else
 #define CFY1_BEGIN
 #define CFY1_END
@@ -37,18 +39,21 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 
 // CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
 #ifdef __GNUC__
-#define CFY1_INLINE static inline __attribute__((always_inline, unused))
 #define CFY1_OUTLINE static __attribute__((noinline, unused))
 #define CFY1_PUBLIC static inline __attribute__((unused))
 #define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #else
 #include <math.h>
-#define CFY1_INLINE static inline
 #define CFY1_OUTLINE static inline
 #define CFY1_PUBLIC static inline
 #define CFY1_LIKELY(condition) (condition)
 #define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#else
+#define CFY1_INLINE CFY1_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
 #define CFY1_UNROLL _Pragma("GCC unroll 32")

@@ -1,5 +1,6 @@
 #include <limits>
 #include <type_traits>
+#include <utility>
 
 namespace certify {
 
@@ -18,13 +19,25 @@ template <class To, class From> static inline To exactly(const From &x) {
              : static_cast<To>(x);
 }
 
+// How many coordinates a built-in array or a std::array has. Other types are taken on trust.
+template <class Indexable, class = void> struct Length {
+  static const size_t value = std::extent<Indexable>::value ? std::extent<Indexable>::value : SIZE_MAX;
+};
+template <class Indexable>
+struct Length<Indexable, decltype(void(std::tuple_size<Indexable>::value))> : std::tuple_size<Indexable> {};
+
 template <class To, int size> struct Point {
   To at[size];
   template <class Indexable> explicit Point(const Indexable &given) {
-    static_assert(!std::is_array<Indexable>::value || std::extent<Indexable>::value >= size,
-                  "certify: this point has too few coordinates");
-    CFY1_UNROLL for (int i = 0; i < size; i++) at[i] = exactly<To>(given[i]);
+    static_assert(Length<Indexable>::value >= size, "certify: this point has too few coordinates");
+    read(given, std::integral_constant<int, 0>());
   }
+  // A constant index suits signed and unsigned subscripts alike.
+  template <class Indexable, int axis> void read(const Indexable &given, std::integral_constant<int, axis>) {
+    at[axis] = exactly<To>(given[axis]);
+    read(given, std::integral_constant<int, axis + 1>());
+  }
+  template <class Indexable> void read(const Indexable &, std::integral_constant<int, size>) {}
 };
 
 }  // namespace cfy1_detail

@@ -9,14 +9,43 @@ CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, in
   z[1] = exponent;
 }
 
-CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
-  const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
-  const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
+// Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
+CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+  const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  const uint64_t low = mantissa << place % 64, high = mantissa >> 1 >> (63 - place % 64), skip = 0 - (uint64_t)!low;
-  z[2] = (int64_t)(low | (high & skip));
-  z[3] = (int64_t)(high & ~skip);
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17 + !low, (int64_t)bits >> 63);
+  *low = mantissa << place % 64;
+  *high = mantissa >> 1 >> (63 - place % 64);
+  return (int64_t)(place / 64) - 17;
+}
+
+CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
+  uint64_t low, high;
+  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  z[2] = (int64_t)(low ? low : high);
+  z[3] = (int64_t)(low ? high : 0);
+  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
+}
+
+// The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
+CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+  const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
+  const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
+  uint64_t low, high, *limbs = (uint64_t *)z + 2;
+  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  limbs[0] = (low ^ flip) - flip;
+  limbs[1] = (high ^ flip) + (flip & !low);
+  limbs[2] = limbs[3] = limbs[4] = flip;
+  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  if (!smaller) lowest = exponent;
+  int64_t count = exponent - lowest + 2;
+  for (int64_t i = 5; i < count; i++) limbs[i] = flip;
+  limbs[count - 2] += low;
+  limbs[count - 1] += high + (limbs[count - 2] < low);
+  if (!limbs[0]) {
+    count--, lowest++;
+    for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
+  }
+  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
 }
 
 CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
@@ -82,10 +111,12 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
     int64_t *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
     else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), step.opcode == CFY1_SUB);
+    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
+    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");

@@ -1,8 +1,9 @@
-// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
-// V_each converts one, and V_store writes each lane's sign as a byte.
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
+// V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
+#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
 #define CFY1_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
@@ -48,24 +49,39 @@ cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
   else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
   const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
+  return CFY1_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
   const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_load(p);
+  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
   CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
+    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
+      __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
+              : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
+      continue;
+    }
+    if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
+#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
+#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
+cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
-  const bytes all = __builtin_convertvector(x, bytes);
+  const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
+  return CFY1_HAS_UNKNOWN(all);
 }
 #define CFY1_KERNELS(kernel) \
   __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
@@ -83,7 +99,11 @@ CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
   const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+  signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
+  return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
+}
+#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
 #define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
 #define CFY1_DISPATCH(name, arguments) name##2 arguments
 
@@ -91,13 +111,3 @@ CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_
 #define CFY1_KERNELS(kernel)
 #define CFY1_DISPATCH(name, arguments) 0
 #endif
-
-// The first of these rows that a kernel left undecided, or `end`.
-CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
-  for (uint64_t eight; end - row >= 8; row += 8) {
-    memcpy(&eight, signs + row, 8);
-    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
-  }
-  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
-  return row;
-}
