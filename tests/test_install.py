@@ -47,7 +47,7 @@ def repository(tmp_path_factory):
 @pytest.fixture(scope="module")
 def wheel(repository):
     """Built by way of the source archive, so that must be complete too."""
-    tools.require("cc")
+    tools.require_extension_tools()
     run(sys.executable, "-m", "build", "--no-isolation", cwd=repository, CFLAGS="-O0 -g0")
     (built,) = (repository / "dist").glob("*.whl")
     return built

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,13 @@ def require_header(header):
     folders = [Path("/usr/include"), Path("/usr/local/include"), Path("/opt/homebrew/include")]
     if not any((folder / header).is_file() for folder in folders):
         missing(f"<{header}>")
+
+
+def require_extension_tools():
+    """What building certify's extension takes. Where these are present, it must have been built."""
+    require("cc")
+    if not Path(sysconfig.get_path("include"), "Python.h").is_file():
+        missing("<Python.h>")
 
 
 def require_module(name):
