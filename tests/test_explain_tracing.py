@@ -44,6 +44,8 @@ def test_the_deciding_stages_are_those_of_the_compiled_code(binary, number):
     rows = inputs.hard_rows(name, 300, 5, options.get("input_type", "float64"))
     if "input_type" not in options:
         rows += make_rows(definition, "near", 60).tolist() + make_rows(definition, "wide", 60).tolist()
+    if name == "orient2d" and not options:
+        rows.append([1.0, 1.0, 1e-30, 3e-30, 0.0, 0.0])  # Lopsided, so that it reaches permanent.
     compiled = zip(binary.traces(f"case{number}", rows), binary.signs(f"case{number}", rows), strict=True)
     seen = set()
     for row, trace, (labels, sign) in zip(rows, traces(plan, rows), compiled, strict=True):

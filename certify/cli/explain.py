@@ -101,7 +101,7 @@ def command(
     \b
     Examples:
       certify explain insphere
-      certify explain proofs/orient2d --at "0.1 0.1  0.2 0.3  0.3 0.5"
+      certify explain proofs/orient2d --at "0.1 0.1 0.2 0.3 0.3 0.5"
       certify explain orient3d --effort 20 --seed 7
       certify explain proofs --html report.html
     """

@@ -133,11 +133,14 @@ def compose(bundle: Bundle, standing: Standing, request: Request) -> Document:
     ]
     refuted = is_wrong or any(each.refutes for each in searches.values())
     worst = max((each.error.share for each in searches.values() if each.error), default=0)
+    standing_word = "proved" if standing.by_gappa else "claimed"
+    if not bundle.files_ending(".gappa"):
+        standing_word = "nothing to prove"
     summary: dict[str, Text] = {
         "Cascade": ", ".join(f"`{each}`" for each in plan.program.cascade),
         "Tests": str(len(definition.decision.tests)),
         "Largest error found": f"{percent(worst)} of delta" if worst else "",
-        "Standing": "REFUTED" if refuted else "proved" if standing.by_gappa else "claimed",
+        "Standing": "REFUTED" if refuted else standing_word,
     }
     opening += alarms(searches)
     return Document(bundle.name, title, opening, list(filter(None, sections)), summary, refuted)

@@ -26,7 +26,7 @@ def formula_of(definition: Definition) -> list[str]:
     lines = formula_lines(replace(definition, labels=definition.labels | names))
     coordinates = definition.coordinate_names()
     differences = {
-        line: (coordinates.index(words[4]), coordinates.index(words[2]))
+        line: (len(words[0]), words[0])
         for line in lines
         if len(words := line.split()) == 5 and words[1] == "=" and {words[2], words[4]} <= set(coordinates)
     }
