@@ -161,6 +161,11 @@ def test_local_names_are_kept_for_emitted_code():
     assert {"normal_x", "aq_z"} <= set(definition_of(predicates.side_of_plane).labels.values())
 
 
+def test_a_called_function_lends_its_names_only_for_the_same_points():
+    assert "ac_x" in definition_of(predicates.orient2d_sos).labels.values()
+    assert not definition_of(predicates.point_in_triangle).labels
+
+
 def test_stages_are_recorded():
     assert [each.stage for each in definition_of(predicates.side_of_plane).arguments] == [0, 0, 0, 1]
 

@@ -42,6 +42,7 @@ class Session:
         self.compare_forms = compare_forms
         self.diagram = Diagram()
         self.labels: dict[Node, str] = {}
+        self.points: dict[str, list[Node]] = {}
         self.regrouped: dict[Node, Node] = {}
         self._products: dict[Node, Product] = {}
         self._steps = 0

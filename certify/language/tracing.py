@@ -79,6 +79,9 @@ def _traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
 def _explore(function: Callable[..., Any], arguments: Sequence[Argument], session: Session) -> _Tree:
     root = _Tree()
     values = _traced_arguments(arguments)
+    for argument, value in zip(arguments, values, strict=True):
+        if isinstance(value, Point):
+            session.points[argument.name] = [each.node for each in value]
     answers: list[bool] = []
     for paths in count(1):
         limits.require_within(paths, limits.MAX_PATHS, "paths")

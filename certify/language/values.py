@@ -61,12 +61,23 @@ def _name_values() -> None:
         module = frame.f_globals.get("__name__", "")
         if module == "certify.language.tracing":
             return
-        if not module.startswith(("certify.language", "certify.calling")):
+        if not module.startswith(("certify.language", "certify.calling")) and not _renames_points(frame):
             for name, value in frame.f_locals.items():
                 for label, scalar in _named_scalars(name, value):
                     if is_plain(label) and scalar.node.op in ("add", "sub", "mul", "div", "sqrt"):
                         labels.setdefault(scalar.node, label)
         frame = frame.f_back
+
+
+def _renames_points(frame: FrameType) -> bool:
+    """In orient2d(b, c, p), the value named `ac` is b - p, and that name would mislead a reader."""
+    code, local_values, points = frame.f_code, frame.f_locals, current().points
+    return any(
+        isinstance(value := local_values.get(name), Point)
+        and all(each.node.op == "input" for each in value)
+        and points.get(name) != [each.node for each in value]
+        for name in code.co_varnames[: code.co_argcount]
+    )
 
 
 def _named_scalars(name: str, value: object) -> Iterator[tuple[str, Scalar]]:
