@@ -20,8 +20,8 @@ def stretched_rows(name, count):
     """Each axis has its own scale, so that some products underflow and a huge factor brings them back."""
     generator, rows = random.Random(1), []
     for row in inputs.uniform_rows(name, count, 2):
-        powers = [generator.choice((-536, -510, -339, -254, -203))] * len(row)
-        powers[generator.randrange(3)] = generator.choice((powers[0], 0, 190))
+        powers = [generator.choice((-536, -509, -509, -339, -254, -203))] * len(row)
+        powers[generator.randrange(3)] = generator.choice((powers[0], 190, 190))
         arguments = [
             each if isinstance(each, list) else [each] for each in oracle.split(oracle.shape_of(name), row)
         ]
@@ -34,7 +34,7 @@ def cases(name, input_type="float64"):
     """Rows and their signs. The count leaves a remainder for every size of vector."""
     rows = inputs.hard_rows(name, 700, 1, input_type)
     if input_type == "float64":
-        rows += inputs.reported_rows(name) + inputs.uniform_rows(name, 50, 1) + stretched_rows(name, 120)
+        rows += inputs.reported_rows(name) + inputs.uniform_rows(name, 50, 1) + stretched_rows(name, 200)
     rows = rows if len(rows) % 2 else rows[1:]
     return rows, [oracle.sign_of(name, row) for row in rows]
 

@@ -13,7 +13,7 @@ from checks_c import UNKNOWN, UNOPTIMISED, alone, build, cases, mistakes
 from harness_c import Config, Refused, compile_programs, run_source
 from programs import program_of
 
-from certify import Point2, Point3, Scalar, det, dot, norm2, predicate, predicates, sign
+from certify import Point2, Point3, Scalar, det, dot, norm2, predicate, predicates, sign, sqrt
 from certify.errors import BadInput
 from certify.targets.c import render
 from certify.targets.c.lanes import vector_filters
@@ -185,6 +185,16 @@ def test_awkward_names_docstrings_and_unused_arguments(input_type):
         binary, "awkward", [*rows, [*rows[0][:-1], float("inf")]] * 3, [1, 0, -1, UNKNOWN] * 3
     )
     assert not mistakes(binary, "constant_answer", [[1, 2, 3], [1, float("nan"), 3]], [0, UNKNOWN])
+
+
+@predicate
+def beyond(limit: Scalar, x: Scalar):
+    return sign(limit - sqrt(x))
+
+
+def test_an_exact_evaluation_that_is_a_single_load():
+    binary = compile_programs([program_of(beyond)], UNOPTIMISED)
+    assert not mistakes(binary, "beyond", [[2, 4], [0, 0], [-5e-324, 0], [1, -1]], [0, 0, -1, UNKNOWN])
 
 
 @pytest.mark.parametrize("name", ["double", "class", "DBL_MAX", "INT32_MAX", "memmove"])

@@ -28,7 +28,7 @@ def with_fused_loads(tape: Tape) -> Tape:
         steps.append(step)
     read.update(writer[cell] for cell in tape.results)
     stays = [step.opcode != _INPUT or number in read for number, step in enumerate(steps)]
-    before = [0, *accumulate(stays)]
+    before = list(accumulate(map(int, stays), initial=0))
     return replace(
         tape,
         instructions=tuple(step for step, kept in zip(steps, stays, strict=True) if kept),
