@@ -1,8 +1,7 @@
 """Intersections"""
 
-from certify.predicates.orientation import orient2d, orient3d
-
 from certify import Point2, Point3, cross, dot, norm2, predicate, sign
+from certify.predicates.orientation import orient2d, orient3d
 
 
 def _between(a, b, p):

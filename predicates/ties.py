@@ -1,9 +1,8 @@
 """Tie-breaking"""
 
+from certify import Point2, Point3, predicate
 from certify.predicates.circles import incircle, insphere
 from certify.predicates.orientation import orient2d, orient3d
-
-from certify import Point2, Point3, predicate
 
 
 @predicate(perturb=True)
