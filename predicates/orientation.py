@@ -20,7 +20,9 @@ def orient3d(a: Point3, b: Point3, c: Point3, d: Point3):
     Zero when the four are coplanar. Swapping two points flips the sign. CGAL's orientation is the opposite.
     """
     ad, bd, cd = a - d, b - d, c - d
-    return sign(det([ad, bd, cd]))
+    # Where d is far from the others, those rows nearly cancel, and rows taken from a do not.
+    ba, ca, da = b - a, c - a, d - a
+    return sign(det([ad, bd, cd]), det([ca, ba, da]))
 
 
 @predicate

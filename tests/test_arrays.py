@@ -186,6 +186,7 @@ def test_masked_rows_stay_masked():
 
 @pytest.mark.parametrize("count", [1, 3])
 def test_a_large_array_is_shared_among_threads(count, monkeypatch):
+    tools.require_extension_tools()
     workers, signs, together = set(), Kernel.signs, threading.Barrier(count, timeout=60)
     pieces = []
 

@@ -98,6 +98,7 @@ def test_a_constant_that_is_altered_everywhere_fails_in_gappa(bundle):
         lambda data: data["sha256"].update({"../elsewhere": ""}),
         lambda data: data["definition"]["decision"]["steps"][0].update(sign=-1),
         lambda data: data.update(predicate="incircle"),
+        lambda data: data.update(source="orient2d"),
         lambda data: data.update(format=2),
         lambda data: data.clear(),
     ],
@@ -115,6 +116,27 @@ def test_code_that_the_certificate_has_dropped_fails(bundle):
     edit_certificate(bundle, drop)
     rewrite_from_certificate(bundle)
     assert "does not cover it" in failure(bundle)
+
+
+def test_code_that_is_named_after_the_folder_must_be_covered(bundle):
+    folder = bundle.rename(bundle.with_name("incircle"))
+    assert "(the predicate orient2d): valid" in invoke("check", folder).stdout
+    (folder / "incircle.h").write_text("")
+    assert "does not cover it" in failure(folder)
+
+
+def test_other_files_are_listed_as_not_checked(bundle):
+    (bundle / "string.h").write_text("")
+    result = invoke("check", "--json", bundle)
+    assert json.loads(result.stdout)["bundles"][0]["uncovered"] == ["string.h"]
+    assert "not checked: 'string.h'" in result.stderr
+
+
+def test_a_tie_break_is_derived_again(tmp_path):
+    assert invoke("run", "orient2d_sos", "--cascade", "exact", "--out", tmp_path).exit_code == 0
+    folder = tmp_path / "orient2d_sos"
+    edit_certificate(folder, lambda data: data["definition"]["tie_break"].update(symmetry="symmetric"))
+    assert "simulation of simplicity" in failure(folder)
 
 
 @pytest.mark.parametrize("file", [HEADER, SCRIPT, "certificate.json"])
@@ -182,6 +204,8 @@ def test_outdated_when_the_catalogue_has_another_formula(bundle):
         ("a.h", "// ends a block */ int x;"),
         ("a.h", "// trigraph ??/"),
         ("a.mjs", "// \u2028code()"),
+        ("a.rs", "/// ```"),
+        ("a.rs", "//!     run();"),
         ("a.py", "# coding: utf-7"),
         ("a.py", '# """; code(); """'),
         ("a.sml", "(* one *) code (* two *)"),

@@ -51,6 +51,7 @@ def python(source, cwd=None, **env):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_user_s_predicate_is_compiled_and_right(seed):
+    tools.require_extension_tools()
     tools.require("gappa")
     case = random_predicate(seed)
     rows = case.hard_rows(100)
@@ -60,6 +61,7 @@ def test_a_user_s_predicate_is_compiled_and_right(seed):
 
 
 def test_the_cache_is_built_once_checked_and_keyed_on_the_formula(tmp_path):
+    tools.require_extension_tools()
     tools.require("gappa")
     log = tmp_path / "log"
     compiler = tools.executable(
@@ -80,6 +82,7 @@ def test_the_cache_is_built_once_checked_and_keyed_on_the_formula(tmp_path):
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
+    tools.require_extension_tools()
     tools.require("gappa")
     (tmp_path / "file").touch()
     assert python(MINE, CERTIFY_CACHE=tmp_path / "file") == ([*SIGNS, True], "")
@@ -102,6 +105,7 @@ def test_without_working_tools_exact_python_says_so_once(broken, tmp_path):
 
 
 def test_the_whole_catalogue_is_in_the_extension_and_needs_no_tool_or_sympy(tmp_path):
+    tools.require_extension_tools()
     source = """
 import sys
 from certify import predicates
@@ -140,6 +144,7 @@ print([*signs, bool(engine_of(orient2d).kernel)])
 
 
 def test_an_extension_that_is_older_than_the_formula_or_the_header_is_not_used(checkout):
+    tools.require_extension_tools()
     assert turn_in(checkout) == ([1, 1, 1, True], "")
     formulas = checkout / "certify" / "predicates" / "orientation.py"
     original = formulas.read_text()
@@ -177,6 +182,7 @@ def test_a_failed_build_does_not_fail_the_install(checkout):
 
 
 def test_the_extension_is_never_built_with_fast_math(checkout):
+    tools.require_extension_tools()
     assert build_extension(checkout, CFLAGS="-Ofast -ffinite-math-only", LDFLAGS="-ffast-math")
     source = """
 from certify.predicates import orient2d

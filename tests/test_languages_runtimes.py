@@ -13,6 +13,7 @@ import tools
 from harness_languages import succeed, write
 from programs import program_of
 
+from certify import Scalar, predicate
 from certify.calling.loading import catalogue
 from certify.targets.runtimes import read_runtime
 
@@ -40,6 +41,19 @@ def test_python_rounds_no_number(tmp_path):
         orient2d((0, 0), (1, 0), (0, "1"))
     with pytest.raises(ValueError, match="too many values"):
         orient2d((0, 0), (1, 0), (0, 1, 2))
+
+
+def test_python_orders_numbers_that_are_not_doubles(tmp_path):
+    @predicate
+    def pick(a: Scalar, b: Scalar):
+        return 1 if a + b > 0 else 0 if a - b > 0 else -1
+
+    (file,) = write([program_of(pick)], "python", tmp_path)
+    emitted = runpy.run_path(str(tmp_path / file))["pick"]
+    numbers = [-5.0, 0, Fraction(1, 3), Fraction(-1, 3), 10**30, -(10**30)]
+    for a in numbers:
+        for b in numbers:
+            assert emitted(a, b) == (1 if a > -b else 0 if a > b else -1)
 
 
 @pytest.mark.parametrize(

@@ -127,6 +127,15 @@ def test_the_guard_of_a_divisor_cannot_be_weakened(key, factor):
         prove(replayed(plan_with("bfs", with_everything), weaken))
 
 
+def test_a_constant_of_the_formula_is_held_in_range_too():
+    @predicate
+    def scaled(x: Scalar, y: Scalar):
+        return sign(2**900 * x - y * y)
+
+    goals = plan_with("adaptive", scaled).stages[0].claims["adaptive_input_range.gappa"].lemmas[0].goals
+    assert any(goal.term.name.startswith("number") and goal.bound == 2**990 for goal in goals)
+
+
 def test_no_recorded_bound_has_slack():
     plan = plan_with("bfs", with_everything)
     bounds = plan.stages[0].records[-1]["bounds"]
@@ -163,6 +172,20 @@ def test_a_long_chain_is_proved_in_parts():
     claims = prove(plan_with("permanent", horner))
     assert "permanent_steps_2.gappa" in claims
     assert len(claims["permanent_threshold.gappa"].lemmas) > 1
+
+
+def test_inputs_have_different_names():
+    @predicate
+    def clash(a: Point2, ax: Scalar):
+        return sign(a.x * a.y - ax * a.y * a.y)
+
+    assert [each.name for each in plan_of(clash).program.inputs] == ["ax_1", "ay", "ax"]
+
+
+def test_javascript_gets_sums_in_place_of_maxima():
+    plans = [plan_of(catalogue.orient3d, languages=(language,)) for language in ("c", "js")]
+    assert [plan.stages[0].records[0]["scale"] for plan in plans] == ["axes", "sums"]
+    assert prove(plans[1])
 
 
 def test_tests_of_one_shape_share_their_proofs():

@@ -8,7 +8,7 @@ from typing import Literal
 
 from certify.bundle.building import CATALOGUE, CERTIFICATE, Bundle, build
 from certify.bundle.proving import prove, prove_in_coq
-from certify.bundle.reading import read_bundle
+from certify.bundle.reading import read_bundle, uncovered
 from certify.errors import BadInput, ProofFailed
 from certify.graph.definition import Definition
 from certify.provers.gappa import Gappa
@@ -16,7 +16,10 @@ from certify.provers.gappa import Gappa
 
 @dataclass(frozen=True)
 class Verdict:
-    """An outdated bundle is proved, but is not what this release writes. The lists are of proved files."""
+    """An outdated bundle is proved, but is not what this release writes.
+
+    `gappa` and `coq` list the files that were proved, and `uncovered` what else is in the folder.
+    """
 
     path: str
     predicate: str | None
@@ -24,6 +27,7 @@ class Verdict:
     reason: str = ""
     gappa: tuple[str, ...] = ()
     coq: tuple[str, ...] = ()
+    uncovered: tuple[str, ...] = ()
 
 
 def _why_outdated(bundle: Bundle, prover: Gappa, current: Callable[[str], Definition | None]) -> str:
@@ -64,5 +68,5 @@ def check(
         reason = _why_outdated(bundle, prover, current)
     except ProofFailed as error:
         return Verdict(str(folder), name, "failed", str(error))
-    scripts = tuple(bundle.files_ending(".gappa"))
-    return Verdict(str(folder), name, "outdated" if reason else "valid", reason, scripts, tuple(in_coq))
+    files = tuple(bundle.files_ending(".gappa")), tuple(in_coq), tuple(uncovered(folder, bundle.files))
+    return Verdict(str(folder), name, "outdated" if reason else "valid", reason, *files)

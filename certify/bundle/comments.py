@@ -9,7 +9,8 @@ _BRACKETS = re.compile(r" *\(\* (?:(?!\(\*|\*\))[ !#-~])* \*\)")
 _COMMENT_LINES = {
     "h": _SLASHES,
     "hpp": _SLASHES,
-    "rs": _SLASHES,
+    # rustdoc runs a fenced or indented block of a doc comment as a test.
+    "rs": re.compile(rf" *//(?![/!].*(?:```|~~~|    )){_PLAIN}"),
     "mjs": _SLASHES,
     "mts": _SLASHES,
     "py": re.compile(rf" *#(?!.*coding[:=]){_PLAIN}"),

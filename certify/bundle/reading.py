@@ -1,14 +1,17 @@
 """Reads a bundle, trusting nothing in it: all its files are derived again from the certificate's data."""
 
 import json
+import re
+from collections.abc import Container
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from certify.bundle.building import CERTIFICATE, FORMAT, Bundle, bundle_of, digest
+from certify.bundle.building import CATALOGUE, CERTIFICATE, FORMAT, Bundle, bundle_of, digest
 from certify.bundle.comments import meaningful_lines
 from certify.errors import BadInput, ProofFailed
+from certify.graph.perturbation import with_tie_break
 from certify.graph.serial import from_data, typed
 from certify.program.options import Options
 from certify.stages.planning import Stored, replay
@@ -51,6 +54,14 @@ def _options(data: dict[str, Any]) -> Options:
     )
 
 
+def _source(value: object) -> str:
+    """Only a bundle that is compared with the catalogue may look as if it came from there."""
+    source = typed(value, str, "source")
+    if source != CATALOGUE and not re.fullmatch(r"--expr .*|[^\s']*\.py:\w+|'.*\.py:\w+'", source, re.DOTALL):
+        raise BadInput("its source is neither the catalogue, a file nor an expression")
+    return source
+
+
 def _stages(value: object) -> dict[str, Stored]:
     stages: dict[str, Stored] = {}
     for entry in typed(value, list, "stages"):
@@ -84,8 +95,10 @@ def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
             _options(typed(stored.get("options"), dict, "options")),
         )
         typed(stored.get("sha256"), dict, "sha256")
+        if definition.tie_break and definition.tie_break != with_tie_break(definition).tie_break:
+            raise BadInput("its tie-break is not the one that simulation of simplicity gives")
         plan = replay(definition, options, _stages(stored.get("stages")))
-        bundle = bundle_of(plan, typed(stored.get("source"), str, "source"))
+        bundle = bundle_of(plan, _source(stored.get("source")))
     except BadInput as error:
         raise ProofFailed(f"{CERTIFICATE}: {error}") from None
     for key, value in bundle.certificate.items():
@@ -108,6 +121,10 @@ def _require_same(file: str, derived: str, stored: str) -> None:
             )
 
 
+def uncovered(folder: Path, covered: Container[str]) -> list[str]:
+    return sorted(path.name for path in folder.iterdir() if path.name not in covered)
+
+
 def read_bundle(folder: Path) -> Bundle:
     """The stored files, once they are known to match the certificate. They are not yet proved."""
     text = read_text(folder / CERTIFICATE)
@@ -118,8 +135,9 @@ def read_bundle(folder: Path) -> Bundle:
         _require_same(file, bundle.files[file], files[file])
         if digest(files[file]) != stated:
             raise ProofFailed(f"{file} does not have the digest that the certificate gives; it was edited")
-    for suffix in CODE_SUFFIXES:
-        if (file := bundle.name + suffix) not in files and (folder / file).exists():
+    stems = {bundle.name.lower(), folder.resolve().name.lower()}
+    for file in uncovered(folder, files):
+        if file.lower().partition(".")[0] in stems and file.lower().endswith((*CODE_SUFFIXES, ".gch")):
             raise ProofFailed(f"{file} looks like this bundle's code, but the certificate does not cover it")
     return replace(bundle, files={file: files[file] for file in bundle.files})
 

@@ -53,7 +53,11 @@ def command(
         proved = f"Gappa proved {counted(len(verdict.gappa), 'script')}"
         proved += f", Coq checked {counted(len(verdict.coq), 'file')}" * coq
         status = f"valid but outdated: {verdict.reason}" if verdict.reason else "valid"
-        click.echo(f"{folder}: {status} ({proved})", err=as_json)
+        renamed = f" (the predicate {verdict.predicate})" * (folder.resolve().name != verdict.predicate)
+        click.echo(f"{folder}{renamed}: {status} ({proved})", err=as_json)
+        if verdict.uncovered:
+            names = ", ".join(map(ascii, verdict.uncovered))
+            click.echo(f"{folder}: not part of the bundle, and not checked: {names}", err=True)
     failed, outdated = (sum(each.status == status for each in verdicts) for status in ("failed", "outdated"))
     if as_json:
         report = {"ok": not failed and not (fresh and outdated), "bundles": list(map(asdict, verdicts))}

@@ -34,12 +34,12 @@ def _subjects(
     from certify.bundle.building import build
     from certify.bundle.proving import prove, prove_in_coq
     from certify.bundle.reading import find_bundles, read_bundle
-    from certify.cli.run import _definitions
+    from certify.cli.run import definitions_named
     from certify.program.options import Options
     from certify.report.standing import Standing
 
     folders = find_bundles(Path(reference)) if _is_stored(reference) else []
-    definitions = [] if folders else _definitions([reference], None, None, None)
+    definitions = [] if folders else definitions_named([reference], None, None, None)
     count = len(folders) + len(definitions)
     if alone and count > 1:
         raise BadInput(f"--at is for one predicate, and {reference} has {count}; name one of them")

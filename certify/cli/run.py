@@ -23,7 +23,7 @@ def _listed(text: str | None, flag: str) -> tuple[str, ...]:
     return items
 
 
-def _definitions(
+def definitions_named(
     references: list[str], expression: str | None, name: str | None, declared: str | None
 ) -> list[tuple["Definition", str]]:
     """Each with its source. That names no folder, so the bytes do not depend on where they are made."""
@@ -117,7 +117,7 @@ def command(
     options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding)
     if options.cascade:
         checked(options.cascade, options)
-    wanted = _definitions([*references, *(catalogue() if everything else ())], expr, name, declared)
+    wanted = definitions_named([*references, *(catalogue() if everything else ())], expr, name, declared)
     prover = find_prover(gappa, runner, coq)
     proved = []
     for number, (definition, source) in enumerate(wanted, 1):

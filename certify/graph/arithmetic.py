@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from certify.graph.limits import MAX_CONSTANT_BITS, require_within
-from certify.graph.nodes import Node, balanced, constant, fold, make, rebuilt
+from certify.graph.nodes import Node, balanced, constant, fold, input_node, make, rebuilt
 
 ZERO = constant(0)
 ONE = constant(1)
@@ -127,3 +127,21 @@ def with_double_constants(root: Node) -> Node:
         return above if below == 1 else make("div", above, _as_sum_of_doubles(below))
 
     return fold([root], rule)[root]
+
+
+def homogenized(polynomial: Node, arity: int) -> Node:
+    """Equal to `polynomial` where one more input, numbered `arity`, is 1.
+
+    Scaling all inputs by a positive number then keeps the sign, so they can be made integers.
+    """
+
+    def raised(node: Node, degree: int) -> Node:
+        missing = [input_node(arity)] * (degree - node.degree)
+        return node * balanced(missing, Node.__mul__) if missing else node
+
+    def rule(node: Node, operands: list[Node]) -> Node:
+        if node.op in ("add", "sub"):
+            operands = [raised(operand, node.degree) for operand in operands]
+        return rebuilt(node, operands)
+
+    return fold([polynomial], rule)[polynomial]

@@ -116,7 +116,15 @@ class Definition:
         return 1 + max(argument.stage for argument in self.arguments)
 
     def coordinate_names(self) -> list[str]:
-        return [each.coordinate_name(axis) for each in self.arguments for axis in range(each.size)]
+        """All different, even for a point `a` beside a scalar `ax`."""
+        scalars = {each.name for each in self.arguments if each.dimension is None}
+        names: list[str] = []
+        for each in self.arguments:
+            for name in map(each.coordinate_name, range(each.size)):
+                while each.dimension and (name in scalars or name in names):
+                    name += "_1"
+                names.append(name)
+        return names
 
 
 def point_spans(arguments: Sequence[Argument]) -> list[range]:

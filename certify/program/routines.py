@@ -109,10 +109,11 @@ class Input:
     argument: Argument
     axis: int
     part: Literal["whole", "high", "low"]
+    coordinate: str
 
     @property
     def name(self) -> str:
-        return self.argument.coordinate_name(self.axis) + ("" if self.part == "whole" else f"_{self.part}")
+        return self.coordinate + ("" if self.part == "whole" else f"_{self.part}")
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def _corners(value: Node, mode: str) -> Corners:
 
 
 def solve(task: Task, ledger: Ledger) -> Solution:
-    value, mode = shortest_form(task.in_doubles(), ledger), task.options.rounding
+    # After another filter, it does best on a form that has not already failed.
+    value, mode = shortest_form(task.in_doubles(), ledger, last=True), task.options.rounding
     magnitudes: dict[Node, Node] = {}
     # Each divisor and radicand, with the value that stands for it and is never zero.
     divisors: dict[tuple[Node, str], Node] = {}
@@ -140,7 +141,7 @@ def solve(task: Task, ledger: Ledger) -> Solution:
         shares.terms |= dict.fromkeys(divisors.values(), EXCESS)
         lemmas.append(_guard_lemma(ledger, least, worst, shares.ranges[EXCESS][1], mode))
     error = chain.bounds[value].error
-    statement = f"The computed value is within {float(error):.6e} times the magnitude of the exact one."
+    statement = f"The computed value is off by at most {float(error):.6e} times its magnitude."
     claims = steps.claims_of("steps", "bfs", statement, lemmas, ("delta", "ratio", "tiny"))
     guarded = [largest, *(magnitudes[node] for node, _ in divisors)]
     claims += prove_threshold(ledger, shares, filter.threshold, error * MARGIN, guarded, names=labels)

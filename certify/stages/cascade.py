@@ -60,4 +60,8 @@ def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
     # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
     if len(tasks) == 1 and not has_roots:
         stages.append(FASTEST_PERMANENT)
+        lengths = [count_operations(form) for form in tasks[0].forms]
+        # What cancels in one form may not in another, and a filter costs far less than `exact`.
+        if lengths.count(min(lengths)) > 1:
+            stages.append("bfs")
     return (*stages, "exact")

@@ -9,6 +9,8 @@ from certify.stages.task import Task
 
 WEIGHTS = {"sqrt": 5, "div": 4, "exactly": 0, "pin": 0}
 GUARD_COST = 2
+# A JavaScript engine has no single instruction for a maximum.
+JAVASCRIPT_WEIGHTS = WEIGHTS | {"max": 3}
 
 
 def filter_cost(task: Task, filter: FloatFilter) -> int:
@@ -19,14 +21,15 @@ def filter_cost(task: Task, filter: FloatFilter) -> int:
         return task.inputs[node.index].argument.stage == last if node.op == "input" else any(operands)
 
     late = [node for node, is_late in fold(filter.roots, rule).items() if is_late and node.operands]
-    return sum(WEIGHTS.get(node.op, 1) for node in late) + GUARD_COST * len(filter.guards)
+    weights = JAVASCRIPT_WEIGHTS if "js" in task.options.languages else WEIGHTS
+    return sum(weights.get(node.op, 1) for node in late) + GUARD_COST * len(filter.guards)
 
 
-def shortest_form(forms: Sequence[Node], ledger: Ledger) -> Node:
-    numbers = range(len(forms))
-    return forms[
-        ledger.choice("form", numbers, lambda: min(numbers, key=lambda each: count_operations(forms[each])))
-    ]
+def shortest_form(forms: Sequence[Node], ledger: Ledger, *, last: bool = False) -> Node:
+    """Of equally short forms, the first or the `last`."""
+    numbers = range(len(forms))[:: -1 if last else 1]
+    shortest = min(numbers, key=lambda number: count_operations(forms[number]))
+    return forms[ledger.choice("form", numbers, lambda: shortest)]
 
 
 def first_form(forms: Sequence[Node], ledger: Ledger) -> Node:

@@ -11,7 +11,8 @@ from certify.stages.model import UNIT
 
 Range = tuple[Fraction, Fraction]
 BITS = 56
-NODES_PER_LEMMA = 60
+# Gappa's time on nested roundings is worse than quadratic, so a long term is cut into short ones.
+MAX_NODES_IN_ONE_PIECE, NODES_PER_PART = 60, 12
 
 
 def _root(value: Fraction, extra: int) -> Fraction:
@@ -49,7 +50,8 @@ def in_parts(
     """Lemmas of a bounded size. What one proves of a term, a later one assumes of a variable."""
     roots = [goal.term for goal in goals]
     order = [node for node in walk(roots) if node.operands]
-    part = {node: position // NODES_PER_LEMMA for position, node in enumerate(order)}
+    size = NODES_PER_PART if len(order) > MAX_NODES_IN_ONE_PIECE else MAX_NODES_IN_ONE_PIECE
+    part = {node: position // size for position, node in enumerate(order)}
     crossing = (each for node in order for each in node.operands if part.get(each, part[node]) < part[node])
     handed_on = {node: variable(f"part{number}") for number, node in enumerate(dict.fromkeys(crossing), 1)}
     enclosures = enclose(list(handed_on), ranges)

@@ -42,13 +42,14 @@ def lifts_of(root: Node) -> dict[Node, int]:
     return {node: squares[node] for node in walk([root], squares) if node in squares}
 
 
-def maximum(nodes: Iterable[Node]) -> Node:
-    return balanced(list(dict.fromkeys(nodes)), lambda x, y: make("max", x, y))
+def maximum(nodes: Iterable[Node], op: str = "max") -> Node:
+    """With the `op` add it is the sum, which is no smaller."""
+    return balanced(list(dict.fromkeys(nodes)), lambda x, y: make(op, x, y))
 
 
-def staged_maximum(task: Task, nodes: Sequence[Node], clamp: Node | None = None) -> Node:
+def staged_maximum(task: Task, nodes: Sequence[Node], clamp: Node | None = None, op: str = "max") -> Node:
     """Takes early arguments first, so that their share is computed when they are bound."""
     earlier = [clamp] if clamp else []
     for _, group in groupby(sorted(nodes, key=task.stage_of), key=task.stage_of):
-        earlier = [maximum([*group, *earlier])]
+        earlier = [maximum([*group, *earlier], op)]
     return earlier[0]

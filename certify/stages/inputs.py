@@ -8,10 +8,10 @@ from certify.stages.task import Task
 
 
 def inputs_for(definition: Definition, options: Options) -> tuple[Input, ...]:
+    places = [(argument, axis) for argument in definition.arguments for axis in range(argument.size)]
     return tuple(
-        Input(argument, axis, part)
-        for argument in definition.arguments
-        for axis in range(argument.size)
+        Input(argument, axis, part, name)
+        for (argument, axis), name in zip(places, definition.coordinate_names(), strict=True)
         for part in (("high", "low") if options.input_type == "int64" else ("whole",))
     )
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from certify.graph.arithmetic import ONE
-from certify.graph.nodes import Node, balanced, constant, fold, input_node, make, rebuilt, walk
+from certify.graph.arithmetic import ONE, homogenized
+from certify.graph.nodes import Node, constant, fold, make, walk
 from certify.program.ledger import Ledger, Unsuitable
 from certify.program.routines import RADIX_BITS, IntegerRoutine, Tier
 from certify.stages.task import Solution, Task, renumbered
@@ -116,19 +116,6 @@ def work_in(tier: Tier) -> int:
     return sum(node.op in ("product", "mul", "carry") for node in walk(tier.limbs))
 
 
-def _homogeneous(polynomial: Node, one: Node) -> Node:
-    """Raises the terms of lower degree with an input that stands for 1, so that scaling keeps the sign."""
-
-    def rule(node: Node, operands: list[Node]) -> Node:
-        if node.op in ("add", "sub"):
-            operands = [
-                balanced([each] + [one] * (node.degree - each.degree), Node.__mul__) for each in operands
-            ]
-        return rebuilt(node, operands)
-
-    return fold([polynomial], rule)[polynomial]
-
-
 def _small_width(polynomial: Node) -> int:
     """The most bits for which everything fits one word, or 0 if that is too few to matter."""
 
@@ -146,9 +133,8 @@ def _small_width(polynomial: Node) -> int:
 
 def solve(task: Task, ledger: Ledger) -> Solution:
     shapes = []
-    for form in task.polynomials():
-        polynomial, operands = renumbered(form)
-        scaled = _homogeneous(polynomial, input_node(len(operands)))
+    for polynomial, operands in map(renumbered, task.polynomials()):
+        scaled = homogenized(polynomial, len(operands))
         shapes.append((scaled, operands if scaled is polynomial else (*operands, ONE)))
 
     @cache

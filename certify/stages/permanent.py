@@ -63,8 +63,8 @@ def permanent_of(task: Task, value: Node, *, shortcuts: bool = True) -> Permanen
 
 
 def solve(task: Task, ledger: Ledger, label: str = "permanent") -> Solution:
-    form_of = shortest_form if task.variant else first_form
-    value, mode = form_of(task.polynomials(), ledger), task.options.rounding
+    forms, mode = task.polynomials(), task.options.rounding
+    value = shortest_form(forms, ledger) if task.variant else first_form(forms, ledger)
     permanent = permanent_of(task, value)
     magnitude = permanent.magnitudes[value]
     filter = FloatFilter(label, value, DELTA * magnitude, permanent.guards, {magnitude: "permanent"})

@@ -154,7 +154,7 @@ def prove_range(
         chosen = ledger.constant(role, lambda power=power: two_to(power * exponents()[power > 0]))  # type: ignore[misc]
         fixed[variable(role)] = chosen.number
     ranges = {node: (value, value) for node, value in fixed.items()}
-    tops = [Goal(term, "at most", limit) for term, limit in corners.tops.items() if term.operands]
+    tops = [Goal(term, "at most", limit) for term, limit in corners.tops.items()]
     floors = [Goal(term, "at least", limit) for term, limit in corners.floors.items()]
     lemmas = [
         *in_parts("Overflow: every magnitude at the upper guard.", ranges, tops, corners.names),
@@ -164,11 +164,7 @@ def prove_range(
     statement = (
         f"With {chosen_values}, nothing overflows, and underflow is within what the other proofs allow."
     )
-    claims = [
-        claims_of(topic, "range", statement, lemmas[at : at + 4], (*given, *powers))
-        for at in range(0, len(lemmas), 4)
-    ]
-    return [claim for part in claims for claim in part]
+    return claims_of(topic, "range", statement, lemmas, (*given, *powers))
 
 
 def with_constants(filter: FloatFilter, ledger: Ledger) -> FloatFilter:

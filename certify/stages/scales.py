@@ -1,7 +1,7 @@
 """Semi-static scales: the largest of some monomials in a few gauges, each the maximum of a group of atoms."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -14,7 +14,7 @@ from certify.program.ledger import Unsuitable
 from certify.stages.gauges import ATOMS, LOWER, UPPER, atoms_of, is_atom, lifts_of, maximum, staged_maximum
 from certify.stages.task import Task
 
-GROUPINGS = ("axes", "lengths", "points", "single")
+GROUPINGS = ("axes", "lengths", "points", "single", "sums")
 MAX_MONOMIALS = 64
 MAX_GROUPS = 16
 
@@ -32,6 +32,7 @@ class Group:
     gauge: Node
     squared: bool
     upper: Node
+    op: str = "max"
 
     def power(self, exponent: int) -> list[Node]:
         if not self.squared:
@@ -39,7 +40,7 @@ class Group:
         return [self.gauge] * (exponent // 2) + [make("sqrt", self.gauge)] * (exponent % 2)
 
 
-def _keys(task: Task, atoms: Sequence[Node], grouping: str) -> dict[Node, Hashable]:
+def _keys(task: Task, atoms: Sequence[Node], grouping: str) -> dict[Node, tuple[str, bool]]:
     """Atoms go together if they share an axis, or a scalar. Differences are apart from plain inputs."""
     parents: dict[str, str] = {}
 
@@ -54,7 +55,7 @@ def _keys(task: Task, atoms: Sequence[Node], grouping: str) -> dict[Node, Hashab
             return "atom"
         if source.argument.dimension is None:
             return source.argument.name.lower()
-        if grouping != "axes":
+        if grouping not in ("axes", "sums"):
             return "coordinate"
         return AXES[source.axis] if source.axis < len(AXES) else f"axis{source.axis}"
 
@@ -77,10 +78,11 @@ def groups_of(task: Task, root: Node, grouping: str) -> list[Group]:
     elif grouping == "lengths":
         raise Unsuitable
     keys = _keys(task, [atom for atom in atoms_of(root) if atom not in lifted], grouping)
+    op, word = ("add", "sum") if grouping == "sums" else ("max", "max")
     for key in dict.fromkeys(keys.values()):
         atoms = tuple(atom for atom in keys if keys[atom] == key)
-        gauge = staged_maximum(task, [abs(atom) for atom in atoms], lower)
-        groups.append(Group(f"max_{key[0]}", atoms, gauge, False, upper))  # type: ignore[index]
+        gauge = staged_maximum(task, [abs(atom) for atom in atoms], lower, op)
+        groups.append(Group(f"{word}_{key[0]}", atoms, gauge, False, upper, op))
     if len(groups) > MAX_GROUPS:
         raise Unsuitable
     return groups
@@ -88,7 +90,10 @@ def groups_of(task: Task, root: Node, grouping: str) -> list[Group]:
 
 def guards_of(task: Task, groups: Sequence[Group]) -> tuple[Guard, ...]:
     return tuple(
-        Guard(staged_maximum(task, [group.gauge for group in groups if group.upper is upper]), upper)
+        Guard(
+            staged_maximum(task, [group.gauge for group in groups if group.upper is upper], op=groups[0].op),
+            upper,
+        )
         for upper in dict.fromkeys(group.upper for group in groups)
     )
 

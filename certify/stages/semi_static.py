@@ -22,8 +22,8 @@ from certify.stages.thresholds import Shares, prove_threshold
 
 # Gappa's time on one script for a whole expression grows with the square of its size.
 MAX_WHOLE_OPERATIONS = 100
-# One gauge for all axes is fooled by flat data, so it must save this share of the work to be chosen.
-COARSE_PENALTY = 1.2
+# A looser scale passes more calls on, so it must save this much of the work to be chosen.
+PENALTIES = {"sums": 1.1, "points": 1.2, "single": 1.44}
 
 
 def _filter(task: Task, value: Node, grouping: str) -> tuple[FloatFilter, list[scales.Group]]:
@@ -53,9 +53,7 @@ def _best(task: Task, forms: Sequence[Node]) -> tuple[int, str]:
     for number, form in enumerate(forms):
         for rank, grouping in enumerate(scales.GROUPINGS):
             with suppress(Unsuitable):
-                cost = filter_cost(task, _filter(task, form, grouping)[0]) * COARSE_PENALTY ** max(
-                    0, rank - 1
-                )
+                cost = filter_cost(task, _filter(task, form, grouping)[0]) * PENALTIES.get(grouping, 1)
                 costs[number, grouping] = (cost,) if task.variant else (rank, _first_order_error(form))
     if not costs:
         raise Unsuitable

@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from certify.graph.nodes import Node, walk
+from certify.graph.nodes import Node, count_operations, walk
 from certify.program.claims import Claim, Goal, Lemma
 from certify.program.dyadic import round_up
 from certify.program.ledger import Ledger
@@ -16,7 +16,7 @@ from certify.stages.gauges import ATOMS, is_atom
 from certify.stages.model import NOISE, Draft, rounded
 
 EXACT = Bound(Fraction(1), Fraction(0))
-LEMMAS_PER_FILE = 48
+OPERATIONS_PER_FILE = 240
 
 
 @dataclass(frozen=True)
@@ -154,12 +154,18 @@ def claims_of(
     topic: str, template: str, statement: str, lemmas: Sequence[Lemma], backs: tuple[str, ...]
 ) -> list[Claim]:
     """Gappa slows down on a long script, so a long list of lemmas is cut into several."""
-    starts = range(0, len(lemmas), LEMMAS_PER_FILE)
-    return [
-        Claim(topic, template, statement, tuple(lemmas[at : at + LEMMAS_PER_FILE]), backs) for at in starts
-    ]
+    files: list[list[Lemma]] = []
+    room = 0
+    for lemma in lemmas:
+        operations = count_operations(*(goal.term for goal in lemma.goals))
+        if not files or operations > room:
+            files.append([])
+            room = OPERATIONS_PER_FILE
+        files[-1].append(lemma)
+        room -= operations
+    return [Claim(topic, template, statement, tuple(each), backs) for each in files]
 
 
 def error_statement(error: Fraction, scale: str) -> str:
     bound = f"{float(error):.6e} times {scale}" if scale else f"{float(error):.6e}"
-    return f"Before its last rounding, the computed value is within {bound} of the exact one."
+    return f"Before its last rounding, the computed value is off by at most {bound}."

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
+from certify.graph.arithmetic import homogenized
 from certify.graph.definition import Argument
 from certify.graph.nodes import (
     Node,
@@ -25,7 +26,7 @@ from certify.program.statements import Condition, Let, Statement, Sure
 from certify.targets.js_inlining import cut
 from certify.targets.js_limbs import INPUT_LIMBS, LIMB_BITS, limb_sum, rounder
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
-from certify.targets.polynomials import homogenized, straight_line
+from certify.targets.polynomials import straight_line
 from certify.targets.printing import DOC_WIDTH, Entry, Group, Printer, Role
 from certify.targets.text import comment, text_lines
 

@@ -3,30 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from certify.graph.arithmetic import homogenized
 from certify.graph.infix import infix
 from certify.graph.names import Namer
-from certify.graph.nodes import Node, balanced, fold, input_node, inputs_of, rebuilt
+from certify.graph.nodes import Node, inputs_of
 from certify.program.naming import Lets
 
 __all__ = ["StraightLine", "homogenized", "straight_line"]
-
-
-def homogenized(polynomial: Node, arity: int) -> Node:
-    """Equal to `polynomial` where one more input, numbered `arity`, is 1.
-
-    Scaling all inputs by a positive number then keeps the sign, so they can be made integers.
-    """
-
-    def raised(node: Node, degree: int) -> Node:
-        missing = [input_node(arity)] * (degree - node.degree)
-        return node * balanced(missing, Node.__mul__) if missing else node
-
-    def rule(node: Node, operands: list[Node]) -> Node:
-        if node.op in ("add", "sub"):
-            operands = [raised(operand, node.degree) for operand in operands]
-        return rebuilt(node, operands)
-
-    return fold([polynomial], rule)[polynomial]
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
 
+from certify.graph.arithmetic import homogenized
 from certify.graph.definition import Argument
 from certify.program.routines import ExactRoutine, IntegerRoutine, Program
 from certify.program.statements import Statement
 from certify.targets.layout import CODE_WIDTH, Lines, indented, paragraphs, text_of, wrapped
-from certify.targets.polynomials import homogenized, straight_line
+from certify.targets.polynomials import straight_line
 from certify.targets.printing import DOC_WIDTH, Entry, Printer, Role
 from certify.targets.text import text_lines
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import ClassVar
 
+from certify.graph.arithmetic import homogenized
 from certify.graph.definition import Argument
 from certify.graph.nodes import Node
 from certify.program.dyadic import odd_and_exponent
@@ -23,7 +24,7 @@ from certify.program.statements import (
     flattened,
 )
 from certify.targets.layout import Lines, indented, paragraphs, text_of, wrapped
-from certify.targets.polynomials import homogenized, straight_line
+from certify.targets.polynomials import straight_line
 from certify.targets.printing import Entry, Group, Printer, Role
 
 __all__ = ["render"]

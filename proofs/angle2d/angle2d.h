@@ -10,7 +10,7 @@
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
 #ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H
+#define CFY1_COMPILER_H 0xd605136f
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -29,9 +29,11 @@
 typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
-#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
-#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
-#define CFY1_END _Pragma("float_control(pop)")
+#if defined(__clang__) && __clang_major__ >= 11
+#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+  _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
+#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
+#define CFY1_END CFY1_CONTROL("float_control(pop)")
 #else
 #define CFY1_BEGIN
 #define CFY1_END
@@ -50,18 +52,21 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 
 // CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
 #ifdef __GNUC__
-#define CFY1_INLINE static inline __attribute__((always_inline, unused))
 #define CFY1_OUTLINE static __attribute__((noinline, unused))
 #define CFY1_PUBLIC static inline __attribute__((unused))
 #define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #else
 #include <math.h>
-#define CFY1_INLINE static inline
 #define CFY1_OUTLINE static inline
 #define CFY1_PUBLIC static inline
 #define CFY1_LIKELY(condition) (condition)
 #define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#else
+#define CFY1_INLINE CFY1_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
 #define CFY1_UNROLL _Pragma("GCC unroll 32")
@@ -77,24 +82,41 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
 #define CFY1_EXCESS_PRECISION
 #endif
+#elif CFY1_COMPILER_H != 0xd605136f
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 CFY1_BEGIN
 
 #ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H
+#define CFY1_FLOATS_H 0x3ddb8503
+// These read bits, because subnormals compare as zero in a process that flushes them.
+CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
+CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+
 // One real double: neither fused into its uses nor kept in extended precision.
 CFY1_INLINE double cfy1_pin(double x) {
 #if defined(CFY1_SSE2)
   __asm__("" : "+x"(x));
-  return x;
 #elif defined(CFY1_NEON)
   __asm__("" : "+w"(x));
-  return x;
 #else
   volatile double stored = x;
-  return stored;
+  x = stored;
 #endif
+#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
+  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
+  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
+      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
+  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
+  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+  if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
+    cfy1_refuse();
+  }
+#endif
+  return x;
 }
 
 #if defined(CFY1_SSE2) && defined(__AVX__)
@@ -118,15 +140,12 @@ CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
 CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
 CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+#elif CFY1_FLOATS_H != 0x3ddb8503
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H
+#define CFY1_WIDE_H 0xde8574f5
 // Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
 __extension__ typedef __int128 cfy1_wide;
@@ -169,109 +188,210 @@ static inline cfy1_wide cfy1_carry(cfy1_wide x) {
 static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
 #endif
 CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY1_WIDE_H != 0xde8574f5
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H
-CFY1_INLINE double cfy1_two_to(int exponent) {
-  const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
-  double x;
-  memcpy(&x, &bits, 8);
-  return x;
+#define CFY1_SCALING_H 0x97f9cace
+// Two doubles side by side, where the processor has that, and otherwise one.
+#if defined(CFY1_SSE2) || defined(CFY1_NEON)
+typedef double cfy1_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
+#define CFY1_PACKED 2
+#define CFY1_PACK(first, second) {first, second}
+#define CFY1_PART(pack, at) (pack)[at]
+#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
+#ifdef CFY1_NEON
+#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#else
+#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#endif
+#else
+typedef double cfy1_pack;
+typedef uint64_t cfy1_pack_bits;
+#define CFY1_PACKED 1
+#define CFY1_PACK(first, second) first
+#define CFY1_PART(pack, at) (pack)
+#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
+#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
+#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+#endif
+
+// The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
+CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
+  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+  }
+  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
+  CFY1_RAISE(top, swapped);
+  return top;
 }
 
-// Scales the inputs by one power of two into integers below 2^bits, and gathers their set bits in *used.
-// Gives 0 unless each converts back to the very double that it came from.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, int bits, int64_t *out, uint64_t *used) {
-  uint64_t largest = 0, lost = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    if (cfy1_magnitude(in[i]) > largest) largest = cfy1_magnitude(in[i]);
-  }
-  const int field = largest ? (int)(largest >> 53) : 1023;
-  if (field < bits || field == 2047) return 0;
-  const double up = cfy1_two_to(bits + 1022 - field), down = cfy1_two_to(field - 1022 - bits);
-  *used = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    out[i] = (int64_t)(in[i] * up);
-    lost |= cfy1_bits((double)out[i] * down) ^ cfy1_bits(in[i]);
-    *used |= (uint64_t)out[i];
-  }
-  return lost << 1 == 0;
+// A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
+// less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
+CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
+  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy1_pack rounder;
+  memcpy(&rounder, &pattern, sizeof rounder);
+  return rounder;
 }
+
+// Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
+// spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
+// a rounding mode can fake.
+CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
+  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+  const int more = bits > 51 ? 31 : 0;
+  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
+  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
+  cfy1_pack_bits lost = CFY1_PACK(0, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy1_pack sum = x + coarse;
+    CFY1_PACK_PIN(sum);
+    cfy1_pack back = sum - coarse;
+    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+    if (more) {
+      sum = x - back + fine;
+      CFY1_PACK_PIN(sum);
+      back += sum - fine;
+      whole += CFY1_PACK_BITS(sum);
+    }
+    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    memcpy(out + i, &whole, sizeof whole);
+  }
+#ifdef __GNUC__
+  __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
+#endif
+  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+}
+#elif CFY1_SCALING_H != 0x97f9cace
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H
+#define CFY1_TAPE_H 0x14d334bd
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL };
+enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
 typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
 typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
 #define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY1_TAPE_H != 0x14d334bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H
+#define CFY1_EXACT_H 0x0bcba027
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
-// Its lowest and highest limbs are not zero.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return x[0] < 0 ? -x[0] : x[0]; }
+// Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
+CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int negative) {
-  int64_t zeros = 0;
+CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+  count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
-  while (zeros < count && !z[zeros + 2]) zeros++;
-  count -= zeros;
-  for (int64_t i = 0; zeros && i < count; i++) z[i + 2] = z[i + 2 + zeros];
-  z[0] = negative ? -count : count;
-  z[1] = exponent + zeros;
+  z[0] = (count ^ negative_mask) - negative_mask;
+  z[1] = exponent;
+}
+
+// Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
+CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+  const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
+  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
+  *low = mantissa << place % 64;
+  *high = mantissa >> 1 >> (63 - place % 64);
+  return (int64_t)(place / 64) - 17;
 }
 
 CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
-  const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
-  const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
-  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  z[2] = (int64_t)(mantissa << place % 64);
-  z[3] = (int64_t)(mantissa >> 1 >> (63 - place % 64));
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17, (int)(bits >> 63));
+  uint64_t low, high;
+  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  z[2] = (int64_t)(low ? low : high);
+  z[3] = (int64_t)(low ? high : 0);
+  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
 }
 
-CFY1_INLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+// The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
+CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+  const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
+  const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
+  uint64_t low, high, *limbs = (uint64_t *)z + 2;
+  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  limbs[0] = (low ^ flip) - flip;
+  limbs[1] = (high ^ flip) + (flip & !low);
+  limbs[2] = limbs[3] = limbs[4] = flip;
+  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  if (!smaller) lowest = exponent;
+  int64_t count = exponent - lowest + 2;
+  for (int64_t i = 5; i < count; i++) limbs[i] = flip;
+  limbs[count - 2] += low;
+  limbs[count - 1] += high + (limbs[count - 2] < low);
+  if (!limbs[0]) {
+    count--, lowest++;
+    for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
+  }
+  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+}
+
+CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+  const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
+  return (uint64_t)(x[(at + 2) & inside] & inside);
+}
+
+CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
-  const int64_t count = (ex + nx > ey + ny ? ex + nx : ey + ny) - lowest + 1;
-  const uint64_t flip = 0 - (uint64_t)((x[0] < 0) ^ (y[0] < 0) ^ subtract);
-  uint64_t carry = flip & 1;
-  for (int64_t i = 0; i < count; i++) {  // |x| + |y| or |x| - |y|, in two's complement.
-    const uint64_t ix = (uint64_t)(i + lowest - ex), iy = (uint64_t)(i + lowest - ey);
-    const uint64_t left = ix < (uint64_t)nx ? (uint64_t)x[ix + 2] : 0;
-    const uint64_t sum = left + ((iy < (uint64_t)ny ? (uint64_t)y[iy + 2] : 0) ^ flip);
+  const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
+  // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
+  const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
+  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
+  int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
+  uint64_t carry = (uint64_t)opposite & 1;
+  for (int64_t i = 0; i < count; i++) {
+    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
-  const int below_zero = z[count + 1] < 0;
-  carry = 1;
-  for (int64_t i = 0; below_zero && i < count; i++) {
-    z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
-    carry &= !z[i + 2];
+  z[count + 2] = (int64_t)carry + opposite;
+  if (z[count + 2] < 0) {
+    negative = ~negative, carry = 1;
+    for (int64_t i = 0; i <= count; i++) {
+      z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
+      carry &= !z[i + 2];
+    }
   }
-  cfy1_big_finish(z, count, lowest, (x[0] < 0) ^ below_zero);
+  cfy1_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_INLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
-  for (int64_t i = 0; i < nx; i++) {
-    uint64_t carry = 0;
+  z[0] = z[1] = 0;
+  if (!nx || !ny) return;
+  uint64_t carry = 0, high;
+  for (int64_t j = 0; j < ny; j++) {
+    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+  }
+  z[ny + 2] = (int64_t)carry;
+  for (int64_t i = 1; i < nx; i++) {
+    const uint64_t factor = (uint64_t)x[i + 2];
+    int64_t *row = z + i + 2;
+    carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t before = i ? (uint64_t)z[i + j + 2] : 0;
-      uint64_t high;
-      const uint64_t low = cfy1_long_product((uint64_t)x[i + 2], (uint64_t)y[j + 2], before, &high) + carry;
-      z[i + j + 2] = (int64_t)low;
+      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
-    z[i + ny + 2] = (int64_t)carry;
+    row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx && ny ? nx + ny : 0, x[1] + y[1], (x[0] < 0) ^ (y[0] < 0));
+  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
@@ -282,24 +402,29 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
     int64_t *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
     else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), step.opcode == CFY1_SUB);
+    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
+    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
   return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
 }
+#elif CFY1_EXACT_H != 0x0bcba027
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_LANES_H
-#define CFY1_LANES_H
-// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
-// V_each converts one, and V_store writes each lane's sign as a byte.
+#define CFY1_LANES_H 0x898512bd
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
+// V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
+#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
 #define CFY1_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
@@ -345,24 +470,39 @@ cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
   else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
   const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
+  return CFY1_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
   const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_load(p);
+  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
   CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
+    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
+      __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
+              : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
+      continue;
+    }
+    if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
+#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
+#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
+cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
-  const bytes all = __builtin_convertvector(x, bytes);
+  const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
+  return CFY1_HAS_UNKNOWN(all);
 }
 #define CFY1_KERNELS(kernel) \
   __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
@@ -380,7 +520,11 @@ CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
   const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+  signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
+  return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
+}
+#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
 #define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
 #define CFY1_DISPATCH(name, arguments) name##2 arguments
 
@@ -388,20 +532,12 @@ CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_
 #define CFY1_KERNELS(kernel)
 #define CFY1_DISPATCH(name, arguments) 0
 #endif
-
-// The first of these rows that a kernel left undecided, or `end`.
-CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
-  for (uint64_t eight; end - row >= 8; row += 8) {
-    memcpy(&eight, signs + row, 8);
-    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
-  }
-  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
-  return row;
-}
+#elif CFY1_LANES_H != 0x898512bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_angle2d_19090497
-#define CERTIFY_angle2d_19090497
+#ifndef CERTIFY_angle2d_b149f4c9
+#define CERTIFY_angle2d_b149f4c9
 
 // Proved in semi_static_error.gappa, semi_static_steps.gappa, semi_static_threshold.gappa.
 static const double cfy_angle2d_semi_static_delta = CFY1_DOUBLE(0x1.8030000e00000p-51, 6.6645907687440565e-16);
@@ -415,36 +551,31 @@ static const double cfy_angle2d_permanent_lower = CFY1_DOUBLE(0x1.0000000000000p
 static const double cfy_angle2d_permanent_upper = CFY1_DOUBLE(0x1.0000000000000p+509, 1.6759759912428246e+153);
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_angle2d_integer(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_angle2d_integer(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[6];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 6, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 32 == 0) {
-    // They fit 30 bits.
-    CFY1_UNROLL for (int i = 0; i < 6; i++) x[i] >>= 32;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 6);
+  int64_t x[7];
+  if (cfy1_to_integers(in, 6, exponent, 30, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t top = (x[0] - x[2]) * (x[4] - x[2]) + (x[1] - x[3]) * (x[5] - x[3]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const cfy1_wide t1 = cfy1_mul(x[0] - x[2], x[4] - x[2]);
-  const cfy1_wide t2 = cfy1_mul(x[1] - x[3], x[5] - x[3]);
-  const cfy1_wide t3 = cfy1_widen(cfy1_low(t1) + cfy1_low(t2));
-  const cfy1_wide t4 = cfy1_carry(t1);
-  const cfy1_wide t5 = cfy1_carry(t2);
-  const cfy1_wide t6 = cfy1_add(cfy1_carry(t3), cfy1_widen(cfy1_low(t4) + cfy1_low(t5)));
-  const cfy1_wide t7 = cfy1_widen(cfy1_narrow(cfy1_carry(t4)) + cfy1_narrow(cfy1_carry(t5)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t6), t7));
-  return top < 0 ? -1 : (cfy1_low(t3) | cfy1_low(t6) | top) != 0;
+  if (cfy1_to_integers(in, 6, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const cfy1_wide t1 = cfy1_add(cfy1_mul(x[0] - x[2], x[4] - x[2]), cfy1_mul(x[1] - x[3], x[5] - x[3]));
+    const int64_t top = cfy1_narrow(cfy1_carry(t1));
+    return top < 0 ? -1 : (cfy1_low(t1) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_angle2d_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,0,0}, {0,4,2,0}, {3,8,0,4}, {0,0,4,0}, {3,44,0,4}, {4,80,8,44},
-      {0,0,1,0}, {0,4,3,0}, {3,8,0,4}, {0,0,5,0}, {3,44,0,4}, {4,150,8,44}, {2,0,80,150}};
+  static const cfy1_step steps[] = {{6,8,0,2}, {6,44,4,2}, {4,80,8,44}, {6,8,1,3}, {6,44,5,3}, {4,150,8,44},
+      {2,0,80,150}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[220];
-  return cfy1_big_sign(&tape, 13, 0, in, 6, work, cache);
+  return cfy1_big_sign(&tape, 7, 0, in, 6, work, cache);
 }
 
 // The later stages.
@@ -461,13 +592,13 @@ CFY1_OUTLINE int cfy_angle2d_slow(const double *a, const double *b, const double
   const double t2 = cfy1_abs(bc_x);
   const double t3 = cfy1_abs(ba_y);
   const double t4 = cfy1_abs(bc_y);
-  const double permanent = cfy1_max(t1, cfy_angle2d_permanent_lower) * cfy1_max(t2, cfy_angle2d_permanent_lower) + cfy1_max(t3, cfy_angle2d_permanent_lower) * cfy1_max(t4, cfy_angle2d_permanent_lower);
+  const double permanent = cfy1_max(t1, cfy_angle2d_permanent_lower) * cfy1_max(t2, cfy_angle2d_permanent_lower)
+      + cfy1_max(t3, cfy_angle2d_permanent_lower) * cfy1_max(t4, cfy_angle2d_permanent_lower);
   const double threshold = cfy_angle2d_permanent_delta * permanent;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
       cfy1_max(cfy1_max(t1, t2), cfy1_max(t3, t4)) < cfy_angle2d_permanent_upper)) {
     CERTIFY_TRACE("permanent");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   const double in2[] = {a[0], a[1], b[0], b[1], c[0], c[1]};
   return cfy_angle2d_exact(in2, NULL);
@@ -487,8 +618,7 @@ CFY1_PUBLIC int certify_angle2d_filter(const double *a, const double *b, const d
   const double threshold = cfy_angle2d_semi_static_delta * t1 * t1;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold && t1 < cfy_angle2d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   return CERTIFY_UNKNOWN;
 }
@@ -507,47 +637,50 @@ CFY1_PUBLIC int certify_angle2d(const double *a, const double *b, const double *
   const double threshold = cfy_angle2d_semi_static_delta * t1 * t1;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold && t1 < cfy_angle2d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   return cfy_angle2d_slow(a, b, c);
 }
 
-// The first stage on whole vectors of type cfy_V. It gives the row at which it stopped.
+// The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_angle2d_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_angle2d_lanes##cfy_lanes(size_t row, size_t end_2, const double *a, const double *b, \
+  CFY1_OUTLINE size_t cfy_angle2d_lanes##cfy_lanes(size_t row, size_t n, const double *a, const double *b, \
       const double *c, int8_t *signs) { \
-    for (; end_2 - row >= cfy_lanes; row += cfy_lanes) { \
-      const cfy_V ax = cfy_V##_axis(a + 2 * row, 2, 0), ay = cfy_V##_axis(a + 2 * row, 2, 1); \
-      const cfy_V bx = cfy_V##_axis(b + 2 * row, 2, 0), by = cfy_V##_axis(b + 2 * row, 2, 1); \
-      const cfy_V cx = cfy_V##_axis(c + 2 * row, 2, 0), cy = cfy_V##_axis(c + 2 * row, 2, 1); \
-      const cfy_V t1 = ax - bx; \
-      const cfy_V t2 = cx - bx; \
-      const cfy_V t3 = ay - by; \
-      const cfy_V t4 = cy - by; \
-      const cfy_V value = cfy_V##_pin(t1 * t2 + t3 * t4); \
-      const cfy_V max_x = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t1), cfy_V##_abs(t2)), cfy_V##_all(cfy_angle2d_semi_static_lower)); \
-      const cfy_V max_y = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t3), cfy_V##_abs(t4)), cfy_V##_all(cfy_angle2d_semi_static_lower)); \
-      const cfy_V t5 = cfy_V##_max(max_x, max_y); \
-      const cfy_V threshold = cfy_V##_all(cfy_angle2d_semi_static_delta) * t5 * t5; \
+    for (; n - row >= cfy_lanes; row += cfy_lanes) { \
+      const cfy_V ax_bx = cfy_V##_difference(a + 2 * row, b + 2 * row, 2, 0); \
+      const cfy_V cx_bx = cfy_V##_difference(c + 2 * row, b + 2 * row, 2, 0); \
+      const cfy_V ay_by = cfy_V##_difference(a + 2 * row, b + 2 * row, 2, 1); \
+      const cfy_V cy_by = cfy_V##_difference(c + 2 * row, b + 2 * row, 2, 1); \
+      const cfy_V value = cfy_V##_pin(ax_bx * cx_bx + ay_by * cy_by); \
+      const cfy_V max_x = cfy_V##_max(cfy_V##_max(cfy_V##_abs(ax_bx), cfy_V##_abs(cx_bx)), \
+          cfy_V##_all(cfy_angle2d_semi_static_lower)); \
+      const cfy_V max_y = cfy_V##_max(cfy_V##_max(cfy_V##_abs(ay_by), cfy_V##_abs(cy_by)), \
+          cfy_V##_all(cfy_angle2d_semi_static_lower)); \
+      const cfy_V t1 = cfy_V##_max(max_x, max_y); \
+      const cfy_V threshold = cfy_V##_all(cfy_angle2d_semi_static_delta) * t1 * t1; \
       const cfy_V##_int sure = cfy_V##_less(threshold, cfy_V##_abs(value)) & \
-          cfy_V##_less(t5, cfy_V##_all(cfy_angle2d_semi_static_upper)); \
+          cfy_V##_less(t1, cfy_V##_all(cfy_angle2d_semi_static_upper)); \
       const cfy_V##_int step1 = cfy_V##_sign(value); \
-      cfy_V##_store(signs + row, cfy_V##_pick(sure, step1, cfy_V##_small(CERTIFY_UNKNOWN))); \
+      if (cfy_V##_store(signs + row, cfy_V##_pick(sure, step1, cfy_V##_small(CERTIFY_UNKNOWN)))) { \
+        return row + cfy_lanes; \
+      } \
     } \
     return row; \
   }
 CFY1_KERNELS(CFY_angle2d_KERNEL)
 
-// Each argument is an array of n rows, one after another. None may overlap signs.
+// Each argument is an array of n rows. None may overlap signs.
 CFY1_PUBLIC void certify_angle2d_batch(size_t n, const double *a, const double *b, const double *c,
     int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t end_2 = CFY1_DISPATCH(cfy_angle2d_lanes, (row, n - row < 128 ? n : row + 128, a, b, c, signs));
-    if (end_2 <= row) break;
-    for (; (row = cfy1_next_unknown(signs, row, end_2)) < end_2; row++) {
-      signs[row] = (int8_t)certify_angle2d(a + 2 * row, b + 2 * row, c + 2 * row);
+    const size_t stop = CFY1_DISPATCH(cfy_angle2d_lanes, (row, n, a, b, c, signs));
+    if (stop <= row) break;
+    if (stop - row > 8) row = stop - 8;
+    for (; row < stop; row++) {
+      if (signs[row] == CERTIFY_UNKNOWN) {
+        signs[row] = (int8_t)certify_angle2d(a + 2 * row, b + 2 * row, c + 2 * row);
+      }
     }
   }
   for (; row < n; row++) {

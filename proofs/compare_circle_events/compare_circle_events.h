@@ -13,7 +13,7 @@
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
 #ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H
+#define CFY1_COMPILER_H 0xd605136f
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -32,9 +32,11 @@
 typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
-#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
-#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
-#define CFY1_END _Pragma("float_control(pop)")
+#if defined(__clang__) && __clang_major__ >= 11
+#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+  _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
+#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
+#define CFY1_END CFY1_CONTROL("float_control(pop)")
 #else
 #define CFY1_BEGIN
 #define CFY1_END
@@ -53,18 +55,21 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 
 // CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
 #ifdef __GNUC__
-#define CFY1_INLINE static inline __attribute__((always_inline, unused))
 #define CFY1_OUTLINE static __attribute__((noinline, unused))
 #define CFY1_PUBLIC static inline __attribute__((unused))
 #define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #else
 #include <math.h>
-#define CFY1_INLINE static inline
 #define CFY1_OUTLINE static inline
 #define CFY1_PUBLIC static inline
 #define CFY1_LIKELY(condition) (condition)
 #define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#else
+#define CFY1_INLINE CFY1_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
 #define CFY1_UNROLL _Pragma("GCC unroll 32")
@@ -80,24 +85,41 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
 #define CFY1_EXCESS_PRECISION
 #endif
+#elif CFY1_COMPILER_H != 0xd605136f
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 CFY1_BEGIN
 
 #ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H
+#define CFY1_FLOATS_H 0x3ddb8503
+// These read bits, because subnormals compare as zero in a process that flushes them.
+CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
+CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+
 // One real double: neither fused into its uses nor kept in extended precision.
 CFY1_INLINE double cfy1_pin(double x) {
 #if defined(CFY1_SSE2)
   __asm__("" : "+x"(x));
-  return x;
 #elif defined(CFY1_NEON)
   __asm__("" : "+w"(x));
-  return x;
 #else
   volatile double stored = x;
-  return stored;
+  x = stored;
 #endif
+#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
+  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
+  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
+      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
+  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
+  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+  if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
+    cfy1_refuse();
+  }
+#endif
+  return x;
 }
 
 #if defined(CFY1_SSE2) && defined(__AVX__)
@@ -121,15 +143,12 @@ CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
 CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
 CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+#elif CFY1_FLOATS_H != 0x3ddb8503
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H
+#define CFY1_WIDE_H 0xde8574f5
 // Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
 __extension__ typedef __int128 cfy1_wide;
@@ -172,109 +191,210 @@ static inline cfy1_wide cfy1_carry(cfy1_wide x) {
 static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
 #endif
 CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY1_WIDE_H != 0xde8574f5
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H
-CFY1_INLINE double cfy1_two_to(int exponent) {
-  const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
-  double x;
-  memcpy(&x, &bits, 8);
-  return x;
+#define CFY1_SCALING_H 0x97f9cace
+// Two doubles side by side, where the processor has that, and otherwise one.
+#if defined(CFY1_SSE2) || defined(CFY1_NEON)
+typedef double cfy1_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
+#define CFY1_PACKED 2
+#define CFY1_PACK(first, second) {first, second}
+#define CFY1_PART(pack, at) (pack)[at]
+#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
+#ifdef CFY1_NEON
+#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#else
+#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#endif
+#else
+typedef double cfy1_pack;
+typedef uint64_t cfy1_pack_bits;
+#define CFY1_PACKED 1
+#define CFY1_PACK(first, second) first
+#define CFY1_PART(pack, at) (pack)
+#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
+#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
+#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+#endif
+
+// The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
+CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
+  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+  }
+  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
+  CFY1_RAISE(top, swapped);
+  return top;
 }
 
-// Scales the inputs by one power of two into integers below 2^bits, and gathers their set bits in *used.
-// Gives 0 unless each converts back to the very double that it came from.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, int bits, int64_t *out, uint64_t *used) {
-  uint64_t largest = 0, lost = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    if (cfy1_magnitude(in[i]) > largest) largest = cfy1_magnitude(in[i]);
-  }
-  const int field = largest ? (int)(largest >> 53) : 1023;
-  if (field < bits || field == 2047) return 0;
-  const double up = cfy1_two_to(bits + 1022 - field), down = cfy1_two_to(field - 1022 - bits);
-  *used = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    out[i] = (int64_t)(in[i] * up);
-    lost |= cfy1_bits((double)out[i] * down) ^ cfy1_bits(in[i]);
-    *used |= (uint64_t)out[i];
-  }
-  return lost << 1 == 0;
+// A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
+// less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
+CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
+  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy1_pack rounder;
+  memcpy(&rounder, &pattern, sizeof rounder);
+  return rounder;
 }
+
+// Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
+// spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
+// a rounding mode can fake.
+CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
+  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+  const int more = bits > 51 ? 31 : 0;
+  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
+  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
+  cfy1_pack_bits lost = CFY1_PACK(0, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy1_pack sum = x + coarse;
+    CFY1_PACK_PIN(sum);
+    cfy1_pack back = sum - coarse;
+    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+    if (more) {
+      sum = x - back + fine;
+      CFY1_PACK_PIN(sum);
+      back += sum - fine;
+      whole += CFY1_PACK_BITS(sum);
+    }
+    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    memcpy(out + i, &whole, sizeof whole);
+  }
+#ifdef __GNUC__
+  __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
+#endif
+  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+}
+#elif CFY1_SCALING_H != 0x97f9cace
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H
+#define CFY1_TAPE_H 0x14d334bd
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL };
+enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
 typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
 typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
 #define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY1_TAPE_H != 0x14d334bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H
+#define CFY1_EXACT_H 0x0bcba027
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
-// Its lowest and highest limbs are not zero.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return x[0] < 0 ? -x[0] : x[0]; }
+// Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
+CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int negative) {
-  int64_t zeros = 0;
+CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+  count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
-  while (zeros < count && !z[zeros + 2]) zeros++;
-  count -= zeros;
-  for (int64_t i = 0; zeros && i < count; i++) z[i + 2] = z[i + 2 + zeros];
-  z[0] = negative ? -count : count;
-  z[1] = exponent + zeros;
+  z[0] = (count ^ negative_mask) - negative_mask;
+  z[1] = exponent;
+}
+
+// Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
+CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+  const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
+  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
+  *low = mantissa << place % 64;
+  *high = mantissa >> 1 >> (63 - place % 64);
+  return (int64_t)(place / 64) - 17;
 }
 
 CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
-  const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
-  const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
-  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  z[2] = (int64_t)(mantissa << place % 64);
-  z[3] = (int64_t)(mantissa >> 1 >> (63 - place % 64));
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17, (int)(bits >> 63));
+  uint64_t low, high;
+  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  z[2] = (int64_t)(low ? low : high);
+  z[3] = (int64_t)(low ? high : 0);
+  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
 }
 
-CFY1_INLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+// The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
+CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+  const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
+  const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
+  uint64_t low, high, *limbs = (uint64_t *)z + 2;
+  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  limbs[0] = (low ^ flip) - flip;
+  limbs[1] = (high ^ flip) + (flip & !low);
+  limbs[2] = limbs[3] = limbs[4] = flip;
+  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  if (!smaller) lowest = exponent;
+  int64_t count = exponent - lowest + 2;
+  for (int64_t i = 5; i < count; i++) limbs[i] = flip;
+  limbs[count - 2] += low;
+  limbs[count - 1] += high + (limbs[count - 2] < low);
+  if (!limbs[0]) {
+    count--, lowest++;
+    for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
+  }
+  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+}
+
+CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+  const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
+  return (uint64_t)(x[(at + 2) & inside] & inside);
+}
+
+CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
-  const int64_t count = (ex + nx > ey + ny ? ex + nx : ey + ny) - lowest + 1;
-  const uint64_t flip = 0 - (uint64_t)((x[0] < 0) ^ (y[0] < 0) ^ subtract);
-  uint64_t carry = flip & 1;
-  for (int64_t i = 0; i < count; i++) {  // |x| + |y| or |x| - |y|, in two's complement.
-    const uint64_t ix = (uint64_t)(i + lowest - ex), iy = (uint64_t)(i + lowest - ey);
-    const uint64_t left = ix < (uint64_t)nx ? (uint64_t)x[ix + 2] : 0;
-    const uint64_t sum = left + ((iy < (uint64_t)ny ? (uint64_t)y[iy + 2] : 0) ^ flip);
+  const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
+  // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
+  const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
+  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
+  int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
+  uint64_t carry = (uint64_t)opposite & 1;
+  for (int64_t i = 0; i < count; i++) {
+    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
-  const int below_zero = z[count + 1] < 0;
-  carry = 1;
-  for (int64_t i = 0; below_zero && i < count; i++) {
-    z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
-    carry &= !z[i + 2];
+  z[count + 2] = (int64_t)carry + opposite;
+  if (z[count + 2] < 0) {
+    negative = ~negative, carry = 1;
+    for (int64_t i = 0; i <= count; i++) {
+      z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
+      carry &= !z[i + 2];
+    }
   }
-  cfy1_big_finish(z, count, lowest, (x[0] < 0) ^ below_zero);
+  cfy1_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_INLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
-  for (int64_t i = 0; i < nx; i++) {
-    uint64_t carry = 0;
+  z[0] = z[1] = 0;
+  if (!nx || !ny) return;
+  uint64_t carry = 0, high;
+  for (int64_t j = 0; j < ny; j++) {
+    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+  }
+  z[ny + 2] = (int64_t)carry;
+  for (int64_t i = 1; i < nx; i++) {
+    const uint64_t factor = (uint64_t)x[i + 2];
+    int64_t *row = z + i + 2;
+    carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t before = i ? (uint64_t)z[i + j + 2] : 0;
-      uint64_t high;
-      const uint64_t low = cfy1_long_product((uint64_t)x[i + 2], (uint64_t)y[j + 2], before, &high) + carry;
-      z[i + j + 2] = (int64_t)low;
+      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
-    z[i + ny + 2] = (int64_t)carry;
+    row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx && ny ? nx + ny : 0, x[1] + y[1], (x[0] < 0) ^ (y[0] < 0));
+  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
@@ -285,24 +405,29 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
     int64_t *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
     else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), step.opcode == CFY1_SUB);
+    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
+    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
   return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
 }
+#elif CFY1_EXACT_H != 0x0bcba027
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_LANES_H
-#define CFY1_LANES_H
-// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
-// V_each converts one, and V_store writes each lane's sign as a byte.
+#define CFY1_LANES_H 0x898512bd
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
+// V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
+#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
 #define CFY1_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
@@ -348,24 +473,39 @@ cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
   else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
   const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
+  return CFY1_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
   const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_load(p);
+  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
   CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
+    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
+      __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
+              : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
+      continue;
+    }
+    if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
+#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
+#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
+cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
-  const bytes all = __builtin_convertvector(x, bytes);
+  const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
+  return CFY1_HAS_UNKNOWN(all);
 }
 #define CFY1_KERNELS(kernel) \
   __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
@@ -383,7 +523,11 @@ CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
   const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+  signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
+  return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
+}
+#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
 #define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
 #define CFY1_DISPATCH(name, arguments) name##2 arguments
 
@@ -391,20 +535,12 @@ CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_
 #define CFY1_KERNELS(kernel)
 #define CFY1_DISPATCH(name, arguments) 0
 #endif
-
-// The first of these rows that a kernel left undecided, or `end`.
-CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
-  for (uint64_t eight; end - row >= 8; row += 8) {
-    memcpy(&eight, signs + row, 8);
-    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
-  }
-  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
-  return row;
-}
+#elif CFY1_LANES_H != 0x898512bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_compare_circle_events_bb63b185
-#define CERTIFY_compare_circle_events_bb63b185
+#ifndef CERTIFY_compare_circle_events_5eee5c97
+#define CERTIFY_compare_circle_events_5eee5c97
 
 // Proved in bfs_steps.gappa, bfs_threshold.gappa.
 static const double cfy_compare_circle_events_bfs_delta = CFY1_DOUBLE(0x1.542a800c00000p-51, 5.9009397427495179e-16);
@@ -420,7 +556,7 @@ static const double cfy_compare_circle_events_bfs_upper_2 = CFY1_DOUBLE(0x1.0000
 static const double cfy_compare_circle_events_bfs_ratio = CFY1_DOUBLE(0x1.0000000000000p+24, 1.6777216000000000e+07);
 static const double cfy_compare_circle_events_bfs_tiny = CFY1_DOUBLE(0x1.0000000000000p-960, 1.0261342003245941e-289);
 // Proved in bfs_steps_3.gappa, bfs_threshold_3.gappa.
-static const double cfy_compare_circle_events_bfs_delta_3 = CFY1_DOUBLE(0x1.6dadb80e00000p-48, 5.0748098737403786e-15);
+static const double cfy_compare_circle_events_bfs_delta_3 = CFY1_DOUBLE(0x1.6dadb88400000p-48, 5.0748099713476909e-15);
 // Proved in bfs_range_3.gappa.
 static const double cfy_compare_circle_events_bfs_lower_3 = CFY1_DOUBLE(0x1.0000000000000p-90, 8.0779356694631609e-28);
 static const double cfy_compare_circle_events_bfs_upper_3 = CFY1_DOUBLE(0x1.0000000000000p+98, 3.1691265005705735e+29);
@@ -428,37 +564,33 @@ static const double cfy_compare_circle_events_bfs_upper_3 = CFY1_DOUBLE(0x1.0000
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_compare_circle_events_integer(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[6];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 6, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 31 == 0) {
-    // They fit 29 bits.
-    CFY1_UNROLL for (int i = 0; i < 6; i++) x[i] >>= 33;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 6);
+  int64_t x[7];
+  if (cfy1_to_integers(in, 6, exponent, 29, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = (x[2] - x[0]) * (x[5] - x[1]) - (x[3] - x[1]) * (x[4] - x[0]);
     const int64_t top = INT64_C(2) * t1;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const cfy1_wide t1 = cfy1_mul(x[2] - x[0], x[5] - x[1]);
-  const cfy1_wide t2 = cfy1_mul(x[3] - x[1], x[4] - x[0]);
-  const cfy1_wide t3 = cfy1_mul(INT64_C(2), cfy1_low(t1) - cfy1_low(t2));
-  const cfy1_wide t4 = cfy1_carry(t1);
-  const cfy1_wide t5 = cfy1_carry(t2);
-  const cfy1_wide t6 = cfy1_add(cfy1_carry(t3), cfy1_mul(INT64_C(2), cfy1_low(t4) - cfy1_low(t5)));
-  const int64_t t7 = INT64_C(2) * (cfy1_narrow(cfy1_carry(t4)) - cfy1_narrow(cfy1_carry(t5)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t6), cfy1_widen(t7)));
-  return top < 0 ? -1 : (cfy1_low(t3) | cfy1_low(t6) | top) != 0;
+  if (cfy1_to_integers(in, 6, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const cfy1_wide t1 = cfy1_sub(cfy1_mul(x[2] - x[0], x[5] - x[1]), cfy1_mul(x[3] - x[1], x[4] - x[0]));
+    const cfy1_wide t2 = cfy1_widen(INT64_C(2) * cfy1_low(t1));
+    const cfy1_wide t3 = cfy1_add(cfy1_carry(t2), cfy1_mul(INT64_C(2), cfy1_narrow(cfy1_carry(t1))));
+    const int64_t top = cfy1_narrow(cfy1_carry(t3));
+    return top < 0 ? -1 : (cfy1_low(t2) | cfy1_low(t3) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {0,4,2,0}, {0,8,0,0}, {3,12,4,8}, {0,4,5,0}, {0,48,1,0},
-      {3,52,4,48}, {4,88,12,52}, {0,4,3,0}, {3,12,4,48}, {0,4,4,0}, {3,48,4,8}, {4,158,12,48}, {3,4,88,158},
-      {4,74,0,4}};
+  static const cfy1_step steps[] = {{1,0,0,0}, {6,12,2,0}, {6,52,5,1}, {4,88,12,52}, {6,12,3,1}, {6,48,4,0},
+      {4,158,12,48}, {3,4,88,158}, {4,74,0,4}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[228];
-  return cfy1_big_sign(&tape, 15, 74, in, 6, work, cache);
+  return cfy1_big_sign(&tape, 9, 74, in, 6, work, cache);
 }
 
 // The later stages of test 1.
@@ -484,59 +616,49 @@ CFY1_OUTLINE int cfy_compare_circle_events_slow2(const double *a, const double *
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_compare_circle_events_integer_2(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_compare_circle_events_integer_2(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 15 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 49;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = (x[2] - x[0]) * (x[5] - x[1]) - (x[3] - x[1]) * (x[4] - x[0]);
     const int64_t t2 = (x[8] - x[6]) * (x[11] - x[7]) - (x[9] - x[7]) * (x[10] - x[6]);
     const int64_t top = INT64_C(2) * t1 * (INT64_C(2) * t2);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const cfy1_wide t1 = cfy1_mul(x[2] - x[0], x[5] - x[1]);
-  const cfy1_wide t2 = cfy1_mul(x[3] - x[1], x[4] - x[0]);
-  const cfy1_wide t3 = cfy1_mul(INT64_C(2), cfy1_low(t1) - cfy1_low(t2));
-  const int64_t t4 = cfy1_low(t3);
-  const cfy1_wide t5 = cfy1_mul(x[8] - x[6], x[11] - x[7]);
-  const cfy1_wide t6 = cfy1_mul(x[9] - x[7], x[10] - x[6]);
-  const cfy1_wide t7 = cfy1_mul(INT64_C(2), cfy1_low(t5) - cfy1_low(t6));
-  const int64_t t8 = cfy1_low(t7);
-  const cfy1_wide t9 = cfy1_mul(t4, t8);
-  const cfy1_wide t10 = cfy1_carry(t5);
-  const cfy1_wide t11 = cfy1_carry(t6);
-  const cfy1_wide t12 = cfy1_add(cfy1_carry(t7), cfy1_mul(INT64_C(2), cfy1_low(t10) - cfy1_low(t11)));
-  const int64_t t13 = cfy1_low(t12);
-  const cfy1_wide t14 = cfy1_carry(t1);
-  const cfy1_wide t15 = cfy1_carry(t2);
-  const cfy1_wide t16 = cfy1_add(cfy1_carry(t3), cfy1_mul(INT64_C(2), cfy1_low(t14) - cfy1_low(t15)));
-  const int64_t t17 = cfy1_low(t16);
-  const cfy1_wide t18 = cfy1_add(cfy1_carry(t9), cfy1_add(cfy1_mul(t4, t13), cfy1_mul(t17, t8)));
-  const int64_t t19 = INT64_C(2) * (cfy1_narrow(cfy1_carry(t10)) - cfy1_narrow(cfy1_carry(t11)));
-  const int64_t t20 = cfy1_narrow(cfy1_add(cfy1_carry(t12), cfy1_widen(t19)));
-  const int64_t t21 = INT64_C(2) * (cfy1_narrow(cfy1_carry(t14)) - cfy1_narrow(cfy1_carry(t15)));
-  const int64_t t22 = cfy1_narrow(cfy1_add(cfy1_carry(t16), cfy1_widen(t21)));
-  const cfy1_wide t23 = cfy1_add(cfy1_carry(t18), cfy1_add(cfy1_add(cfy1_mul(t4, t20), cfy1_mul(t17, t13)), cfy1_mul(t22, t8)));
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t17, t20), cfy1_mul(t22, t13)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t24), cfy1_widen(t22 * t20)));
-  return top < 0 ? -1 : (cfy1_low(t9) | cfy1_low(t18) | cfy1_low(t23) | cfy1_low(t24) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 62, x)) {
+    CERTIFY_TRACE("integer");
+    const cfy1_wide t1 = cfy1_sub(cfy1_mul(x[2] - x[0], x[5] - x[1]), cfy1_mul(x[3] - x[1], x[4] - x[0]));
+    const int64_t t2 = INT64_C(2) * cfy1_low(t1);
+    const cfy1_wide t3 = cfy1_sub(cfy1_mul(x[8] - x[6], x[11] - x[7]), cfy1_mul(x[9] - x[7], x[10] - x[6]));
+    const int64_t t4 = INT64_C(2) * cfy1_low(t3);
+    const cfy1_wide t5 = cfy1_mul(t2, t4);
+    const cfy1_wide t6 = cfy1_carry(t3);
+    const int64_t t7 = INT64_C(2) * cfy1_low(t6);
+    const cfy1_wide t8 = cfy1_carry(t1);
+    const int64_t t9 = INT64_C(2) * cfy1_low(t8);
+    const cfy1_wide t10 = cfy1_add(cfy1_carry(t5), cfy1_add(cfy1_mul(t2, t7), cfy1_mul(t9, t4)));
+    const int64_t t11 = INT64_C(2) * cfy1_narrow(cfy1_carry(t6));
+    const int64_t t12 = INT64_C(2) * cfy1_narrow(cfy1_carry(t8));
+    const cfy1_wide t13 = cfy1_add(cfy1_carry(t10), cfy1_add(cfy1_add(cfy1_mul(t2, t11), cfy1_mul(t9, t7)),
+        cfy1_mul(t12, t4)));
+    const cfy1_wide t14 = cfy1_add(cfy1_carry(t13), cfy1_add(cfy1_mul(t9, t11), cfy1_mul(t12, t7)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t14), cfy1_widen(t12 * t11)));
+    return top < 0 ? -1 : (cfy1_low(t5) | cfy1_low(t10) | cfy1_low(t13) | cfy1_low(t14) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_2(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {0,4,2,0}, {0,8,0,0}, {3,12,4,8}, {0,4,5,0}, {0,48,1,0},
-      {3,52,4,48}, {4,88,12,52}, {0,4,3,0}, {3,12,4,48}, {0,4,4,0}, {3,48,4,8}, {4,158,12,48}, {3,4,88,158},
-      {4,74,0,4}, {0,4,8,0}, {0,8,6,0}, {3,12,4,8}, {0,4,11,0}, {0,48,7,0}, {3,144,4,48}, {4,180,12,144},
-      {0,4,9,0}, {3,12,4,48}, {0,4,10,0}, {3,144,4,8}, {4,250,12,144}, {3,4,180,250}, {4,144,0,4},
-      {4,214,74,144}};
+  static const cfy1_step steps[] = {{1,0,0,0}, {6,12,2,0}, {6,52,5,1}, {4,88,12,52}, {6,12,3,1}, {6,48,4,0},
+      {4,158,12,48}, {3,4,88,158}, {4,74,0,4}, {6,12,8,6}, {6,144,11,7}, {4,180,12,144}, {6,12,9,7},
+      {6,144,10,6}, {4,250,12,144}, {3,4,180,250}, {4,144,0,4}, {4,214,74,144}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[350];
-  return cfy1_big_sign(&tape, 30, 214, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 18, 214, in, 12, work, cache);
 }
 
 // The later stages of test 3.
@@ -551,68 +673,60 @@ CFY1_OUTLINE int cfy_compare_circle_events_slow3(const double *a, const double *
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_3(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,8,0}, {0,4,6,0}, {3,8,0,4}, {0,0,10,0}, {3,44,0,4}, {4,80,44,44},
-      {0,0,11,0}, {0,4,7,0}, {3,150,0,4}, {4,186,150,150}, {2,256,80,186}, {4,326,8,256}, {4,80,8,8}, {0,0,9,0},
-      {3,8,0,4}, {4,186,8,8}, {2,429,80,186}, {4,499,44,429}, {3,44,326,499}, {1,0,0,0}, {0,4,2,0}, {0,186,0,0},
-      {3,190,4,186}, {0,4,5,0}, {0,226,1,0}, {3,326,4,226}, {4,499,190,326}, {0,4,3,0}, {3,190,4,226},
-      {0,4,4,0}, {3,326,4,186}, {4,569,190,326}, {3,186,499,569}, {4,326,0,186}, {4,499,44,326},
-      {4,668,499,499}, {4,44,8,256}, {4,186,150,429}, {3,396,44,186}, {4,0,396,326}, {4,169,0,0},
-      {2,1002,668,169}};
+  static const cfy1_step steps[] = {{6,8,8,6}, {6,44,10,6}, {4,80,44,44}, {6,150,11,7}, {4,186,150,150},
+      {2,256,80,186}, {4,326,8,256}, {4,80,8,8}, {6,8,9,7}, {4,186,8,8}, {2,429,80,186}, {4,499,44,429},
+      {3,44,326,499}, {1,0,0,0}, {6,190,2,0}, {6,326,5,1}, {4,499,190,326}, {6,190,3,1}, {6,326,4,0},
+      {4,569,190,326}, {3,186,499,569}, {4,326,0,186}, {4,499,44,326}, {4,668,499,499}, {4,44,8,256},
+      {4,186,150,429}, {3,396,44,186}, {4,0,396,326}, {4,169,0,0}, {2,1002,668,169}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[1336];
-  return cfy1_big_sign(&tape, 42, 1002, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 30, 1002, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_4(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,2,0}, {0,4,0,0}, {3,8,0,4}, {0,0,4,0}, {3,44,0,4}, {4,80,44,44},
-      {0,0,5,0}, {0,4,1,0}, {3,150,0,4}, {4,186,150,150}, {2,256,80,186}, {4,326,8,256}, {4,80,8,8}, {0,0,3,0},
-      {3,8,0,4}, {4,186,8,8}, {2,429,80,186}, {4,499,44,429}, {3,44,326,499}, {1,0,0,0}, {0,4,8,0}, {0,186,6,0},
-      {3,190,4,186}, {0,4,11,0}, {0,226,7,0}, {3,326,4,226}, {4,499,190,326}, {0,4,9,0}, {3,190,4,226},
-      {0,4,10,0}, {3,326,4,186}, {4,569,190,326}, {3,186,499,569}, {4,326,0,186}, {4,499,44,326},
-      {4,668,499,499}, {4,44,8,256}, {4,186,150,429}, {3,396,44,186}, {4,0,396,326}, {4,169,0,0},
-      {2,1002,668,169}};
+  static const cfy1_step steps[] = {{6,8,2,0}, {6,44,4,0}, {4,80,44,44}, {6,150,5,1}, {4,186,150,150},
+      {2,256,80,186}, {4,326,8,256}, {4,80,8,8}, {6,8,3,1}, {4,186,8,8}, {2,429,80,186}, {4,499,44,429},
+      {3,44,326,499}, {1,0,0,0}, {6,190,8,6}, {6,326,11,7}, {4,499,190,326}, {6,190,9,7}, {6,326,10,6},
+      {4,569,190,326}, {3,186,499,569}, {4,326,0,186}, {4,499,44,326}, {4,668,499,499}, {4,44,8,256},
+      {4,186,150,429}, {3,396,44,186}, {4,0,396,326}, {4,169,0,0}, {2,1002,668,169}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[1336];
-  return cfy1_big_sign(&tape, 42, 1002, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 30, 1002, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_5(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {1,44,0,0}, {0,48,2,0}, {0,52,0,0},
-      {3,56,48,52}, {0,48,5,0}, {3,92,48,0}, {4,128,56,92}, {0,48,3,0}, {3,198,48,0}, {0,0,4,0}, {3,234,0,52},
-      {4,270,198,234}, {3,340,128,270}, {0,0,8,0}, {0,48,6,0}, {3,128,0,48}, {0,0,11,0}, {3,270,0,4},
-      {4,410,128,270}, {0,0,9,0}, {3,480,0,4}, {0,0,10,0}, {3,516,0,48}, {4,552,480,516}, {3,622,410,552},
-      {4,692,340,622}, {4,828,44,692}, {4,964,8,828}, {4,410,234,234}, {4,552,92,92}, {2,692,410,552},
-      {4,762,56,692}, {4,410,56,56}, {4,48,198,198}, {2,164,410,48}, {4,1133,234,164}, {3,164,762,1133},
-      {4,692,164,622}, {4,48,516,516}, {4,164,270,270}, {2,234,48,164}, {4,552,128,234}, {4,48,128,128},
-      {4,118,480,480}, {2,188,48,118}, {4,48,516,188}, {3,151,552,48}, {4,410,151,340}, {3,48,692,410},
-      {2,217,964,48}, {4,48,217,44}};
+  static const cfy1_step steps[] = {{6,8,1,7}, {1,44,0,0}, {6,56,2,0}, {6,92,5,1}, {4,128,56,92}, {6,198,3,1},
+      {6,234,4,0}, {4,270,198,234}, {3,340,128,270}, {6,128,8,6}, {6,270,11,7}, {4,410,128,270}, {6,480,9,7},
+      {6,516,10,6}, {4,552,480,516}, {3,622,410,552}, {4,692,340,622}, {4,828,44,692}, {4,964,8,828},
+      {4,410,234,234}, {4,552,92,92}, {2,692,410,552}, {4,762,56,692}, {4,410,56,56}, {4,48,198,198},
+      {2,164,410,48}, {4,1133,234,164}, {3,164,762,1133}, {4,692,164,622}, {4,48,516,516}, {4,164,270,270},
+      {2,234,48,164}, {4,552,128,234}, {4,48,128,128}, {4,118,480,480}, {2,188,48,118}, {4,48,516,188},
+      {3,151,552,48}, {4,410,151,340}, {3,48,692,410}, {2,217,964,48}, {4,48,217,44}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[1236];
-  return cfy1_big_sign(&tape, 54, 48, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 42, 48, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_6(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {1,44,0,0}, {0,48,2,0}, {0,52,0,0},
-      {3,56,48,52}, {0,48,5,0}, {3,92,48,0}, {4,128,56,92}, {0,48,3,0}, {3,198,48,0}, {0,0,4,0}, {3,234,0,52},
-      {4,270,198,234}, {3,340,128,270}, {0,0,8,0}, {0,48,6,0}, {3,128,0,48}, {0,0,11,0}, {3,270,0,4},
-      {4,410,128,270}, {0,0,9,0}, {3,480,0,4}, {0,0,10,0}, {3,516,0,48}, {4,552,480,516}, {3,622,410,552},
-      {4,692,340,622}, {4,828,44,692}, {4,964,8,828}, {4,410,234,234}, {4,552,92,92}, {2,692,410,552},
-      {4,762,56,692}, {4,410,56,56}, {4,552,198,198}, {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133},
-      {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270}, {2,234,410,552}, {4,762,128,234}, {4,234,128,128},
-      {4,128,480,480}, {2,410,234,128}, {4,234,516,410}, {3,410,762,234}, {4,1508,410,340}, {3,234,1339,1508},
-      {2,403,964,234}, {4,234,403,44}, {4,1339,234,234}, {4,128,44,622}, {4,234,1236,128}, {4,935,234,234},
-      {4,234,198,692}, {4,337,92,865}, {3,0,234,337}, {4,198,0,128}, {4,367,198,198}, {2,0,935,367},
-      {3,334,1339,0}};
+  static const cfy1_step steps[] = {{6,8,1,7}, {1,44,0,0}, {6,56,2,0}, {6,92,5,1}, {4,128,56,92}, {6,198,3,1},
+      {6,234,4,0}, {4,270,198,234}, {3,340,128,270}, {6,128,8,6}, {6,270,11,7}, {4,410,128,270}, {6,480,9,7},
+      {6,516,10,6}, {4,552,480,516}, {3,622,410,552}, {4,692,340,622}, {4,828,44,692}, {4,964,8,828},
+      {4,410,234,234}, {4,552,92,92}, {2,692,410,552}, {4,762,56,692}, {4,410,56,56}, {4,552,198,198},
+      {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133}, {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270},
+      {2,234,410,552}, {4,762,128,234}, {4,234,128,128}, {4,128,480,480}, {2,410,234,128}, {4,234,516,410},
+      {3,410,762,234}, {4,1508,410,340}, {3,234,1339,1508}, {2,403,964,234}, {4,234,403,44}, {4,1339,234,234},
+      {4,128,44,622}, {4,234,1236,128}, {4,935,234,234}, {4,234,198,692}, {4,337,92,865}, {3,0,234,337},
+      {4,198,0,128}, {4,367,198,198}, {2,0,935,367}, {3,334,1339,0}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[1677];
-  return cfy1_big_sign(&tape, 65, 334, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 53, 334, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
@@ -635,40 +749,36 @@ CFY1_OUTLINE int cfy_compare_circle_events_surd(const double *a, const double *b
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_7(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {1,44,0,0}, {0,48,2,0}, {0,52,0,0},
-      {3,56,48,52}, {0,48,5,0}, {3,92,48,0}, {4,128,56,92}, {0,48,3,0}, {3,198,48,0}, {0,0,4,0}, {3,234,0,52},
-      {4,270,198,234}, {3,340,128,270}, {0,0,8,0}, {0,48,6,0}, {3,128,0,48}, {0,0,11,0}, {3,270,0,4},
-      {4,410,128,270}, {0,0,9,0}, {3,480,0,4}, {0,0,10,0}, {3,516,0,48}, {4,552,480,516}, {3,622,410,552},
-      {4,692,340,622}, {4,828,44,692}, {4,964,8,828}, {4,410,234,234}, {4,552,92,92}, {2,692,410,552},
-      {4,762,56,692}, {4,410,56,56}, {4,552,198,198}, {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133},
-      {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270}, {2,762,410,552}, {4,1133,128,762}, {4,410,128,128},
-      {4,128,480,480}, {2,552,410,128}, {4,1508,516,552}, {3,1611,1133,1508}, {4,1714,1611,340},
-      {3,1883,1339,1714}, {2,1339,964,1883}, {4,935,1339,44}, {4,1714,935,935}, {4,128,44,622},
-      {4,935,1236,128}, {4,1104,935,935}, {4,935,198,692}, {4,622,92,865}, {3,832,935,622}, {4,935,832,128},
-      {4,2048,935,935}, {2,2382,1104,2048}, {2,832,1714,2382}, {4,48,44,340}, {4,306,1611,48}, {4,1166,306,306},
-      {4,118,480,762}, {4,306,270,552}, {3,409,118,306}, {4,118,409,48}, {4,287,118,118}, {2,1500,1166,287},
-      {3,0,832,1500}};
+  static const cfy1_step steps[] = {{6,8,1,7}, {1,44,0,0}, {6,56,2,0}, {6,92,5,1}, {4,128,56,92}, {6,198,3,1},
+      {6,234,4,0}, {4,270,198,234}, {3,340,128,270}, {6,128,8,6}, {6,270,11,7}, {4,410,128,270}, {6,480,9,7},
+      {6,516,10,6}, {4,552,480,516}, {3,622,410,552}, {4,692,340,622}, {4,828,44,692}, {4,964,8,828},
+      {4,410,234,234}, {4,552,92,92}, {2,692,410,552}, {4,762,56,692}, {4,410,56,56}, {4,552,198,198},
+      {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133}, {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270},
+      {2,762,410,552}, {4,1133,128,762}, {4,410,128,128}, {4,128,480,480}, {2,552,410,128}, {4,1508,516,552},
+      {3,1611,1133,1508}, {4,1714,1611,340}, {3,1883,1339,1714}, {2,1339,964,1883}, {4,935,1339,44},
+      {4,1714,935,935}, {4,128,44,622}, {4,935,1236,128}, {4,1104,935,935}, {4,935,198,692}, {4,622,92,865},
+      {3,832,935,622}, {4,935,832,128}, {4,2048,935,935}, {2,2382,1104,2048}, {2,832,1714,2382}, {4,48,44,340},
+      {4,306,1611,48}, {4,1166,306,306}, {4,118,480,762}, {4,306,270,552}, {3,409,118,306}, {4,118,409,48},
+      {4,287,118,118}, {2,1500,1166,287}, {3,0,832,1500}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[2716];
-  return cfy1_big_sign(&tape, 75, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 63, 0, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_8(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {1,44,0,0}, {0,48,2,0}, {0,52,0,0},
-      {3,56,48,52}, {0,48,5,0}, {3,92,48,0}, {4,128,56,92}, {0,48,3,0}, {3,198,48,0}, {0,0,4,0}, {3,234,0,52},
-      {4,270,198,234}, {3,340,128,270}, {0,0,8,0}, {0,48,6,0}, {3,128,0,48}, {0,0,11,0}, {3,270,0,4},
-      {4,410,128,270}, {0,0,9,0}, {3,480,0,4}, {0,0,10,0}, {3,516,0,48}, {4,552,480,516}, {3,622,410,552},
-      {4,692,340,622}, {4,828,44,692}, {4,964,8,828}, {4,410,234,234}, {4,552,92,92}, {2,692,410,552},
-      {4,762,56,692}, {4,410,56,56}, {4,48,198,198}, {2,164,410,48}, {4,1133,234,164}, {3,164,762,1133},
-      {4,692,164,622}, {4,48,516,516}, {4,164,270,270}, {2,234,48,164}, {4,552,128,234}, {4,48,128,128},
-      {4,118,480,480}, {2,188,48,118}, {4,48,516,188}, {3,151,552,48}, {4,410,151,340}, {3,48,692,410},
-      {2,217,964,48}, {4,48,217,44}, {2,217,48,48}};
+  static const cfy1_step steps[] = {{6,8,1,7}, {1,44,0,0}, {6,56,2,0}, {6,92,5,1}, {4,128,56,92}, {6,198,3,1},
+      {6,234,4,0}, {4,270,198,234}, {3,340,128,270}, {6,128,8,6}, {6,270,11,7}, {4,410,128,270}, {6,480,9,7},
+      {6,516,10,6}, {4,552,480,516}, {3,622,410,552}, {4,692,340,622}, {4,828,44,692}, {4,964,8,828},
+      {4,410,234,234}, {4,552,92,92}, {2,692,410,552}, {4,762,56,692}, {4,410,56,56}, {4,48,198,198},
+      {2,164,410,48}, {4,1133,234,164}, {3,164,762,1133}, {4,692,164,622}, {4,48,516,516}, {4,164,270,270},
+      {2,234,48,164}, {4,552,128,234}, {4,48,128,128}, {4,118,480,480}, {2,188,48,118}, {4,48,516,188},
+      {3,151,552,48}, {4,410,151,340}, {3,48,692,410}, {2,217,964,48}, {4,48,217,44}, {2,217,48,48}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[1236];
-  return cfy1_big_sign(&tape, 55, 217, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 43, 217, in, 12, work, cache);
 }
 
 // The sign of a product, factor by factor.
@@ -681,24 +791,22 @@ CFY1_OUTLINE int cfy_compare_circle_events_product(const double *a, const double
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_9(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {1,44,0,0}, {0,48,2,0}, {0,52,0,0},
-      {3,56,48,52}, {0,48,5,0}, {3,92,48,0}, {4,128,56,92}, {0,48,3,0}, {3,198,48,0}, {0,0,4,0}, {3,234,0,52},
-      {4,270,198,234}, {3,340,128,270}, {0,0,8,0}, {0,48,6,0}, {3,128,0,48}, {0,0,11,0}, {3,270,0,4},
-      {4,410,128,270}, {0,0,9,0}, {3,480,0,4}, {0,0,10,0}, {3,516,0,48}, {4,552,480,516}, {3,622,410,552},
-      {4,692,340,622}, {4,828,44,692}, {4,964,8,828}, {4,410,234,234}, {4,552,92,92}, {2,692,410,552},
-      {4,762,56,692}, {4,410,56,56}, {4,552,198,198}, {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133},
-      {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270}, {2,762,410,552}, {4,1133,128,762}, {4,410,128,128},
-      {4,128,480,480}, {2,552,410,128}, {4,1508,516,552}, {3,1611,1133,1508}, {4,1714,1611,340},
-      {3,1883,1339,1714}, {2,1339,964,1883}, {4,935,1339,44}, {4,1714,935,935}, {4,128,44,622},
-      {4,1339,1236,128}, {4,2048,1339,1339}, {4,1104,198,692}, {4,622,92,865}, {3,832,1104,622},
-      {4,1104,832,128}, {4,1273,1104,1104}, {2,2382,2048,1273}, {2,1104,1714,2382}, {4,48,44,340},
-      {4,306,1611,48}, {4,1438,306,306}, {4,118,480,762}, {4,306,270,552}, {3,409,118,306}, {4,118,409,48},
-      {4,287,118,118}, {2,1772,1438,287}, {3,0,1104,1772}, {4,1104,0,0}, {2,0,935,935}, {4,169,0,0},
-      {4,2716,169,2382}, {3,0,1104,2716}};
+  static const cfy1_step steps[] = {{6,8,1,7}, {1,44,0,0}, {6,56,2,0}, {6,92,5,1}, {4,128,56,92}, {6,198,3,1},
+      {6,234,4,0}, {4,270,198,234}, {3,340,128,270}, {6,128,8,6}, {6,270,11,7}, {4,410,128,270}, {6,480,9,7},
+      {6,516,10,6}, {4,552,480,516}, {3,622,410,552}, {4,692,340,622}, {4,828,44,692}, {4,964,8,828},
+      {4,410,234,234}, {4,552,92,92}, {2,692,410,552}, {4,762,56,692}, {4,410,56,56}, {4,552,198,198},
+      {2,865,410,552}, {4,1133,234,865}, {3,1236,762,1133}, {4,1339,1236,622}, {4,410,516,516}, {4,552,270,270},
+      {2,762,410,552}, {4,1133,128,762}, {4,410,128,128}, {4,128,480,480}, {2,552,410,128}, {4,1508,516,552},
+      {3,1611,1133,1508}, {4,1714,1611,340}, {3,1883,1339,1714}, {2,1339,964,1883}, {4,935,1339,44},
+      {4,1714,935,935}, {4,128,44,622}, {4,1339,1236,128}, {4,2048,1339,1339}, {4,1104,198,692}, {4,622,92,865},
+      {3,832,1104,622}, {4,1104,832,128}, {4,1273,1104,1104}, {2,2382,2048,1273}, {2,1104,1714,2382},
+      {4,48,44,340}, {4,306,1611,48}, {4,1438,306,306}, {4,118,480,762}, {4,306,270,552}, {3,409,118,306},
+      {4,118,409,48}, {4,287,118,118}, {2,1772,1438,287}, {3,0,1104,1772}, {4,1104,0,0}, {2,0,935,935},
+      {4,169,0,0}, {4,2716,169,2382}, {3,0,1104,2716}};
   static const double constants[] = {2.0};
   const cfy1_tape tape = {steps, constants, 0, 0};
   int64_t work[3380];
-  return cfy1_big_sign(&tape, 80, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 68, 0, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
@@ -737,11 +845,11 @@ CFY1_OUTLINE int cfy_compare_circle_events_surd_3(const double *a, const double 
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_compare_circle_events_exact_10(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,2,0}, {0,4,0,0}, {3,8,0,4}, {0,0,5,0}, {0,44,1,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,3,0}, {3,8,0,44}, {0,0,4,0}, {3,44,0,4}, {4,154,8,44}, {3,0,84,154}};
+  static const cfy1_step steps[] = {{6,8,2,0}, {6,48,5,1}, {4,84,8,48}, {6,8,3,1}, {6,44,4,0}, {4,154,8,44},
+      {3,0,84,154}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[224];
-  return cfy1_big_sign(&tape, 13, 0, in, 6, work, cache);
+  return cfy1_big_sign(&tape, 7, 0, in, 6, work, cache);
 }
 
 // The sign of a product, factor by factor.
@@ -857,14 +965,16 @@ CFY1_PUBLIC int certify_compare_circle_events_filter(const double *a, const doub
   const double t6 = cfy1_abs(t2);
   const double t7 = cfy1_abs(t3);
   const double t8 = cfy1_abs(t4);
-  const double t9 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower) * cfy1_max(t6, cfy_compare_circle_events_bfs_lower) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower);
+  const double t9 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower) * cfy1_max(t6,
+      cfy_compare_circle_events_bfs_lower) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower) * cfy1_max(t8,
+      cfy_compare_circle_events_bfs_lower);
   const double magnitude = 2.0 * t9;
   const double threshold = cfy_compare_circle_events_bfs_delta * magnitude;
   const double t10 = cfy1_max(cfy1_max(t5, t6), cfy1_max(t7, t8));
   int sign1 = 0;
   if (CFY1_LIKELY(cfy1_abs(scale1) > threshold && t10 < cfy_compare_circle_events_bfs_upper)) {
     CERTIFY_TRACE("bfs");
-    sign1 = scale1 > 0 ? 1 : -1;
+    sign1 = cfy1_has_no_minus(scale1) ? 1 : -1;
   } else {
     return CERTIFY_UNKNOWN;
   }
@@ -878,27 +988,33 @@ CFY1_PUBLIC int certify_compare_circle_events_filter(const double *a, const doub
   const double t16 = cfy1_abs(t12);
   const double t17 = cfy1_abs(t13);
   const double t18 = cfy1_abs(t14);
-  const double t19 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower) * cfy1_max(t16, cfy_compare_circle_events_bfs_lower) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower);
+  const double t19 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower) * cfy1_max(t16,
+      cfy_compare_circle_events_bfs_lower) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower) * cfy1_max(t18,
+      cfy_compare_circle_events_bfs_lower);
   const double magnitude_2 = 2.0 * t19;
   const double threshold_2 = cfy_compare_circle_events_bfs_delta * magnitude_2;
   const double t20 = cfy1_max(cfy1_max(t15, t16), cfy1_max(t17, t18));
   int sign2 = 0;
   if (CFY1_LIKELY(cfy1_abs(scale2) > threshold_2 && t20 < cfy_compare_circle_events_bfs_upper)) {
     CERTIFY_TRACE("bfs");
-    sign2 = scale2 > 0 ? 1 : -1;
+    sign2 = cfy1_has_no_minus(scale2) ? 1 : -1;
   } else {
     return CERTIFY_UNKNOWN;
   }
   if (sign2 == 0) return CERTIFY_UNKNOWN;
   const double value = cfy1_pin(scale1 * scale2);
-  const double t21 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t6, cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower_2);
-  const double t22 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t16, cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower_2);
+  const double t21 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t6,
+      cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t7,
+      cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower_2);
+  const double t22 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t16,
+      cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t17,
+      cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower_2);
   const double magnitude_3 = 2.0 * t21 * (2.0 * t22);
   const double threshold_3 = cfy_compare_circle_events_bfs_delta_2 * magnitude_3;
   int sign3 = 0;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold_3 && cfy1_max(t10, t20) < cfy_compare_circle_events_bfs_upper_2)) {
     CERTIFY_TRACE("bfs");
-    sign3 = value > 0 ? 1 : -1;
+    sign3 = cfy1_has_no_minus(value) ? 1 : -1;
   } else {
     return CERTIFY_UNKNOWN;
   }
@@ -955,7 +1071,8 @@ CFY1_PUBLIC int certify_compare_circle_events_filter(const double *a, const doub
   const double t66 = (t58 / cfy1_sqrt(t59) + t62 / cfy1_sqrt(t63)) * t65;
   const double magnitude_4 = t55 + t66 / t64;
   const double threshold_4 = cfy_compare_circle_events_bfs_delta_3 * magnitude_4;
-  const double t67 = cfy1_max(cfy1_max(cfy1_max(cfy1_max(t34, t5), t8), cfy1_max(t6, t7)), cfy1_max(cfy1_max(t15, t18), cfy1_max(t16, t17)));
+  const double t67 = cfy1_max(cfy1_max(cfy1_max(cfy1_max(t34, t5), t8), cfy1_max(t6, t7)),
+      cfy1_max(cfy1_max(t15, t18), cfy1_max(t16, t17)));
   const double t68 = t58 / t59;
   const double t69 = t62 / t63;
   if (sign1 < 0) {
@@ -978,8 +1095,7 @@ CFY1_PUBLIC int certify_compare_circle_events_filter(const double *a, const doub
         t68 < cfy_compare_circle_events_bfs_ratio && t69 < cfy_compare_circle_events_bfs_ratio &&
         t65 < cfy_compare_circle_events_bfs_ratio)) {
       CERTIFY_TRACE("bfs");
-      if (value_2 > 0) return 1;
-      return -1;
+      return cfy1_has_no_minus(value_2) ? 1 : -1;
     }
     return CERTIFY_UNKNOWN;
   }
@@ -990,8 +1106,7 @@ CFY1_PUBLIC int certify_compare_circle_events_filter(const double *a, const doub
         t68 < cfy_compare_circle_events_bfs_ratio && t69 < cfy_compare_circle_events_bfs_ratio &&
         t65 < cfy_compare_circle_events_bfs_ratio)) {
       CERTIFY_TRACE("bfs");
-      if (value_3 > 0) return 1;
-      return -1;
+      return cfy1_has_no_minus(value_3) ? 1 : -1;
     }
     return CERTIFY_UNKNOWN;
   }
@@ -1014,14 +1129,16 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
   const double t6 = cfy1_abs(t2);
   const double t7 = cfy1_abs(t3);
   const double t8 = cfy1_abs(t4);
-  const double t9 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower) * cfy1_max(t6, cfy_compare_circle_events_bfs_lower) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower);
+  const double t9 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower) * cfy1_max(t6,
+      cfy_compare_circle_events_bfs_lower) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower) * cfy1_max(t8,
+      cfy_compare_circle_events_bfs_lower);
   const double magnitude = 2.0 * t9;
   const double threshold = cfy_compare_circle_events_bfs_delta * magnitude;
   const double t10 = cfy1_max(cfy1_max(t5, t6), cfy1_max(t7, t8));
   int sign1 = 0;
   if (CFY1_LIKELY(cfy1_abs(scale1) > threshold && t10 < cfy_compare_circle_events_bfs_upper)) {
     CERTIFY_TRACE("bfs");
-    sign1 = scale1 > 0 ? 1 : -1;
+    sign1 = cfy1_has_no_minus(scale1) ? 1 : -1;
   } else {
     sign1 = cfy_compare_circle_events_slow1(a, b, c, d, e, f);
     if (sign1 == CERTIFY_UNKNOWN) return CERTIFY_UNKNOWN;
@@ -1036,27 +1153,33 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
   const double t16 = cfy1_abs(t12);
   const double t17 = cfy1_abs(t13);
   const double t18 = cfy1_abs(t14);
-  const double t19 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower) * cfy1_max(t16, cfy_compare_circle_events_bfs_lower) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower);
+  const double t19 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower) * cfy1_max(t16,
+      cfy_compare_circle_events_bfs_lower) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower) * cfy1_max(t18,
+      cfy_compare_circle_events_bfs_lower);
   const double magnitude_2 = 2.0 * t19;
   const double threshold_2 = cfy_compare_circle_events_bfs_delta * magnitude_2;
   const double t20 = cfy1_max(cfy1_max(t15, t16), cfy1_max(t17, t18));
   int sign2 = 0;
   if (CFY1_LIKELY(cfy1_abs(scale2) > threshold_2 && t20 < cfy_compare_circle_events_bfs_upper)) {
     CERTIFY_TRACE("bfs");
-    sign2 = scale2 > 0 ? 1 : -1;
+    sign2 = cfy1_has_no_minus(scale2) ? 1 : -1;
   } else {
     sign2 = cfy_compare_circle_events_slow2(a, b, c, d, e, f);
   }
   if (sign2 == 0) return CERTIFY_UNKNOWN;
   const double value = cfy1_pin(scale1 * scale2);
-  const double t21 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t6, cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t7, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower_2);
-  const double t22 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t16, cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t17, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower_2);
+  const double t21 = cfy1_max(t5, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t6,
+      cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t7,
+      cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t8, cfy_compare_circle_events_bfs_lower_2);
+  const double t22 = cfy1_max(t15, cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t16,
+      cfy_compare_circle_events_bfs_lower_2) + cfy1_max(t17,
+      cfy_compare_circle_events_bfs_lower_2) * cfy1_max(t18, cfy_compare_circle_events_bfs_lower_2);
   const double magnitude_3 = 2.0 * t21 * (2.0 * t22);
   const double threshold_3 = cfy_compare_circle_events_bfs_delta_2 * magnitude_3;
   int sign3 = 0;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold_3 && cfy1_max(t10, t20) < cfy_compare_circle_events_bfs_upper_2)) {
     CERTIFY_TRACE("bfs");
-    sign3 = value > 0 ? 1 : -1;
+    sign3 = cfy1_has_no_minus(value) ? 1 : -1;
   } else {
     sign3 = cfy_compare_circle_events_slow3(a, b, c, d, e, f);
   }
@@ -1113,7 +1236,8 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
   const double t66 = (t58 / cfy1_sqrt(t59) + t62 / cfy1_sqrt(t63)) * t65;
   const double magnitude_4 = t55 + t66 / t64;
   const double threshold_4 = cfy_compare_circle_events_bfs_delta_3 * magnitude_4;
-  const double t67 = cfy1_max(cfy1_max(cfy1_max(cfy1_max(t34, t5), t8), cfy1_max(t6, t7)), cfy1_max(cfy1_max(t15, t18), cfy1_max(t16, t17)));
+  const double t67 = cfy1_max(cfy1_max(cfy1_max(cfy1_max(t34, t5), t8), cfy1_max(t6, t7)),
+      cfy1_max(cfy1_max(t15, t18), cfy1_max(t16, t17)));
   const double t68 = t58 / t59;
   const double t69 = t62 / t63;
   if (sign1 < 0) {
@@ -1136,8 +1260,7 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
         t68 < cfy_compare_circle_events_bfs_ratio && t69 < cfy_compare_circle_events_bfs_ratio &&
         t65 < cfy_compare_circle_events_bfs_ratio)) {
       CERTIFY_TRACE("bfs");
-      if (value_2 > 0) return 1;
-      return -1;
+      return cfy1_has_no_minus(value_2) ? 1 : -1;
     }
     return cfy_compare_circle_events_slow4(a, b, c, d, e, f);
   }
@@ -1148,125 +1271,130 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
         t68 < cfy_compare_circle_events_bfs_ratio && t69 < cfy_compare_circle_events_bfs_ratio &&
         t65 < cfy_compare_circle_events_bfs_ratio)) {
       CERTIFY_TRACE("bfs");
-      if (value_3 > 0) return 1;
-      return -1;
+      return cfy1_has_no_minus(value_3) ? 1 : -1;
     }
     return cfy_compare_circle_events_slow5(a, b, c, d, e, f);
   }
   return CERTIFY_UNKNOWN;
 }
 
-// The first stage on whole vectors of type cfy_V. It gives the row at which it stopped.
+// The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_compare_circle_events_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_compare_circle_events_lanes##cfy_lanes(size_t row, size_t end_2, const double *a, \
+  CFY1_OUTLINE size_t cfy_compare_circle_events_lanes##cfy_lanes(size_t row, size_t n, const double *a, \
       const double *b, const double *c, const double *d, const double *e, const double *f, int8_t *signs) { \
-    for (; end_2 - row >= cfy_lanes; row += cfy_lanes) { \
-      const cfy_V ax = cfy_V##_axis(a + 2 * row, 2, 0), ay = cfy_V##_axis(a + 2 * row, 2, 1); \
-      const cfy_V bx = cfy_V##_axis(b + 2 * row, 2, 0), by = cfy_V##_axis(b + 2 * row, 2, 1); \
-      const cfy_V cx = cfy_V##_axis(c + 2 * row, 2, 0), cy = cfy_V##_axis(c + 2 * row, 2, 1); \
-      const cfy_V dx = cfy_V##_axis(d + 2 * row, 2, 0), dy = cfy_V##_axis(d + 2 * row, 2, 1); \
-      const cfy_V ex = cfy_V##_axis(e + 2 * row, 2, 0), ey = cfy_V##_axis(e + 2 * row, 2, 1); \
-      const cfy_V fx = cfy_V##_axis(f + 2 * row, 2, 0), fy = cfy_V##_axis(f + 2 * row, 2, 1); \
-      const cfy_V t1 = bx - ax; \
-      const cfy_V t2 = cy - ay; \
-      const cfy_V t3 = by - ay; \
-      const cfy_V t4 = cx - ax; \
-      const cfy_V value = cfy_V##_pin(cfy_V##_all(2.0) * (t1 * t2 - t3 * t4)); \
-      const cfy_V t5 = cfy_V##_abs(t1); \
-      const cfy_V t6 = cfy_V##_abs(t2); \
-      const cfy_V t7 = cfy_V##_abs(t3); \
-      const cfy_V t8 = cfy_V##_abs(t4); \
-      const cfy_V t9 = cfy_V##_max(t5, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t6, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) + cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t8, cfy_V##_all(cfy_compare_circle_events_bfs_lower)); \
-      const cfy_V magnitude = cfy_V##_all(2.0) * t9; \
+    for (; n - row >= cfy_lanes; row += cfy_lanes) { \
+      const cfy_V bx_ax = cfy_V##_difference(b + 2 * row, a + 2 * row, 2, 0); \
+      const cfy_V cy_ay = cfy_V##_difference(c + 2 * row, a + 2 * row, 2, 1); \
+      const cfy_V by_ay = cfy_V##_difference(b + 2 * row, a + 2 * row, 2, 1); \
+      const cfy_V cx_ax = cfy_V##_difference(c + 2 * row, a + 2 * row, 2, 0); \
+      const cfy_V ex_dx = cfy_V##_difference(e + 2 * row, d + 2 * row, 2, 0); \
+      const cfy_V fy_dy = cfy_V##_difference(f + 2 * row, d + 2 * row, 2, 1); \
+      const cfy_V ey_dy = cfy_V##_difference(e + 2 * row, d + 2 * row, 2, 1); \
+      const cfy_V fx_dx = cfy_V##_difference(f + 2 * row, d + 2 * row, 2, 0); \
+      const cfy_V ay_dy = cfy_V##_difference(a + 2 * row, d + 2 * row, 2, 1); \
+      const cfy_V value = cfy_V##_pin(cfy_V##_all(2.0) * (bx_ax * cy_ay - by_ay * cx_ax)); \
+      const cfy_V t1 = cfy_V##_abs(bx_ax); \
+      const cfy_V t2 = cfy_V##_abs(cy_ay); \
+      const cfy_V t3 = cfy_V##_abs(by_ay); \
+      const cfy_V t4 = cfy_V##_abs(cx_ax); \
+      const cfy_V t5 = cfy_V##_max(t1, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t2, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)) + cfy_V##_max(t3, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t4, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)); \
+      const cfy_V magnitude = cfy_V##_all(2.0) * t5; \
       const cfy_V threshold = cfy_V##_all(cfy_compare_circle_events_bfs_delta) * magnitude; \
-      const cfy_V t10 = cfy_V##_max(cfy_V##_max(t5, t6), cfy_V##_max(t7, t8)); \
-      const cfy_V t11 = ex - dx; \
-      const cfy_V t12 = fy - dy; \
-      const cfy_V t13 = ey - dy; \
-      const cfy_V t14 = fx - dx; \
-      const cfy_V value_2 = cfy_V##_pin(cfy_V##_all(2.0) * (t11 * t12 - t13 * t14)); \
-      const cfy_V t15 = cfy_V##_abs(t11); \
-      const cfy_V t16 = cfy_V##_abs(t12); \
-      const cfy_V t17 = cfy_V##_abs(t13); \
-      const cfy_V t18 = cfy_V##_abs(t14); \
-      const cfy_V t19 = cfy_V##_max(t15, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t16, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) + cfy_V##_max(t17, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t18, cfy_V##_all(cfy_compare_circle_events_bfs_lower)); \
-      const cfy_V magnitude_2 = cfy_V##_all(2.0) * t19; \
+      const cfy_V t6 = cfy_V##_max(cfy_V##_max(t1, t2), cfy_V##_max(t3, t4)); \
+      const cfy_V value_2 = cfy_V##_pin(cfy_V##_all(2.0) * (ex_dx * fy_dy - ey_dy * fx_dx)); \
+      const cfy_V t7 = cfy_V##_abs(ex_dx); \
+      const cfy_V t8 = cfy_V##_abs(fy_dy); \
+      const cfy_V t9 = cfy_V##_abs(ey_dy); \
+      const cfy_V t10 = cfy_V##_abs(fx_dx); \
+      const cfy_V t11 = cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t8, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)) + cfy_V##_max(t9, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)) * cfy_V##_max(t10, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower)); \
+      const cfy_V magnitude_2 = cfy_V##_all(2.0) * t11; \
       const cfy_V threshold_2 = cfy_V##_all(cfy_compare_circle_events_bfs_delta) * magnitude_2; \
-      const cfy_V t20 = cfy_V##_max(cfy_V##_max(t15, t16), cfy_V##_max(t17, t18)); \
+      const cfy_V t12 = cfy_V##_max(cfy_V##_max(t7, t8), cfy_V##_max(t9, t10)); \
       const cfy_V value_3 = cfy_V##_pin(value * value_2); \
-      const cfy_V t21 = cfy_V##_max(t5, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t6, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) + cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t8, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)); \
-      const cfy_V t22 = cfy_V##_max(t15, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t16, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) + cfy_V##_max(t17, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t18, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)); \
-      const cfy_V magnitude_3 = cfy_V##_all(2.0) * t21 * (cfy_V##_all(2.0) * t22); \
+      const cfy_V t13 = cfy_V##_max(t1, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t2, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) + cfy_V##_max(t3, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t4, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)); \
+      const cfy_V t14 = cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t8, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) + cfy_V##_max(t9, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)) * cfy_V##_max(t10, \
+          cfy_V##_all(cfy_compare_circle_events_bfs_lower_2)); \
+      const cfy_V magnitude_3 = cfy_V##_all(2.0) * t13 * (cfy_V##_all(2.0) * t14); \
       const cfy_V threshold_3 = cfy_V##_all(cfy_compare_circle_events_bfs_delta_2) * magnitude_3; \
-      const cfy_V t23 = ay - dy; \
-      const cfy_V t24 = t4 * t4 + t2 * t2; \
-      const cfy_V t25 = t1 * t1 + t3 * t3; \
-      const cfy_V t26 = t1 * t24 - t4 * t25; \
-      const cfy_V t27 = t14 * t14 + t12 * t12; \
-      const cfy_V t28 = t11 * t11 + t13 * t13; \
-      const cfy_V t29 = t11 * t27 - t14 * t28; \
-      const cfy_V t30 = t23 + (t26 / value - t29 / value_2); \
-      const cfy_V t31 = t26 * value_2; \
-      const cfy_V t32 = (t3 * t24 - t2 * t25) * value_2; \
+      const cfy_V t15 = cx_ax * cx_ax + cy_ay * cy_ay; \
+      const cfy_V t16 = bx_ax * bx_ax + by_ay * by_ay; \
+      const cfy_V t17 = bx_ax * t15 - cx_ax * t16; \
+      const cfy_V t18 = fx_dx * fx_dx + fy_dy * fy_dy; \
+      const cfy_V t19 = ex_dx * ex_dx + ey_dy * ey_dy; \
+      const cfy_V t20 = ex_dx * t18 - fx_dx * t19; \
+      const cfy_V t21 = ay_dy + (t17 / value - t20 / value_2); \
+      const cfy_V t22 = t17 * value_2; \
+      const cfy_V t23 = (by_ay * t15 - cy_ay * t16) * value_2; \
+      const cfy_V t24 = t22 * t22 + t23 * t23; \
+      const cfy_V t25 = t20 * value; \
+      const cfy_V t26 = (ey_dy * t18 - fy_dy * t19) * value; \
+      const cfy_V t27 = t25 * t25 + t26 * t26; \
+      const cfy_V t28 = (cfy_V##_sqrt(t24) - cfy_V##_sqrt(t27)) / value_3; \
+      const cfy_V value_4 = cfy_V##_pin(t21 - t28); \
+      const cfy_V t29 = cfy_V##_abs(ay_dy); \
+      const cfy_V t30 = cfy_V##_max(t1, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t31 = cfy_V##_max(t4, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t32 = cfy_V##_max(t2, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
       const cfy_V t33 = t31 * t31 + t32 * t32; \
-      const cfy_V t34 = t29 * value; \
-      const cfy_V t35 = (t13 * t27 - t12 * t28) * value; \
-      const cfy_V t36 = t34 * t34 + t35 * t35; \
-      const cfy_V t37 = (cfy_V##_sqrt(t33) - cfy_V##_sqrt(t36)) / value_3; \
-      const cfy_V value_4 = cfy_V##_pin(t30 - t37); \
-      const cfy_V t38 = cfy_V##_abs(t23); \
-      const cfy_V t39 = cfy_V##_max(t5, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t40 = cfy_V##_max(t8, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t41 = cfy_V##_max(t6, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t42 = t40 * t40 + t41 * t41; \
-      const cfy_V t43 = cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t44 = t39 * t39 + t43 * t43; \
-      const cfy_V t45 = t39 * t42 + t40 * t44; \
-      const cfy_V t46 = cfy_V##_all(2.0) * (t39 * t41 + t43 * t40); \
-      const cfy_V t47 = cfy_V##_max(cfy_V##_abs(value), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
-      const cfy_V t48 = t46 / t47; \
-      const cfy_V t49 = cfy_V##_max(t15, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t50 = cfy_V##_max(t18, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t51 = cfy_V##_max(t16, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t52 = t50 * t50 + t51 * t51; \
-      const cfy_V t53 = cfy_V##_max(t17, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
-      const cfy_V t54 = t49 * t49 + t53 * t53; \
-      const cfy_V t55 = t49 * t52 + t50 * t54; \
-      const cfy_V t56 = cfy_V##_all(2.0) * (t49 * t51 + t53 * t50); \
-      const cfy_V t57 = cfy_V##_max(cfy_V##_abs(value_2), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
-      const cfy_V t58 = t56 / t57; \
-      const cfy_V t59 = cfy_V##_max(t38, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)) + (t45 * t48 / t47 + t55 * t58 / t57); \
-      const cfy_V t60 = t45 * t56; \
-      const cfy_V t61 = (t43 * t42 + t41 * t44) * t56; \
-      const cfy_V t62 = t60 * t60 + t61 * t61; \
-      const cfy_V t63 = cfy_V##_max(t33, cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
-      const cfy_V t64 = t55 * t46; \
-      const cfy_V t65 = (t53 * t52 + t51 * t54) * t46; \
-      const cfy_V t66 = t64 * t64 + t65 * t65; \
-      const cfy_V t67 = cfy_V##_max(t36, cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
-      const cfy_V t68 = cfy_V##_max(cfy_V##_abs(value_3), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
-      const cfy_V t69 = t46 * t56 / t68; \
-      const cfy_V t70 = (t62 / cfy_V##_sqrt(t63) + t66 / cfy_V##_sqrt(t67)) * t69; \
-      const cfy_V magnitude_4 = t59 + t70 / t68; \
+      const cfy_V t34 = cfy_V##_max(t3, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t35 = t30 * t30 + t34 * t34; \
+      const cfy_V t36 = t30 * t33 + t31 * t35; \
+      const cfy_V t37 = cfy_V##_all(2.0) * (t30 * t32 + t34 * t31); \
+      const cfy_V t38 = cfy_V##_max(cfy_V##_abs(value), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
+      const cfy_V t39 = t37 / t38; \
+      const cfy_V t40 = cfy_V##_max(t7, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t41 = cfy_V##_max(t10, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t42 = cfy_V##_max(t8, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t43 = t41 * t41 + t42 * t42; \
+      const cfy_V t44 = cfy_V##_max(t9, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)); \
+      const cfy_V t45 = t40 * t40 + t44 * t44; \
+      const cfy_V t46 = t40 * t43 + t41 * t45; \
+      const cfy_V t47 = cfy_V##_all(2.0) * (t40 * t42 + t44 * t41); \
+      const cfy_V t48 = cfy_V##_max(cfy_V##_abs(value_2), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
+      const cfy_V t49 = t47 / t48; \
+      const cfy_V t50 = cfy_V##_max(t29, cfy_V##_all(cfy_compare_circle_events_bfs_lower_3)) + (t36 * t39 / t38 \
+          + t46 * t49 / t48); \
+      const cfy_V t51 = t36 * t47; \
+      const cfy_V t52 = (t34 * t33 + t32 * t35) * t47; \
+      const cfy_V t53 = t51 * t51 + t52 * t52; \
+      const cfy_V t54 = cfy_V##_max(t24, cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
+      const cfy_V t55 = t46 * t37; \
+      const cfy_V t56 = (t44 * t43 + t42 * t45) * t37; \
+      const cfy_V t57 = t55 * t55 + t56 * t56; \
+      const cfy_V t58 = cfy_V##_max(t27, cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
+      const cfy_V t59 = cfy_V##_max(cfy_V##_abs(value_3), cfy_V##_all(cfy_compare_circle_events_bfs_tiny)); \
+      const cfy_V t60 = t37 * t47 / t59; \
+      const cfy_V t61 = (t53 / cfy_V##_sqrt(t54) + t57 / cfy_V##_sqrt(t58)) * t60; \
+      const cfy_V magnitude_4 = t50 + t61 / t59; \
       const cfy_V threshold_4 = cfy_V##_all(cfy_compare_circle_events_bfs_delta_3) * magnitude_4; \
-      const cfy_V t71 = cfy_V##_max(cfy_V##_max(cfy_V##_max(cfy_V##_max(t38, t5), t8), cfy_V##_max(t6, t7)), cfy_V##_max(cfy_V##_max(t15, t18), cfy_V##_max(t16, t17))); \
-      const cfy_V t72 = t62 / t63; \
-      const cfy_V t73 = t66 / t67; \
-      const cfy_V value_5 = cfy_V##_pin(t30 + t37); \
+      const cfy_V t62 = cfy_V##_max(cfy_V##_max(cfy_V##_max(cfy_V##_max(t29, t1), t4), cfy_V##_max(t2, t3)), \
+          cfy_V##_max(cfy_V##_max(t7, t10), cfy_V##_max(t8, t9))); \
+      const cfy_V t63 = t53 / t54; \
+      const cfy_V t64 = t57 / t58; \
+      const cfy_V value_5 = cfy_V##_pin(t21 + t28); \
       const cfy_V##_int sure = cfy_V##_less(threshold, cfy_V##_abs(value)) & \
-          cfy_V##_less(t10, cfy_V##_all(cfy_compare_circle_events_bfs_upper)) & \
-          cfy_V##_less(threshold_2, cfy_V##_abs(value_2)) & \
-          cfy_V##_less(t20, cfy_V##_all(cfy_compare_circle_events_bfs_upper)) & \
-          cfy_V##_less(threshold_3, cfy_V##_abs(value_3)) & \
-          cfy_V##_less(cfy_V##_max(t10, t20), cfy_V##_all(cfy_compare_circle_events_bfs_upper_2)) & \
-          cfy_V##_less(threshold_4, cfy_V##_abs(value_4)) & \
-          cfy_V##_less(t71, cfy_V##_all(cfy_compare_circle_events_bfs_upper_3)) & \
-          cfy_V##_less(t48, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
-          cfy_V##_less(t58, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
-          cfy_V##_less(t72, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
-          cfy_V##_less(t73, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
-          cfy_V##_less(t69, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
-          cfy_V##_less(threshold_4, cfy_V##_abs(value_5)); \
+          cfy_V##_less(threshold_2, cfy_V##_abs(value_2)) & cfy_V##_less(threshold_3, cfy_V##_abs(value_3)) & \
+          cfy_V##_less(threshold_4, cfy_V##_abs(value_4)) & cfy_V##_less(threshold_4, cfy_V##_abs(value_5)) & \
+          cfy_V##_less(t6, cfy_V##_all(cfy_compare_circle_events_bfs_upper)) & \
+          cfy_V##_less(t12, cfy_V##_all(cfy_compare_circle_events_bfs_upper)) & \
+          cfy_V##_less(cfy_V##_max(t6, t12), cfy_V##_all(cfy_compare_circle_events_bfs_upper_2)) & \
+          cfy_V##_less(t62, cfy_V##_all(cfy_compare_circle_events_bfs_upper_3)) & \
+          cfy_V##_less(t39, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
+          cfy_V##_less(t49, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
+          cfy_V##_less(t63, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
+          cfy_V##_less(t64, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)) & \
+          cfy_V##_less(t60, cfy_V##_all(cfy_compare_circle_events_bfs_ratio)); \
       const cfy_V##_int step1 = cfy_V##_sign(value_5); \
       const cfy_V##_int step2 = cfy_V##_sign(value_4); \
       const cfy_V##_int step3 = cfy_V##_pick(cfy_V##_less(value_2, cfy_V##_all(0)), step2, step1); \
@@ -1275,23 +1403,27 @@ CFY1_PUBLIC int certify_compare_circle_events(const double *a, const double *b, 
       const cfy_V##_int step6 = cfy_V##_pick(cfy_V##_less(value_3, cfy_V##_all(0)), step5, step5); \
       const cfy_V##_int step7 = cfy_V##_pick(cfy_V##_less(value_2, cfy_V##_all(0)), step6, step6); \
       const cfy_V##_int step8 = cfy_V##_pick(cfy_V##_less(value, cfy_V##_all(0)), step7, step7); \
-      cfy_V##_store(signs + row, cfy_V##_pick(sure, step8, cfy_V##_small(CERTIFY_UNKNOWN))); \
+      if (cfy_V##_store(signs + row, cfy_V##_pick(sure, step8, cfy_V##_small(CERTIFY_UNKNOWN)))) { \
+        return row + cfy_lanes; \
+      } \
     } \
     return row; \
   }
 CFY1_KERNELS(CFY_compare_circle_events_KERNEL)
 
-// Each argument is an array of n rows, one after another. None may overlap signs.
+// Each argument is an array of n rows. None may overlap signs.
 CFY1_PUBLIC void certify_compare_circle_events_batch(size_t n, const double *a, const double *b,
     const double *c, const double *d, const double *e, const double *f, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t end_2 = CFY1_DISPATCH(cfy_compare_circle_events_lanes, (row, n - row < 128 ? n : row + 128, a, b,
-        c, d, e, f, signs));
-    if (end_2 <= row) break;
-    for (; (row = cfy1_next_unknown(signs, row, end_2)) < end_2; row++) {
-      signs[row] = (int8_t)certify_compare_circle_events(a + 2 * row, b + 2 * row, c + 2 * row, d + 2 * row,
-          e + 2 * row, f + 2 * row);
+    const size_t stop = CFY1_DISPATCH(cfy_compare_circle_events_lanes, (row, n, a, b, c, d, e, f, signs));
+    if (stop <= row) break;
+    if (stop - row > 8) row = stop - 8;
+    for (; row < stop; row++) {
+      if (signs[row] == CERTIFY_UNKNOWN) {
+        signs[row] = (int8_t)certify_compare_circle_events(a + 2 * row, b + 2 * row, c + 2 * row, d + 2 * row,
+            e + 2 * row, f + 2 * row);
+      }
     }
   }
   for (; row < n; row++) {

@@ -14,7 +14,7 @@ Open Scope R_scope.
 
 Definition bfs_delta := Dyadic 1426759683 (-81).
 Definition bfs_delta_2 := Dyadic 392358913 (-78).
-Definition bfs_delta_3 := Dyadic 3067534343 (-79).
+Definition bfs_delta_3 := Dyadic 1533767201 (-78).
 Definition bfs_lower := Dyadic 1 (-449).
 Definition bfs_lower_2 := Dyadic 1 (-225).
 Definition bfs_lower_3 := Dyadic 1 (-90).

@@ -12,7 +12,7 @@
 From Certify Require Import Filters.
 Open Scope R_scope.
 
-Definition bfs_delta := Dyadic 243831 (-68).
+Definition bfs_delta := Dyadic 3994927173 (-82).
 Definition bfs_lower := Dyadic 1 (-449).
 Definition bfs_ratio := Dyadic 1 24.
 Definition bfs_tiny := Dyadic 1 (-960).

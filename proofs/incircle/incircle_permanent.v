@@ -12,9 +12,9 @@
 From Certify Require Import Filters.
 Open Scope R_scope.
 
-Definition permanent_delta := Dyadic 335708161 (-78).
+Definition permanent_delta := Dyadic 2417098759 (-81).
 Definition permanent_lower := Dyadic 1 (-225).
-Definition permanent_upper := Dyadic 1 506.
+Definition permanent_upper := Dyadic 1 253.
 
 Definition incircle_expression (ax ay bx by' cx cy dx dy : R) : R :=
   define part1 := bx - dx in
@@ -30,33 +30,35 @@ Definition incircle_expression (ax ay bx by' cx cy dx dy : R) : R :=
 
 Definition incircle_filter : filter := {|
   program :=
-    [Line 1 (Input 2); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 5); Line 5 (Input 7);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 4); Line 9 (Sub 8 2); Line 10 (Input 3);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 0);
-     Line 15 (Sub 14 2); Line 16 (Mul 15 15); Line 17 (Input 1); Line 18 (Sub 17 5);
-     Line 19 (Mul 18 18); Line 20 (Add 16 19); Line 21 (Mul 13 20); Line 22 (Mul 15 6);
-     Line 23 (Mul 9 18); Line 24 (Sub 22 23); Line 25 (Mul 3 3); Line 26 (Mul 11 11);
-     Line 27 (Add 25 26); Line 28 (Mul 24 27); Line 29 (Sub 21 28); Line 30 (Mul 15 11);
-     Line 31 (Mul 3 18); Line 32 (Sub 30 31); Line 33 (Mul 9 9); Line 34 (Mul 6 6);
-     Line 35 (Add 33 34); Line 36 (Mul 32 35); Line 37 (Add 29 36);
-     Line 38 (Constant permanent_delta); Line 39 (Abs 3); Line 40 (Constant permanent_lower);
-     Line 41 (Max 39 40); Line 42 (Abs 6); Line 43 (Max 42 40); Line 44 (Mul 41 43);
-     Line 45 (Abs 9); Line 46 (Max 45 40); Line 47 (Abs 11); Line 48 (Max 47 40);
-     Line 49 (Mul 46 48); Line 50 (Add 44 49); Line 51 (Const 1 (-449)); Line 52 (Add 20 51);
-     Line 53 (Mul 50 52); Line 54 (Abs 15); Line 55 (Max 54 40); Line 56 (Mul 55 43);
-     Line 57 (Abs 18); Line 58 (Max 57 40); Line 59 (Mul 46 58); Line 60 (Add 56 59);
-     Line 61 (Add 27 51); Line 62 (Mul 60 61); Line 63 (Add 53 62); Line 64 (Mul 55 48);
-     Line 65 (Mul 41 58); Line 66 (Add 64 65); Line 67 (Add 35 51); Line 68 (Mul 66 67);
-     Line 69 (Add 63 68); Line 70 (Mul 38 69); Line 71 (Max 20 27); Line 72 (Max 71 35)];
-  value := 37;
-  threshold := 70;
-  guards := [Below 72 permanent_upper] |}.
+    [Line 1 (Input 2); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 1);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 3); Line 9 (Sub 8 5); Line 10 (Input 6);
+     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 4);
+     Line 15 (Sub 14 2); Line 16 (Sub 14 1); Line 17 (Mul 15 16); Line 18 (Input 5);
+     Line 19 (Sub 18 5); Line 20 (Sub 18 8); Line 21 (Mul 19 20); Line 22 (Add 17 21);
+     Line 23 (Mul 13 22); Line 24 (Mul 3 19); Line 25 (Mul 9 15); Line 26 (Sub 24 25);
+     Line 27 (Sub 10 1); Line 28 (Mul 11 27); Line 29 (Sub 4 8); Line 30 (Mul 6 29);
+     Line 31 (Add 28 30); Line 32 (Mul 26 31); Line 33 (Sub 23 32);
+     Line 34 (Constant permanent_delta); Line 35 (Abs 3); Line 36 (Constant permanent_lower);
+     Line 37 (Max 35 36); Line 38 (Abs 6); Line 39 (Max 38 36); Line 40 (Mul 37 39);
+     Line 41 (Abs 9); Line 42 (Max 41 36); Line 43 (Abs 11); Line 44 (Max 43 36);
+     Line 45 (Mul 42 44); Line 46 (Add 40 45); Line 47 (Abs 15); Line 48 (Max 47 36);
+     Line 49 (Abs 16); Line 50 (Max 49 36); Line 51 (Mul 48 50); Line 52 (Abs 19);
+     Line 53 (Max 52 36); Line 54 (Abs 20); Line 55 (Max 54 36); Line 56 (Mul 53 55);
+     Line 57 (Add 51 56); Line 58 (Mul 46 57); Line 59 (Mul 37 53); Line 60 (Mul 42 48);
+     Line 61 (Add 59 60); Line 62 (Abs 27); Line 63 (Max 62 36); Line 64 (Mul 44 63);
+     Line 65 (Abs 29); Line 66 (Max 65 36); Line 67 (Mul 39 66); Line 68 (Add 64 67);
+     Line 69 (Mul 61 68); Line 70 (Add 58 69); Line 71 (Mul 34 70); Line 72 (Max 35 38);
+     Line 73 (Max 72 41); Line 74 (Max 43 47); Line 75 (Max 73 74); Line 76 (Max 49 52);
+     Line 77 (Max 76 54); Line 78 (Max 62 65); Line 79 (Max 77 78); Line 80 (Max 75 79)];
+  value := 33;
+  threshold := 71;
+  guards := [Below 80 permanent_upper] |}.
 
 Theorem incircle_is_right :
   forall (ax ay bx by' cx cy dx dy : R) (answer : Z),
   may_return nearest incircle_filter [ax; ay; bx; by'; cx; cy; dx; dy] answer ->
   answer = sign (incircle_expression ax ay bx by' cx cy dx dy).
 Proof.
-  run_checker (Permanent permanent_lower) [3; 6; 9; 11; 15; 18; 21; 28; 36]%positive.
-  same_expression.
+  run_checker (Permanent permanent_lower) (@nil positive).
+  same_polynomial.
 Qed.

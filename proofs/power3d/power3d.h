@@ -12,7 +12,7 @@
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
 #ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H
+#define CFY1_COMPILER_H 0xd605136f
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -31,9 +31,11 @@
 typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
-#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
-#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
-#define CFY1_END _Pragma("float_control(pop)")
+#if defined(__clang__) && __clang_major__ >= 11
+#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+  _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
+#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
+#define CFY1_END CFY1_CONTROL("float_control(pop)")
 #else
 #define CFY1_BEGIN
 #define CFY1_END
@@ -52,18 +54,21 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 
 // CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
 #ifdef __GNUC__
-#define CFY1_INLINE static inline __attribute__((always_inline, unused))
 #define CFY1_OUTLINE static __attribute__((noinline, unused))
 #define CFY1_PUBLIC static inline __attribute__((unused))
 #define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #else
 #include <math.h>
-#define CFY1_INLINE static inline
 #define CFY1_OUTLINE static inline
 #define CFY1_PUBLIC static inline
 #define CFY1_LIKELY(condition) (condition)
 #define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#else
+#define CFY1_INLINE CFY1_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
 #define CFY1_UNROLL _Pragma("GCC unroll 32")
@@ -79,24 +84,41 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
 #define CFY1_EXCESS_PRECISION
 #endif
+#elif CFY1_COMPILER_H != 0xd605136f
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 CFY1_BEGIN
 
 #ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H
+#define CFY1_FLOATS_H 0x3ddb8503
+// These read bits, because subnormals compare as zero in a process that flushes them.
+CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
+CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+
 // One real double: neither fused into its uses nor kept in extended precision.
 CFY1_INLINE double cfy1_pin(double x) {
 #if defined(CFY1_SSE2)
   __asm__("" : "+x"(x));
-  return x;
 #elif defined(CFY1_NEON)
   __asm__("" : "+w"(x));
-  return x;
 #else
   volatile double stored = x;
-  return stored;
+  x = stored;
 #endif
+#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
+  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
+  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
+      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
+  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
+  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+  if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
+    cfy1_refuse();
+  }
+#endif
+  return x;
 }
 
 #if defined(CFY1_SSE2) && defined(__AVX__)
@@ -120,15 +142,12 @@ CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
 CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
 CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+#elif CFY1_FLOATS_H != 0x3ddb8503
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H
+#define CFY1_WIDE_H 0xde8574f5
 // Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
 __extension__ typedef __int128 cfy1_wide;
@@ -171,109 +190,210 @@ static inline cfy1_wide cfy1_carry(cfy1_wide x) {
 static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
 #endif
 CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY1_WIDE_H != 0xde8574f5
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H
-CFY1_INLINE double cfy1_two_to(int exponent) {
-  const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
-  double x;
-  memcpy(&x, &bits, 8);
-  return x;
+#define CFY1_SCALING_H 0x97f9cace
+// Two doubles side by side, where the processor has that, and otherwise one.
+#if defined(CFY1_SSE2) || defined(CFY1_NEON)
+typedef double cfy1_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
+#define CFY1_PACKED 2
+#define CFY1_PACK(first, second) {first, second}
+#define CFY1_PART(pack, at) (pack)[at]
+#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
+#ifdef CFY1_NEON
+#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#else
+#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#endif
+#else
+typedef double cfy1_pack;
+typedef uint64_t cfy1_pack_bits;
+#define CFY1_PACKED 1
+#define CFY1_PACK(first, second) first
+#define CFY1_PART(pack, at) (pack)
+#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
+#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
+#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+#endif
+
+// The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
+CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
+  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+  }
+  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
+  CFY1_RAISE(top, swapped);
+  return top;
 }
 
-// Scales the inputs by one power of two into integers below 2^bits, and gathers their set bits in *used.
-// Gives 0 unless each converts back to the very double that it came from.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, int bits, int64_t *out, uint64_t *used) {
-  uint64_t largest = 0, lost = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    if (cfy1_magnitude(in[i]) > largest) largest = cfy1_magnitude(in[i]);
-  }
-  const int field = largest ? (int)(largest >> 53) : 1023;
-  if (field < bits || field == 2047) return 0;
-  const double up = cfy1_two_to(bits + 1022 - field), down = cfy1_two_to(field - 1022 - bits);
-  *used = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    out[i] = (int64_t)(in[i] * up);
-    lost |= cfy1_bits((double)out[i] * down) ^ cfy1_bits(in[i]);
-    *used |= (uint64_t)out[i];
-  }
-  return lost << 1 == 0;
+// A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
+// less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
+CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
+  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy1_pack rounder;
+  memcpy(&rounder, &pattern, sizeof rounder);
+  return rounder;
 }
+
+// Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
+// spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
+// a rounding mode can fake.
+CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
+  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+  const int more = bits > 51 ? 31 : 0;
+  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
+  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
+  cfy1_pack_bits lost = CFY1_PACK(0, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy1_pack sum = x + coarse;
+    CFY1_PACK_PIN(sum);
+    cfy1_pack back = sum - coarse;
+    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+    if (more) {
+      sum = x - back + fine;
+      CFY1_PACK_PIN(sum);
+      back += sum - fine;
+      whole += CFY1_PACK_BITS(sum);
+    }
+    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    memcpy(out + i, &whole, sizeof whole);
+  }
+#ifdef __GNUC__
+  __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
+#endif
+  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+}
+#elif CFY1_SCALING_H != 0x97f9cace
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H
+#define CFY1_TAPE_H 0x14d334bd
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL };
+enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
 typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
 typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
 #define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY1_TAPE_H != 0x14d334bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H
+#define CFY1_EXACT_H 0x0bcba027
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
-// Its lowest and highest limbs are not zero.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return x[0] < 0 ? -x[0] : x[0]; }
+// Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
+CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int negative) {
-  int64_t zeros = 0;
+CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+  count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
-  while (zeros < count && !z[zeros + 2]) zeros++;
-  count -= zeros;
-  for (int64_t i = 0; zeros && i < count; i++) z[i + 2] = z[i + 2 + zeros];
-  z[0] = negative ? -count : count;
-  z[1] = exponent + zeros;
+  z[0] = (count ^ negative_mask) - negative_mask;
+  z[1] = exponent;
+}
+
+// Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
+CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+  const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
+  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
+  *low = mantissa << place % 64;
+  *high = mantissa >> 1 >> (63 - place % 64);
+  return (int64_t)(place / 64) - 17;
 }
 
 CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
-  const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
-  const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
-  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  z[2] = (int64_t)(mantissa << place % 64);
-  z[3] = (int64_t)(mantissa >> 1 >> (63 - place % 64));
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17, (int)(bits >> 63));
+  uint64_t low, high;
+  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  z[2] = (int64_t)(low ? low : high);
+  z[3] = (int64_t)(low ? high : 0);
+  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
 }
 
-CFY1_INLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+// The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
+CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+  const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
+  const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
+  uint64_t low, high, *limbs = (uint64_t *)z + 2;
+  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  limbs[0] = (low ^ flip) - flip;
+  limbs[1] = (high ^ flip) + (flip & !low);
+  limbs[2] = limbs[3] = limbs[4] = flip;
+  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  if (!smaller) lowest = exponent;
+  int64_t count = exponent - lowest + 2;
+  for (int64_t i = 5; i < count; i++) limbs[i] = flip;
+  limbs[count - 2] += low;
+  limbs[count - 1] += high + (limbs[count - 2] < low);
+  if (!limbs[0]) {
+    count--, lowest++;
+    for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
+  }
+  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+}
+
+CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+  const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
+  return (uint64_t)(x[(at + 2) & inside] & inside);
+}
+
+CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
-  const int64_t count = (ex + nx > ey + ny ? ex + nx : ey + ny) - lowest + 1;
-  const uint64_t flip = 0 - (uint64_t)((x[0] < 0) ^ (y[0] < 0) ^ subtract);
-  uint64_t carry = flip & 1;
-  for (int64_t i = 0; i < count; i++) {  // |x| + |y| or |x| - |y|, in two's complement.
-    const uint64_t ix = (uint64_t)(i + lowest - ex), iy = (uint64_t)(i + lowest - ey);
-    const uint64_t left = ix < (uint64_t)nx ? (uint64_t)x[ix + 2] : 0;
-    const uint64_t sum = left + ((iy < (uint64_t)ny ? (uint64_t)y[iy + 2] : 0) ^ flip);
+  const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
+  // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
+  const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
+  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
+  int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
+  uint64_t carry = (uint64_t)opposite & 1;
+  for (int64_t i = 0; i < count; i++) {
+    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
-  const int below_zero = z[count + 1] < 0;
-  carry = 1;
-  for (int64_t i = 0; below_zero && i < count; i++) {
-    z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
-    carry &= !z[i + 2];
+  z[count + 2] = (int64_t)carry + opposite;
+  if (z[count + 2] < 0) {
+    negative = ~negative, carry = 1;
+    for (int64_t i = 0; i <= count; i++) {
+      z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
+      carry &= !z[i + 2];
+    }
   }
-  cfy1_big_finish(z, count, lowest, (x[0] < 0) ^ below_zero);
+  cfy1_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_INLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
-  for (int64_t i = 0; i < nx; i++) {
-    uint64_t carry = 0;
+  z[0] = z[1] = 0;
+  if (!nx || !ny) return;
+  uint64_t carry = 0, high;
+  for (int64_t j = 0; j < ny; j++) {
+    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+  }
+  z[ny + 2] = (int64_t)carry;
+  for (int64_t i = 1; i < nx; i++) {
+    const uint64_t factor = (uint64_t)x[i + 2];
+    int64_t *row = z + i + 2;
+    carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t before = i ? (uint64_t)z[i + j + 2] : 0;
-      uint64_t high;
-      const uint64_t low = cfy1_long_product((uint64_t)x[i + 2], (uint64_t)y[j + 2], before, &high) + carry;
-      z[i + j + 2] = (int64_t)low;
+      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
-    z[i + ny + 2] = (int64_t)carry;
+    row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx && ny ? nx + ny : 0, x[1] + y[1], (x[0] < 0) ^ (y[0] < 0));
+  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
@@ -284,24 +404,29 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
     int64_t *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
     else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), step.opcode == CFY1_SUB);
+    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
+    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
   return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
 }
+#elif CFY1_EXACT_H != 0x0bcba027
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_LANES_H
-#define CFY1_LANES_H
-// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
-// V_each converts one, and V_store writes each lane's sign as a byte.
+#define CFY1_LANES_H 0x898512bd
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
+// V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
+#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
 #define CFY1_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
@@ -347,24 +472,39 @@ cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
   else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
   const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
+  return CFY1_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
   const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_load(p);
+  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
   CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
+    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
+      __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
+              : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
+      continue;
+    }
+    if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
+#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
+#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
+cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
-  const bytes all = __builtin_convertvector(x, bytes);
+  const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
+  return CFY1_HAS_UNKNOWN(all);
 }
 #define CFY1_KERNELS(kernel) \
   __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
@@ -382,7 +522,11 @@ CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
   const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+  signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
+  return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
+}
+#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
 #define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
 #define CFY1_DISPATCH(name, arguments) name##2 arguments
 
@@ -390,20 +534,12 @@ CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_
 #define CFY1_KERNELS(kernel)
 #define CFY1_DISPATCH(name, arguments) 0
 #endif
-
-// The first of these rows that a kernel left undecided, or `end`.
-CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
-  for (uint64_t eight; end - row >= 8; row += 8) {
-    memcpy(&eight, signs + row, 8);
-    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
-  }
-  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
-  return row;
-}
+#elif CFY1_LANES_H != 0x898512bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_power3d_03f2b489
-#define CERTIFY_power3d_03f2b489
+#ifndef CERTIFY_power3d_030b2d23
+#define CERTIFY_power3d_030b2d23
 
 // Proved in semi_static_error.gappa, semi_static_steps.gappa, semi_static_threshold.gappa.
 static const double cfy_power3d_semi_static_delta = CFY1_DOUBLE(0x1.5a2b401000000p-43, 1.5372989382197414e-13);
@@ -420,15 +556,12 @@ static const double cfy_power3d_permanent_upper = CFY1_DOUBLE(0x1.0000000000000p
 static const double cfy_power3d_permanent_upper_squared = CFY1_DOUBLE(0x1.0000000000000p+404, 4.1315998049390537e+121);
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_power3d_integer(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_power3d_integer(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[21];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 21, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 12 == 0) {
-    // They fit 10 bits.
-    CFY1_UNROLL for (int i = 0; i < 21; i++) x[i] >>= 52;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 21);
+  int64_t x[22];
+  if (cfy1_to_integers(in, 21, exponent, 10, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[8] - x[16];
     const int64_t t2 = x[13] - x[17];
     const int64_t t3 = x[12] - x[16];
@@ -456,244 +589,156 @@ CFY1_OUTLINE int cfy_power3d_integer(const double *in, int64_t *cache) {
     const int64_t t25 = t1 * t1 + t4 * t4 + t10 * t10 - (x[11] - x[19]) * x[20];
     const int64_t t26 = (t18 * t6 - t9 * t15 + t22 * t12) * t25;
     const int64_t top = t17 - t21 + (t24 - t26);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[8] - x[16];
-  const int64_t t2 = x[13] - x[17];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[12] - x[16];
-  const int64_t t5 = x[9] - x[17];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = cfy1_low(t3) - cfy1_low(t6);
-  const int64_t t8 = x[2] - x[18];
-  const cfy1_wide t9 = cfy1_mul(t7, t8);
-  const int64_t t10 = x[0] - x[16];
-  const cfy1_wide t11 = cfy1_mul(t10, t2);
-  const int64_t t12 = x[1] - x[17];
-  const cfy1_wide t13 = cfy1_mul(t4, t12);
-  const int64_t t14 = cfy1_low(t11) - cfy1_low(t13);
-  const int64_t t15 = x[10] - x[18];
-  const cfy1_wide t16 = cfy1_mul(t14, t15);
-  const cfy1_wide t17 = cfy1_mul(t10, t5);
-  const cfy1_wide t18 = cfy1_mul(t1, t12);
-  const int64_t t19 = cfy1_low(t17) - cfy1_low(t18);
-  const int64_t t20 = x[14] - x[18];
-  const cfy1_wide t21 = cfy1_add(cfy1_widen(cfy1_low(t9) - cfy1_low(t16)), cfy1_mul(t19, t20));
-  const int64_t t22 = cfy1_low(t21);
-  const int64_t t23 = x[4] - x[16];
-  const cfy1_wide t24 = cfy1_mul(t23, t23);
-  const int64_t t25 = x[5] - x[17];
-  const cfy1_wide t26 = cfy1_mul(t25, t25);
-  const int64_t t27 = x[6] - x[18];
-  const cfy1_wide t28 = cfy1_add(cfy1_widen(cfy1_low(t24) + cfy1_low(t26)), cfy1_mul(t27, t27));
-  const cfy1_wide t29 = cfy1_mul(x[7] - x[19], x[20]);
-  const cfy1_wide t30 = cfy1_widen(cfy1_low(t28) - cfy1_low(t29));
-  const int64_t t31 = cfy1_low(t30);
-  const cfy1_wide t32 = cfy1_mul(t22, t31);
-  const cfy1_wide t33 = cfy1_mul(t7, t27);
-  const cfy1_wide t34 = cfy1_mul(t23, t2);
-  const cfy1_wide t35 = cfy1_mul(t4, t25);
-  const int64_t t36 = cfy1_low(t34) - cfy1_low(t35);
-  const cfy1_wide t37 = cfy1_mul(t36, t15);
-  const cfy1_wide t38 = cfy1_mul(t23, t5);
-  const cfy1_wide t39 = cfy1_mul(t1, t25);
-  const int64_t t40 = cfy1_low(t38) - cfy1_low(t39);
-  const cfy1_wide t41 = cfy1_add(cfy1_widen(cfy1_low(t33) - cfy1_low(t37)), cfy1_mul(t40, t20));
-  const int64_t t42 = cfy1_low(t41);
-  const cfy1_wide t43 = cfy1_mul(t10, t10);
-  const cfy1_wide t44 = cfy1_mul(t12, t12);
-  const cfy1_wide t45 = cfy1_add(cfy1_widen(cfy1_low(t43) + cfy1_low(t44)), cfy1_mul(t8, t8));
-  const cfy1_wide t46 = cfy1_mul(x[3] - x[19], x[20]);
-  const cfy1_wide t47 = cfy1_widen(cfy1_low(t45) - cfy1_low(t46));
-  const int64_t t48 = cfy1_low(t47);
-  const cfy1_wide t49 = cfy1_mul(t42, t48);
-  const cfy1_wide t50 = cfy1_mul(t40, t8);
-  const cfy1_wide t51 = cfy1_mul(t19, t27);
-  const cfy1_wide t52 = cfy1_mul(t10, t25);
-  const cfy1_wide t53 = cfy1_mul(t23, t12);
-  const int64_t t54 = cfy1_low(t52) - cfy1_low(t53);
-  const cfy1_wide t55 = cfy1_add(cfy1_widen(cfy1_low(t50) - cfy1_low(t51)), cfy1_mul(t54, t15));
-  const int64_t t56 = cfy1_low(t55);
-  const cfy1_wide t57 = cfy1_mul(t4, t4);
-  const cfy1_wide t58 = cfy1_mul(t2, t2);
-  const cfy1_wide t59 = cfy1_add(cfy1_widen(cfy1_low(t57) + cfy1_low(t58)), cfy1_mul(t20, t20));
-  const cfy1_wide t60 = cfy1_mul(x[15] - x[19], x[20]);
-  const cfy1_wide t61 = cfy1_widen(cfy1_low(t59) - cfy1_low(t60));
-  const int64_t t62 = cfy1_low(t61);
-  const cfy1_wide t63 = cfy1_mul(t56, t62);
-  const cfy1_wide t64 = cfy1_mul(t36, t8);
-  const cfy1_wide t65 = cfy1_mul(t14, t27);
-  const cfy1_wide t66 = cfy1_add(cfy1_widen(cfy1_low(t64) - cfy1_low(t65)), cfy1_mul(t54, t20));
-  const int64_t t67 = cfy1_low(t66);
-  const cfy1_wide t68 = cfy1_mul(t1, t1);
-  const cfy1_wide t69 = cfy1_mul(t5, t5);
-  const cfy1_wide t70 = cfy1_add(cfy1_widen(cfy1_low(t68) + cfy1_low(t69)), cfy1_mul(t15, t15));
-  const cfy1_wide t71 = cfy1_mul(x[11] - x[19], x[20]);
-  const cfy1_wide t72 = cfy1_widen(cfy1_low(t70) - cfy1_low(t71));
-  const int64_t t73 = cfy1_low(t72);
-  const cfy1_wide t74 = cfy1_mul(t67, t73);
-  const cfy1_wide t75 = cfy1_add(cfy1_widen(cfy1_low(t32) - cfy1_low(t49)), cfy1_widen(cfy1_low(t63) - cfy1_low(t74)));
-  const cfy1_wide t76 = cfy1_carry(t24);
-  const cfy1_wide t77 = cfy1_carry(t26);
-  const cfy1_wide t78 = cfy1_add(cfy1_carry(t28), cfy1_widen(cfy1_low(t76) + cfy1_low(t77)));
-  const cfy1_wide t79 = cfy1_sub(cfy1_widen(cfy1_low(t78)), cfy1_widen(cfy1_narrow(cfy1_carry(t29))));
-  const cfy1_wide t80 = cfy1_add(cfy1_carry(t30), t79);
-  const int64_t t81 = cfy1_low(t80);
-  const cfy1_wide t82 = cfy1_carry(t3);
-  const cfy1_wide t83 = cfy1_carry(t6);
-  const int64_t t84 = cfy1_low(t82) - cfy1_low(t83);
-  const cfy1_wide t85 = cfy1_add(cfy1_carry(t9), cfy1_mul(t84, t8));
-  const cfy1_wide t86 = cfy1_carry(t11);
-  const cfy1_wide t87 = cfy1_carry(t13);
-  const int64_t t88 = cfy1_low(t86) - cfy1_low(t87);
-  const cfy1_wide t89 = cfy1_add(cfy1_carry(t16), cfy1_mul(t88, t15));
-  const cfy1_wide t90 = cfy1_carry(t17);
-  const cfy1_wide t91 = cfy1_carry(t18);
-  const int64_t t92 = cfy1_low(t90) - cfy1_low(t91);
-  const cfy1_wide t93 = cfy1_add(cfy1_widen(cfy1_low(t85) - cfy1_low(t89)), cfy1_mul(t92, t20));
-  const cfy1_wide t94 = cfy1_add(cfy1_carry(t21), t93);
-  const int64_t t95 = cfy1_low(t94);
-  const cfy1_wide t96 = cfy1_add(cfy1_carry(t32), cfy1_add(cfy1_mul(t22, t81), cfy1_mul(t95, t31)));
-  const cfy1_wide t97 = cfy1_carry(t43);
-  const cfy1_wide t98 = cfy1_carry(t44);
-  const cfy1_wide t99 = cfy1_add(cfy1_carry(t45), cfy1_widen(cfy1_low(t97) + cfy1_low(t98)));
-  const cfy1_wide t100 = cfy1_sub(cfy1_widen(cfy1_low(t99)), cfy1_widen(cfy1_narrow(cfy1_carry(t46))));
-  const cfy1_wide t101 = cfy1_add(cfy1_carry(t47), t100);
-  const int64_t t102 = cfy1_low(t101);
-  const cfy1_wide t103 = cfy1_add(cfy1_carry(t33), cfy1_mul(t84, t27));
-  const cfy1_wide t104 = cfy1_carry(t34);
-  const cfy1_wide t105 = cfy1_carry(t35);
-  const int64_t t106 = cfy1_low(t104) - cfy1_low(t105);
-  const cfy1_wide t107 = cfy1_add(cfy1_carry(t37), cfy1_mul(t106, t15));
-  const cfy1_wide t108 = cfy1_carry(t38);
-  const cfy1_wide t109 = cfy1_carry(t39);
-  const int64_t t110 = cfy1_low(t108) - cfy1_low(t109);
-  const cfy1_wide t111 = cfy1_add(cfy1_widen(cfy1_low(t103) - cfy1_low(t107)), cfy1_mul(t110, t20));
-  const cfy1_wide t112 = cfy1_add(cfy1_carry(t41), t111);
-  const int64_t t113 = cfy1_low(t112);
-  const cfy1_wide t114 = cfy1_add(cfy1_carry(t49), cfy1_add(cfy1_mul(t42, t102), cfy1_mul(t113, t48)));
-  const cfy1_wide t115 = cfy1_carry(t57);
-  const cfy1_wide t116 = cfy1_carry(t58);
-  const cfy1_wide t117 = cfy1_add(cfy1_carry(t59), cfy1_widen(cfy1_low(t115) + cfy1_low(t116)));
-  const cfy1_wide t118 = cfy1_sub(cfy1_widen(cfy1_low(t117)), cfy1_widen(cfy1_narrow(cfy1_carry(t60))));
-  const cfy1_wide t119 = cfy1_add(cfy1_carry(t61), t118);
-  const int64_t t120 = cfy1_low(t119);
-  const cfy1_wide t121 = cfy1_add(cfy1_carry(t50), cfy1_mul(t110, t8));
-  const cfy1_wide t122 = cfy1_add(cfy1_carry(t51), cfy1_mul(t92, t27));
-  const cfy1_wide t123 = cfy1_carry(t52);
-  const cfy1_wide t124 = cfy1_carry(t53);
-  const int64_t t125 = cfy1_low(t123) - cfy1_low(t124);
-  const cfy1_wide t126 = cfy1_add(cfy1_widen(cfy1_low(t121) - cfy1_low(t122)), cfy1_mul(t125, t15));
-  const cfy1_wide t127 = cfy1_add(cfy1_carry(t55), t126);
-  const int64_t t128 = cfy1_low(t127);
-  const cfy1_wide t129 = cfy1_add(cfy1_carry(t63), cfy1_add(cfy1_mul(t56, t120), cfy1_mul(t128, t62)));
-  const cfy1_wide t130 = cfy1_carry(t68);
-  const cfy1_wide t131 = cfy1_carry(t69);
-  const cfy1_wide t132 = cfy1_add(cfy1_carry(t70), cfy1_widen(cfy1_low(t130) + cfy1_low(t131)));
-  const cfy1_wide t133 = cfy1_sub(cfy1_widen(cfy1_low(t132)), cfy1_widen(cfy1_narrow(cfy1_carry(t71))));
-  const cfy1_wide t134 = cfy1_add(cfy1_carry(t72), t133);
-  const int64_t t135 = cfy1_low(t134);
-  const cfy1_wide t136 = cfy1_add(cfy1_carry(t64), cfy1_mul(t106, t8));
-  const cfy1_wide t137 = cfy1_add(cfy1_carry(t65), cfy1_mul(t88, t27));
-  const cfy1_wide t138 = cfy1_add(cfy1_widen(cfy1_low(t136) - cfy1_low(t137)), cfy1_mul(t125, t20));
-  const cfy1_wide t139 = cfy1_add(cfy1_carry(t66), t138);
-  const int64_t t140 = cfy1_low(t139);
-  const cfy1_wide t141 = cfy1_add(cfy1_carry(t74), cfy1_add(cfy1_mul(t67, t135), cfy1_mul(t140, t73)));
-  const cfy1_wide t142 = cfy1_add(cfy1_widen(cfy1_low(t96) - cfy1_low(t114)), cfy1_widen(cfy1_low(t129) - cfy1_low(t141)));
-  const cfy1_wide t143 = cfy1_add(cfy1_carry(t75), t142);
-  const cfy1_wide t144 = cfy1_widen(cfy1_narrow(cfy1_carry(t76)) + cfy1_narrow(cfy1_carry(t77)));
-  const cfy1_wide t145 = cfy1_add(cfy1_carry(t80), cfy1_widen(cfy1_narrow(cfy1_add(cfy1_carry(t78), t144))));
-  const int64_t t146 = cfy1_narrow(t145);
-  const int64_t t147 = cfy1_narrow(cfy1_carry(t82)) - cfy1_narrow(cfy1_carry(t83));
-  const cfy1_wide t148 = cfy1_add(cfy1_carry(t85), cfy1_mul(t147, t8));
-  const int64_t t149 = cfy1_narrow(cfy1_carry(t86)) - cfy1_narrow(cfy1_carry(t87));
-  const cfy1_wide t150 = cfy1_add(cfy1_carry(t89), cfy1_mul(t149, t15));
-  const int64_t t151 = cfy1_narrow(cfy1_carry(t90)) - cfy1_narrow(cfy1_carry(t91));
-  const cfy1_wide t152 = cfy1_add(cfy1_widen(cfy1_low(t148) - cfy1_low(t150)), cfy1_mul(t151, t20));
-  const cfy1_wide t153 = cfy1_add(cfy1_carry(t94), t152);
-  const int64_t t154 = cfy1_low(t153);
-  const cfy1_wide t155 = cfy1_add(cfy1_carry(t96), cfy1_add(cfy1_add(cfy1_mul(t22, t146), cfy1_mul(t95, t81)), cfy1_mul(t154, t31)));
-  const cfy1_wide t156 = cfy1_widen(cfy1_narrow(cfy1_carry(t97)) + cfy1_narrow(cfy1_carry(t98)));
-  const cfy1_wide t157 = cfy1_add(cfy1_carry(t101), cfy1_widen(cfy1_narrow(cfy1_add(cfy1_carry(t99), t156))));
-  const int64_t t158 = cfy1_narrow(t157);
-  const cfy1_wide t159 = cfy1_add(cfy1_carry(t103), cfy1_mul(t147, t27));
-  const int64_t t160 = cfy1_narrow(cfy1_carry(t104)) - cfy1_narrow(cfy1_carry(t105));
-  const cfy1_wide t161 = cfy1_add(cfy1_carry(t107), cfy1_mul(t160, t15));
-  const int64_t t162 = cfy1_narrow(cfy1_carry(t108)) - cfy1_narrow(cfy1_carry(t109));
-  const cfy1_wide t163 = cfy1_add(cfy1_widen(cfy1_low(t159) - cfy1_low(t161)), cfy1_mul(t162, t20));
-  const cfy1_wide t164 = cfy1_add(cfy1_carry(t112), t163);
-  const int64_t t165 = cfy1_low(t164);
-  const cfy1_wide t166 = cfy1_add(cfy1_carry(t114), cfy1_add(cfy1_add(cfy1_mul(t42, t158), cfy1_mul(t113, t102)), cfy1_mul(t165, t48)));
-  const cfy1_wide t167 = cfy1_widen(cfy1_narrow(cfy1_carry(t115)) + cfy1_narrow(cfy1_carry(t116)));
-  const cfy1_wide t168 = cfy1_add(cfy1_carry(t119), cfy1_widen(cfy1_narrow(cfy1_add(cfy1_carry(t117), t167))));
-  const int64_t t169 = cfy1_narrow(t168);
-  const cfy1_wide t170 = cfy1_add(cfy1_carry(t121), cfy1_mul(t162, t8));
-  const cfy1_wide t171 = cfy1_add(cfy1_carry(t122), cfy1_mul(t151, t27));
-  const int64_t t172 = cfy1_narrow(cfy1_carry(t123)) - cfy1_narrow(cfy1_carry(t124));
-  const cfy1_wide t173 = cfy1_add(cfy1_widen(cfy1_low(t170) - cfy1_low(t171)), cfy1_mul(t172, t15));
-  const cfy1_wide t174 = cfy1_add(cfy1_carry(t127), t173);
-  const int64_t t175 = cfy1_low(t174);
-  const cfy1_wide t176 = cfy1_add(cfy1_carry(t129), cfy1_add(cfy1_add(cfy1_mul(t56, t169), cfy1_mul(t128, t120)), cfy1_mul(t175, t62)));
-  const cfy1_wide t177 = cfy1_widen(cfy1_narrow(cfy1_carry(t130)) + cfy1_narrow(cfy1_carry(t131)));
-  const cfy1_wide t178 = cfy1_add(cfy1_carry(t134), cfy1_widen(cfy1_narrow(cfy1_add(cfy1_carry(t132), t177))));
-  const int64_t t179 = cfy1_narrow(t178);
-  const cfy1_wide t180 = cfy1_add(cfy1_carry(t136), cfy1_mul(t160, t8));
-  const cfy1_wide t181 = cfy1_add(cfy1_carry(t137), cfy1_mul(t149, t27));
-  const cfy1_wide t182 = cfy1_add(cfy1_widen(cfy1_low(t180) - cfy1_low(t181)), cfy1_mul(t172, t20));
-  const cfy1_wide t183 = cfy1_add(cfy1_carry(t139), t182);
-  const int64_t t184 = cfy1_low(t183);
-  const cfy1_wide t185 = cfy1_add(cfy1_carry(t141), cfy1_add(cfy1_add(cfy1_mul(t67, t179), cfy1_mul(t140, t135)), cfy1_mul(t184, t73)));
-  const cfy1_wide t186 = cfy1_add(cfy1_widen(cfy1_low(t155) - cfy1_low(t166)), cfy1_widen(cfy1_low(t176) - cfy1_low(t185)));
-  const cfy1_wide t187 = cfy1_add(cfy1_carry(t143), t186);
-  const cfy1_wide t188 = cfy1_widen(cfy1_narrow(cfy1_carry(t148)) - cfy1_narrow(cfy1_carry(t150)));
-  const int64_t t189 = cfy1_narrow(cfy1_add(cfy1_carry(t153), t188));
-  const cfy1_wide t190 = cfy1_add(cfy1_carry(t155), cfy1_add(cfy1_add(cfy1_mul(t95, t146), cfy1_mul(t154, t81)), cfy1_mul(t189, t31)));
-  const cfy1_wide t191 = cfy1_widen(cfy1_narrow(cfy1_carry(t159)) - cfy1_narrow(cfy1_carry(t161)));
-  const int64_t t192 = cfy1_narrow(cfy1_add(cfy1_carry(t164), t191));
-  const cfy1_wide t193 = cfy1_add(cfy1_carry(t166), cfy1_add(cfy1_add(cfy1_mul(t113, t158), cfy1_mul(t165, t102)), cfy1_mul(t192, t48)));
-  const cfy1_wide t194 = cfy1_widen(cfy1_narrow(cfy1_carry(t170)) - cfy1_narrow(cfy1_carry(t171)));
-  const int64_t t195 = cfy1_narrow(cfy1_add(cfy1_carry(t174), t194));
-  const cfy1_wide t196 = cfy1_add(cfy1_carry(t176), cfy1_add(cfy1_add(cfy1_mul(t128, t169), cfy1_mul(t175, t120)), cfy1_mul(t195, t62)));
-  const cfy1_wide t197 = cfy1_widen(cfy1_narrow(cfy1_carry(t180)) - cfy1_narrow(cfy1_carry(t181)));
-  const int64_t t198 = cfy1_narrow(cfy1_add(cfy1_carry(t183), t197));
-  const cfy1_wide t199 = cfy1_add(cfy1_carry(t185), cfy1_add(cfy1_add(cfy1_mul(t140, t179), cfy1_mul(t184, t135)), cfy1_mul(t198, t73)));
-  const cfy1_wide t200 = cfy1_add(cfy1_widen(cfy1_low(t190) - cfy1_low(t193)), cfy1_widen(cfy1_low(t196) - cfy1_low(t199)));
-  const cfy1_wide t201 = cfy1_add(cfy1_carry(t187), t200);
-  const cfy1_wide t202 = cfy1_add(cfy1_carry(t190), cfy1_add(cfy1_mul(t154, t146), cfy1_mul(t189, t81)));
-  const cfy1_wide t203 = cfy1_add(cfy1_carry(t193), cfy1_add(cfy1_mul(t165, t158), cfy1_mul(t192, t102)));
-  const cfy1_wide t204 = cfy1_add(cfy1_carry(t196), cfy1_add(cfy1_mul(t175, t169), cfy1_mul(t195, t120)));
-  const cfy1_wide t205 = cfy1_add(cfy1_carry(t199), cfy1_add(cfy1_mul(t184, t179), cfy1_mul(t198, t135)));
-  const cfy1_wide t206 = cfy1_add(cfy1_widen(cfy1_low(t202) - cfy1_low(t203)), cfy1_widen(cfy1_low(t204) - cfy1_low(t205)));
-  const cfy1_wide t207 = cfy1_add(cfy1_carry(t201), t206);
-  const int64_t t208 = cfy1_narrow(cfy1_add(cfy1_carry(t202), cfy1_widen(t189 * t146))) - cfy1_narrow(cfy1_add(cfy1_carry(t203), cfy1_widen(t192 * t158)));
-  const int64_t t209 = cfy1_narrow(cfy1_add(cfy1_carry(t204), cfy1_widen(t195 * t169))) - cfy1_narrow(cfy1_add(cfy1_carry(t205), cfy1_widen(t198 * t179)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t207), cfy1_widen(t208 + t209)));
-  return top < 0 ? -1 : (cfy1_low(t75) | cfy1_low(t143) | cfy1_low(t187) | cfy1_low(t201) | cfy1_low(t207) |
-      top) != 0;
+  if (cfy1_to_integers(in, 21, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[8] - x[16];
+    const int64_t t2 = x[13] - x[17];
+    const int64_t t3 = x[12] - x[16];
+    const int64_t t4 = x[9] - x[17];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[2] - x[18];
+    const int64_t t8 = x[0] - x[16];
+    const int64_t t9 = x[1] - x[17];
+    const cfy1_wide t10 = cfy1_sub(cfy1_mul(t8, t2), cfy1_mul(t3, t9));
+    const int64_t t11 = cfy1_low(t10);
+    const int64_t t12 = x[10] - x[18];
+    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t8, t4), cfy1_mul(t1, t9));
+    const int64_t t14 = cfy1_low(t13);
+    const int64_t t15 = x[14] - x[18];
+    const cfy1_wide t16 = cfy1_add(cfy1_sub(cfy1_mul(t6, t7), cfy1_mul(t11, t12)), cfy1_mul(t14, t15));
+    const int64_t t17 = cfy1_low(t16);
+    const int64_t t18 = x[4] - x[16];
+    const int64_t t19 = x[5] - x[17];
+    const int64_t t20 = x[6] - x[18];
+    const cfy1_wide t21 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t18, t18), cfy1_mul(t19, t19)), cfy1_mul(t20, t20)),
+        cfy1_mul(x[7] - x[19], x[20]));
+    const int64_t t22 = cfy1_low(t21);
+    const cfy1_wide t23 = cfy1_sub(cfy1_mul(t18, t2), cfy1_mul(t3, t19));
+    const int64_t t24 = cfy1_low(t23);
+    const cfy1_wide t25 = cfy1_sub(cfy1_mul(t18, t4), cfy1_mul(t1, t19));
+    const int64_t t26 = cfy1_low(t25);
+    const cfy1_wide t27 = cfy1_add(cfy1_sub(cfy1_mul(t6, t20), cfy1_mul(t24, t12)), cfy1_mul(t26, t15));
+    const int64_t t28 = cfy1_low(t27);
+    const cfy1_wide t29 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t8, t8), cfy1_mul(t9, t9)), cfy1_mul(t7, t7)),
+        cfy1_mul(x[3] - x[19], x[20]));
+    const int64_t t30 = cfy1_low(t29);
+    const cfy1_wide t31 = cfy1_sub(cfy1_mul(t17, t22), cfy1_mul(t28, t30));
+    const cfy1_wide t32 = cfy1_sub(cfy1_mul(t8, t19), cfy1_mul(t18, t9));
+    const int64_t t33 = cfy1_low(t32);
+    const cfy1_wide t34 = cfy1_add(cfy1_sub(cfy1_mul(t26, t7), cfy1_mul(t14, t20)), cfy1_mul(t33, t12));
+    const int64_t t35 = cfy1_low(t34);
+    const cfy1_wide t36 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t3, t3), cfy1_mul(t2, t2)), cfy1_mul(t15, t15)),
+        cfy1_mul(x[15] - x[19], x[20]));
+    const int64_t t37 = cfy1_low(t36);
+    const cfy1_wide t38 = cfy1_add(cfy1_sub(cfy1_mul(t24, t7), cfy1_mul(t11, t20)), cfy1_mul(t33, t15));
+    const int64_t t39 = cfy1_low(t38);
+    const cfy1_wide t40 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t1, t1), cfy1_mul(t4, t4)), cfy1_mul(t12, t12)),
+        cfy1_mul(x[11] - x[19], x[20]));
+    const int64_t t41 = cfy1_low(t40);
+    const cfy1_wide t42 = cfy1_sub(cfy1_mul(t35, t37), cfy1_mul(t39, t41));
+    const cfy1_wide t43 = cfy1_widen(cfy1_low(t31) + cfy1_low(t42));
+    const cfy1_wide t44 = cfy1_carry(t21);
+    const int64_t t45 = cfy1_low(t44);
+    const int64_t t46 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t47 = cfy1_narrow(cfy1_carry(t10));
+    const int64_t t48 = cfy1_narrow(cfy1_carry(t13));
+    const cfy1_wide t49 = cfy1_add(cfy1_carry(t16), cfy1_add(cfy1_sub(cfy1_mul(t46, t7), cfy1_mul(t47, t12)),
+        cfy1_mul(t48, t15)));
+    const int64_t t50 = cfy1_low(t49);
+    const cfy1_wide t51 = cfy1_carry(t29);
+    const int64_t t52 = cfy1_low(t51);
+    const int64_t t53 = cfy1_narrow(cfy1_carry(t23));
+    const int64_t t54 = cfy1_narrow(cfy1_carry(t25));
+    const cfy1_wide t55 = cfy1_add(cfy1_carry(t27), cfy1_add(cfy1_sub(cfy1_mul(t46, t20), cfy1_mul(t53, t12)),
+        cfy1_mul(t54, t15)));
+    const int64_t t56 = cfy1_low(t55);
+    const cfy1_wide t57 = cfy1_sub(cfy1_add(cfy1_mul(t17, t45), cfy1_mul(t50, t22)), cfy1_add(cfy1_mul(t28, t52),
+        cfy1_mul(t56, t30)));
+    const cfy1_wide t58 = cfy1_add(cfy1_carry(t31), t57);
+    const cfy1_wide t59 = cfy1_carry(t36);
+    const int64_t t60 = cfy1_low(t59);
+    const int64_t t61 = cfy1_narrow(cfy1_carry(t32));
+    const cfy1_wide t62 = cfy1_add(cfy1_carry(t34), cfy1_add(cfy1_sub(cfy1_mul(t54, t7), cfy1_mul(t48, t20)),
+        cfy1_mul(t61, t12)));
+    const int64_t t63 = cfy1_low(t62);
+    const cfy1_wide t64 = cfy1_carry(t40);
+    const int64_t t65 = cfy1_low(t64);
+    const cfy1_wide t66 = cfy1_add(cfy1_carry(t38), cfy1_add(cfy1_sub(cfy1_mul(t53, t7), cfy1_mul(t47, t20)),
+        cfy1_mul(t61, t15)));
+    const int64_t t67 = cfy1_low(t66);
+    const cfy1_wide t68 = cfy1_sub(cfy1_add(cfy1_mul(t35, t60), cfy1_mul(t63, t37)), cfy1_add(cfy1_mul(t39, t65),
+        cfy1_mul(t67, t41)));
+    const cfy1_wide t69 = cfy1_add(cfy1_carry(t42), t68);
+    const cfy1_wide t70 = cfy1_add(cfy1_carry(t43), cfy1_widen(cfy1_low(t58) + cfy1_low(t69)));
+    const int64_t t71 = cfy1_narrow(cfy1_carry(t44));
+    const cfy1_wide t72 = cfy1_carry(t49);
+    const int64_t t73 = cfy1_low(t72);
+    const int64_t t74 = cfy1_narrow(cfy1_carry(t51));
+    const cfy1_wide t75 = cfy1_carry(t55);
+    const int64_t t76 = cfy1_low(t75);
+    const cfy1_wide t77 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t17, t71), cfy1_mul(t50, t45)), cfy1_mul(t73, t22)),
+        cfy1_add(cfy1_add(cfy1_mul(t28, t74), cfy1_mul(t56, t52)), cfy1_mul(t76, t30)));
+    const cfy1_wide t78 = cfy1_add(cfy1_carry(t58), t77);
+    const int64_t t79 = cfy1_narrow(cfy1_carry(t59));
+    const cfy1_wide t80 = cfy1_carry(t62);
+    const int64_t t81 = cfy1_low(t80);
+    const int64_t t82 = cfy1_narrow(cfy1_carry(t64));
+    const cfy1_wide t83 = cfy1_carry(t66);
+    const int64_t t84 = cfy1_low(t83);
+    const cfy1_wide t85 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t35, t79), cfy1_mul(t63, t60)), cfy1_mul(t81, t37)),
+        cfy1_add(cfy1_add(cfy1_mul(t39, t82), cfy1_mul(t67, t65)), cfy1_mul(t84, t41)));
+    const cfy1_wide t86 = cfy1_add(cfy1_carry(t69), t85);
+    const cfy1_wide t87 = cfy1_add(cfy1_carry(t70), cfy1_widen(cfy1_low(t78) + cfy1_low(t86)));
+    const int64_t t88 = cfy1_narrow(cfy1_carry(t72));
+    const int64_t t89 = cfy1_narrow(cfy1_carry(t75));
+    const cfy1_wide t90 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t50, t71), cfy1_mul(t73, t45)), cfy1_mul(t88, t22)),
+        cfy1_add(cfy1_add(cfy1_mul(t56, t74), cfy1_mul(t76, t52)), cfy1_mul(t89, t30)));
+    const cfy1_wide t91 = cfy1_add(cfy1_carry(t78), t90);
+    const int64_t t92 = cfy1_narrow(cfy1_carry(t80));
+    const int64_t t93 = cfy1_narrow(cfy1_carry(t83));
+    const cfy1_wide t94 = cfy1_sub(cfy1_add(cfy1_add(cfy1_mul(t63, t79), cfy1_mul(t81, t60)), cfy1_mul(t92, t37)),
+        cfy1_add(cfy1_add(cfy1_mul(t67, t82), cfy1_mul(t84, t65)), cfy1_mul(t93, t41)));
+    const cfy1_wide t95 = cfy1_add(cfy1_carry(t86), t94);
+    const cfy1_wide t96 = cfy1_add(cfy1_carry(t87), cfy1_widen(cfy1_low(t91) + cfy1_low(t95)));
+    const cfy1_wide t97 = cfy1_sub(cfy1_add(cfy1_mul(t73, t71), cfy1_mul(t88, t45)), cfy1_add(cfy1_mul(t76, t74),
+        cfy1_mul(t89, t52)));
+    const cfy1_wide t98 = cfy1_add(cfy1_carry(t91), t97);
+    const cfy1_wide t99 = cfy1_sub(cfy1_add(cfy1_mul(t81, t79), cfy1_mul(t92, t60)), cfy1_add(cfy1_mul(t84, t82),
+        cfy1_mul(t93, t65)));
+    const cfy1_wide t100 = cfy1_add(cfy1_carry(t95), t99);
+    const cfy1_wide t101 = cfy1_add(cfy1_carry(t96), cfy1_widen(cfy1_low(t98) + cfy1_low(t100)));
+    const cfy1_wide t102 = cfy1_add(cfy1_carry(t98), cfy1_widen(t88 * t71 - t89 * t74));
+    const cfy1_wide t103 = cfy1_add(cfy1_carry(t100), cfy1_widen(t92 * t79 - t93 * t82));
+    const cfy1_wide t104 = cfy1_add(cfy1_carry(t101), cfy1_widen(cfy1_narrow(t102) + cfy1_narrow(t103)));
+    const int64_t top = cfy1_narrow(t104);
+    return top < 0 ? -1 : (cfy1_low(t43) | cfy1_low(t70) | cfy1_low(t87) | cfy1_low(t96) | cfy1_low(t101) |
+        top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_power3d_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,8,0}, {0,4,16,0}, {3,8,0,4}, {0,0,13,0}, {0,44,17,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,12,0}, {3,154,0,4}, {0,0,9,0}, {3,190,0,44}, {4,226,154,190}, {3,296,84,226}, {0,0,2,0},
-      {0,84,18,0}, {3,88,0,84}, {4,366,296,88}, {0,0,0,0}, {3,226,0,4}, {4,469,226,48}, {0,0,1,0}, {3,539,0,44},
-      {4,575,154,539}, {3,645,469,575}, {0,0,10,0}, {3,469,0,84}, {4,715,645,469}, {3,818,366,715},
-      {4,366,226,190}, {4,575,8,539}, {3,715,366,575}, {0,0,14,0}, {3,366,0,84}, {4,921,715,366},
-      {2,1024,818,921}, {0,0,4,0}, {3,402,0,4}, {4,575,402,402}, {0,0,5,0}, {3,785,0,44}, {4,821,785,785},
-      {2,891,575,821}, {0,0,6,0}, {3,575,0,84}, {4,821,575,575}, {2,1127,891,821}, {0,0,7,0}, {0,4,19,0},
-      {3,821,0,4}, {3,857,1127,821}, {4,1127,1024,857}, {4,821,296,575}, {4,262,402,48}, {4,924,154,785},
-      {3,994,262,924}, {4,262,994,469}, {3,1296,821,262}, {4,262,402,190}, {4,821,8,785}, {3,891,262,821},
-      {4,262,891,366}, {2,1399,1296,262}, {4,262,226,226}, {4,821,539,539}, {2,1296,262,821}, {4,262,88,88},
-      {2,821,1296,262}, {0,0,3,0}, {3,262,0,4}, {3,1296,821,262}, {4,1502,1399,1296}, {3,1296,1127,1502},
+  static const cfy1_step steps[] = {{6,8,8,16}, {6,48,13,17}, {4,84,8,48}, {6,154,12,16}, {6,190,9,17},
+      {4,226,154,190}, {3,296,84,226}, {6,88,2,18}, {4,366,296,88}, {6,226,0,16}, {4,469,226,48}, {6,539,1,17},
+      {4,575,154,539}, {3,645,469,575}, {6,469,10,18}, {4,715,645,469}, {3,818,366,715}, {4,366,226,190},
+      {4,575,8,539}, {3,715,366,575}, {6,366,14,18}, {4,921,715,366}, {2,1024,818,921}, {6,402,4,16},
+      {4,575,402,402}, {6,785,5,17}, {4,821,785,785}, {2,891,575,821}, {6,575,6,18}, {4,821,575,575},
+      {2,1127,891,821}, {6,821,7,19}, {3,857,1127,821}, {4,1127,1024,857}, {4,821,296,575}, {4,262,402,48},
+      {4,924,154,785}, {3,994,262,924}, {4,262,994,469}, {3,1296,821,262}, {4,262,402,190}, {4,821,8,785},
+      {3,891,262,821}, {4,262,891,366}, {2,1399,1296,262}, {4,262,226,226}, {4,821,539,539}, {2,1296,262,821},
+      {4,262,88,88}, {2,821,1296,262}, {6,262,3,19}, {3,1296,821,262}, {4,1502,1399,1296}, {3,1296,1127,1502},
       {4,262,891,88}, {4,821,715,575}, {3,1064,262,821}, {4,262,226,785}, {4,715,402,539}, {3,505,262,715},
       {4,226,505,469}, {2,715,1064,226}, {4,226,154,154}, {4,296,48,48}, {2,818,226,296}, {4,226,366,366},
-      {2,296,818,226}, {0,0,15,0}, {3,44,0,4}, {3,226,296,44}, {4,818,715,226}, {4,226,994,88}, {4,44,645,575},
+      {2,296,818,226}, {6,44,15,19}, {3,226,296,44}, {4,818,715,226}, {4,226,994,88}, {4,44,645,575},
       {3,575,226,44}, {4,44,505,366}, {2,226,575,44}, {4,44,8,8}, {4,114,190,190}, {2,329,44,114},
-      {4,8,469,469}, {2,78,329,8}, {0,0,11,0}, {3,8,0,4}, {3,148,78,8}, {4,329,226,148}, {3,0,818,329},
-      {2,169,1296,0}};
+      {4,8,469,469}, {2,78,329,8}, {6,8,11,19}, {3,148,78,8}, {4,329,226,148}, {3,0,818,329}, {2,169,1296,0}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[1671];
-  return cfy1_big_sign(&tape, 105, 169, in, 20, work, cache);
+  return cfy1_big_sign(&tape, 85, 169, in, 20, work, cache);
 }
 
 // The later stages.
@@ -747,27 +792,30 @@ CFY1_OUTLINE int cfy_power3d_slow(const double *a, double wa, const double *b, d
   const double t41 = t37 * t34 + t31 * t38;
   const double t42 = cfy1_max(cfy1_abs(t12), cfy_power3d_permanent_lower);
   const double t43 = cfy1_abs(t17);
-  const double t44 = (t35 * t36 + t39 * t40 + t41 * t42) * (t16 + CFY1_DOUBLE(0x1.8000000000000p-449, 1.0318657701223048e-135) + cfy1_max(t43, cfy_power3d_permanent_lower));
+  const double t44 = (t35 * t36 + t39 * t40 + t41 * t42) * (t16 + CFY1_DOUBLE(0x1.8000000000000p-449,
+      1.0318657701223048e-135) + cfy1_max(t43, cfy_power3d_permanent_lower));
   const double t45 = cfy1_max(cfy1_abs(t15), cfy_power3d_permanent_lower);
   const double t46 = cfy1_max(cfy1_abs(t13), cfy_power3d_permanent_lower);
   const double t47 = cfy1_max(cfy1_abs(t14), cfy_power3d_permanent_lower);
   const double t48 = t46 * t32 + t33 * t47;
   const double t49 = t46 * t34 + t31 * t47;
   const double t50 = cfy1_abs(t22);
-  const double t51 = (t35 * t45 + t48 * t40 + t49 * t42) * (t21 + CFY1_DOUBLE(0x1.8000000000000p-449, 1.0318657701223048e-135) + cfy1_max(t50, cfy_power3d_permanent_lower));
+  const double t51 = (t35 * t45 + t48 * t40 + t49 * t42) * (t21 + CFY1_DOUBLE(0x1.8000000000000p-449,
+      1.0318657701223048e-135) + cfy1_max(t50, cfy_power3d_permanent_lower));
   const double t52 = t37 * t47 + t46 * t38;
   const double t53 = cfy1_abs(t26);
-  const double t54 = (t49 * t36 + t41 * t45 + t52 * t40) * (t25 + CFY1_DOUBLE(0x1.8000000000000p-449, 1.0318657701223048e-135) + cfy1_max(t53, cfy_power3d_permanent_lower));
+  const double t54 = (t49 * t36 + t41 * t45 + t52 * t40) * (t25 + CFY1_DOUBLE(0x1.8000000000000p-449,
+      1.0318657701223048e-135) + cfy1_max(t53, cfy_power3d_permanent_lower));
   const double t55 = cfy1_abs(t29);
-  const double t56 = (t48 * t36 + t39 * t45 + t52 * t42) * (t28 + CFY1_DOUBLE(0x1.8000000000000p-449, 1.0318657701223048e-135) + cfy1_max(t55, cfy_power3d_permanent_lower));
+  const double t56 = (t48 * t36 + t39 * t45 + t52 * t42) * (t28 + CFY1_DOUBLE(0x1.8000000000000p-449,
+      1.0318657701223048e-135) + cfy1_max(t55, cfy_power3d_permanent_lower));
   const double permanent = t44 + t51 + (t54 + t56);
   const double threshold = cfy_power3d_permanent_delta * permanent;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
       cfy1_max(cfy1_max(t43, t50), cfy1_max(t53, t55)) < cfy_power3d_permanent_upper &&
       cfy1_max(cfy1_max(t16, t21), cfy1_max(t25, t28)) < cfy_power3d_permanent_upper_squared)) {
     CERTIFY_TRACE("permanent");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   const double in2[] = {a[0], a[1], a[2], wa, b[0], b[1], b[2], wb, c[0], c[1], c[2], wc, d[0], d[1], d[2], wd,
       e[0], e[1], e[2], we};
@@ -810,14 +858,16 @@ CFY1_PUBLIC int certify_power3d_filter(const double *a, double wa, const double 
   const double t29 = wc - we;
   const double t30 = (t19 * t6 - t9 * t15 + t24 * t12) * (t28 - t29);
   const double value = cfy1_pin(t18 - t23 + (t27 - t30));
-  const double max_length2 = cfy1_max(cfy1_max(cfy1_max(t16, t21), t25), cfy1_max(t28, cfy_power3d_semi_static_lower));
-  const double max_wc = cfy1_max(cfy1_max(cfy1_max(cfy1_abs(t17), cfy1_abs(t22)), cfy1_abs(t26)), cfy1_max(cfy1_abs(t29), cfy_power3d_semi_static_lower_plain));
-  const double threshold = cfy_power3d_semi_static_delta * max_length2 * (cfy1_sqrt(max_length2) * cfy1_max(max_length2, max_wc));
+  const double max_length2 = cfy1_max(cfy1_max(cfy1_max(t16, t21), t25), cfy1_max(t28,
+      cfy_power3d_semi_static_lower));
+  const double max_wc = cfy1_max(cfy1_max(cfy1_max(cfy1_abs(t17), cfy1_abs(t22)), cfy1_abs(t26)),
+      cfy1_max(cfy1_abs(t29), cfy_power3d_semi_static_lower_plain));
+  const double threshold = cfy_power3d_semi_static_delta * max_length2 * (cfy1_sqrt(max_length2) * cfy1_max(max_length2,
+      max_wc));
   if (CFY1_LIKELY(cfy1_abs(value) > threshold && max_length2 < cfy_power3d_semi_static_upper &&
       max_wc < cfy_power3d_semi_static_upper_plain)) {
     CERTIFY_TRACE("semi-static");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   return CERTIFY_UNKNOWN;
 }
@@ -858,95 +908,89 @@ CFY1_PUBLIC int certify_power3d(const double *a, double wa, const double *b, dou
   const double t29 = wc - we;
   const double t30 = (t19 * t6 - t9 * t15 + t24 * t12) * (t28 - t29);
   const double value = cfy1_pin(t18 - t23 + (t27 - t30));
-  const double max_length2 = cfy1_max(cfy1_max(cfy1_max(t16, t21), t25), cfy1_max(t28, cfy_power3d_semi_static_lower));
-  const double max_wc = cfy1_max(cfy1_max(cfy1_max(cfy1_abs(t17), cfy1_abs(t22)), cfy1_abs(t26)), cfy1_max(cfy1_abs(t29), cfy_power3d_semi_static_lower_plain));
-  const double threshold = cfy_power3d_semi_static_delta * max_length2 * (cfy1_sqrt(max_length2) * cfy1_max(max_length2, max_wc));
+  const double max_length2 = cfy1_max(cfy1_max(cfy1_max(t16, t21), t25), cfy1_max(t28,
+      cfy_power3d_semi_static_lower));
+  const double max_wc = cfy1_max(cfy1_max(cfy1_max(cfy1_abs(t17), cfy1_abs(t22)), cfy1_abs(t26)),
+      cfy1_max(cfy1_abs(t29), cfy_power3d_semi_static_lower_plain));
+  const double threshold = cfy_power3d_semi_static_delta * max_length2 * (cfy1_sqrt(max_length2) * cfy1_max(max_length2,
+      max_wc));
   if (CFY1_LIKELY(cfy1_abs(value) > threshold && max_length2 < cfy_power3d_semi_static_upper &&
       max_wc < cfy_power3d_semi_static_upper_plain)) {
     CERTIFY_TRACE("semi-static");
-    if (value > 0) return 1;
-    return -1;
+    return cfy1_has_no_minus(value) ? 1 : -1;
   }
   return cfy_power3d_slow(a, wa, b, wb, c, wc, d, wd, e, we);
 }
 
-// The first stage on whole vectors of type cfy_V. It gives the row at which it stopped.
+// The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_power3d_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_power3d_lanes##cfy_lanes(size_t row, size_t end_2, const double *a, const double *wa, \
+  CFY1_OUTLINE size_t cfy_power3d_lanes##cfy_lanes(size_t row, size_t n, const double *a, const double *wa, \
       const double *b, const double *wb, const double *c, const double *wc, const double *d, const double *wd, \
       const double *e, const double *we, int8_t *signs) { \
-    for (; end_2 - row >= cfy_lanes; row += cfy_lanes) { \
-      const cfy_V ax = cfy_V##_axis(a + 3 * row, 3, 0), ay = cfy_V##_axis(a + 3 * row, 3, 1), \
-          az = cfy_V##_axis(a + 3 * row, 3, 2); \
-      const cfy_V wa_2 = cfy_V##_axis(wa + 1 * row, 1, 0); \
-      const cfy_V bx = cfy_V##_axis(b + 3 * row, 3, 0), by = cfy_V##_axis(b + 3 * row, 3, 1), \
-          bz = cfy_V##_axis(b + 3 * row, 3, 2); \
-      const cfy_V wb_2 = cfy_V##_axis(wb + 1 * row, 1, 0); \
-      const cfy_V cx = cfy_V##_axis(c + 3 * row, 3, 0), cy = cfy_V##_axis(c + 3 * row, 3, 1), \
-          cz = cfy_V##_axis(c + 3 * row, 3, 2); \
-      const cfy_V wc_2 = cfy_V##_axis(wc + 1 * row, 1, 0); \
-      const cfy_V dx = cfy_V##_axis(d + 3 * row, 3, 0), dy = cfy_V##_axis(d + 3 * row, 3, 1), \
-          dz = cfy_V##_axis(d + 3 * row, 3, 2); \
-      const cfy_V wd_2 = cfy_V##_axis(wd + 1 * row, 1, 0); \
-      const cfy_V ex = cfy_V##_axis(e + 3 * row, 3, 0), ey = cfy_V##_axis(e + 3 * row, 3, 1), \
-          ez = cfy_V##_axis(e + 3 * row, 3, 2); \
-      const cfy_V we_2 = cfy_V##_axis(we + 1 * row, 1, 0); \
-      const cfy_V t1 = cx - ex; \
-      const cfy_V t2 = dy - ey; \
-      const cfy_V t3 = dx - ex; \
-      const cfy_V t4 = cy - ey; \
-      const cfy_V t5 = t1 * t2 - t3 * t4; \
-      const cfy_V t6 = az - ez; \
-      const cfy_V t7 = ax - ex; \
-      const cfy_V t8 = ay - ey; \
-      const cfy_V t9 = t7 * t2 - t3 * t8; \
-      const cfy_V t10 = cz - ez; \
-      const cfy_V t11 = t7 * t4 - t1 * t8; \
-      const cfy_V t12 = dz - ez; \
-      const cfy_V t13 = bx - ex; \
-      const cfy_V t14 = by - ey; \
-      const cfy_V t15 = bz - ez; \
-      const cfy_V t16 = t13 * t13 + t14 * t14 + t15 * t15; \
-      const cfy_V t17 = wb_2 - we_2; \
-      const cfy_V t18 = (t5 * t6 - t9 * t10 + t11 * t12) * (t16 - t17); \
-      const cfy_V t19 = t13 * t2 - t3 * t14; \
-      const cfy_V t20 = t13 * t4 - t1 * t14; \
-      const cfy_V t21 = t7 * t7 + t8 * t8 + t6 * t6; \
-      const cfy_V t22 = wa_2 - we_2; \
-      const cfy_V t23 = (t5 * t15 - t19 * t10 + t20 * t12) * (t21 - t22); \
-      const cfy_V t24 = t7 * t14 - t13 * t8; \
-      const cfy_V t25 = t3 * t3 + t2 * t2 + t12 * t12; \
-      const cfy_V t26 = wd_2 - we_2; \
-      const cfy_V t27 = (t20 * t6 - t11 * t15 + t24 * t10) * (t25 - t26); \
-      const cfy_V t28 = t1 * t1 + t4 * t4 + t10 * t10; \
-      const cfy_V t29 = wc_2 - we_2; \
-      const cfy_V t30 = (t19 * t6 - t9 * t15 + t24 * t12) * (t28 - t29); \
-      const cfy_V value = cfy_V##_pin(t18 - t23 + (t27 - t30)); \
-      const cfy_V max_length2 = cfy_V##_max(cfy_V##_max(cfy_V##_max(t16, t21), t25), cfy_V##_max(t28, cfy_V##_all(cfy_power3d_semi_static_lower))); \
-      const cfy_V max_wc = cfy_V##_max(cfy_V##_max(cfy_V##_max(cfy_V##_abs(t17), cfy_V##_abs(t22)), cfy_V##_abs(t26)), cfy_V##_max(cfy_V##_abs(t29), cfy_V##_all(cfy_power3d_semi_static_lower_plain))); \
-      const cfy_V threshold = cfy_V##_all(cfy_power3d_semi_static_delta) * max_length2 * (cfy_V##_sqrt(max_length2) * cfy_V##_max(max_length2, max_wc)); \
+    for (; n - row >= cfy_lanes; row += cfy_lanes) { \
+      const cfy_V cx_ex = cfy_V##_difference(c + 3 * row, e + 3 * row, 3, 0); \
+      const cfy_V dy_ey = cfy_V##_difference(d + 3 * row, e + 3 * row, 3, 1); \
+      const cfy_V dx_ex = cfy_V##_difference(d + 3 * row, e + 3 * row, 3, 0); \
+      const cfy_V cy_ey = cfy_V##_difference(c + 3 * row, e + 3 * row, 3, 1); \
+      const cfy_V az_ez = cfy_V##_difference(a + 3 * row, e + 3 * row, 3, 2); \
+      const cfy_V ax_ex = cfy_V##_difference(a + 3 * row, e + 3 * row, 3, 0); \
+      const cfy_V ay_ey = cfy_V##_difference(a + 3 * row, e + 3 * row, 3, 1); \
+      const cfy_V cz_ez = cfy_V##_difference(c + 3 * row, e + 3 * row, 3, 2); \
+      const cfy_V dz_ez = cfy_V##_difference(d + 3 * row, e + 3 * row, 3, 2); \
+      const cfy_V bx_ex = cfy_V##_difference(b + 3 * row, e + 3 * row, 3, 0); \
+      const cfy_V by_ey = cfy_V##_difference(b + 3 * row, e + 3 * row, 3, 1); \
+      const cfy_V bz_ez = cfy_V##_difference(b + 3 * row, e + 3 * row, 3, 2); \
+      const cfy_V wb_we = cfy_V##_difference(wb + 1 * row, we + 1 * row, 1, 0); \
+      const cfy_V wa_we = cfy_V##_difference(wa + 1 * row, we + 1 * row, 1, 0); \
+      const cfy_V wd_we = cfy_V##_difference(wd + 1 * row, we + 1 * row, 1, 0); \
+      const cfy_V wc_we = cfy_V##_difference(wc + 1 * row, we + 1 * row, 1, 0); \
+      const cfy_V t1 = cx_ex * dy_ey - dx_ex * cy_ey; \
+      const cfy_V t2 = ax_ex * dy_ey - dx_ex * ay_ey; \
+      const cfy_V t3 = ax_ex * cy_ey - cx_ex * ay_ey; \
+      const cfy_V t4 = bx_ex * bx_ex + by_ey * by_ey + bz_ez * bz_ez; \
+      const cfy_V t5 = (t1 * az_ez - t2 * cz_ez + t3 * dz_ez) * (t4 - wb_we); \
+      const cfy_V t6 = bx_ex * dy_ey - dx_ex * by_ey; \
+      const cfy_V t7 = bx_ex * cy_ey - cx_ex * by_ey; \
+      const cfy_V t8 = ax_ex * ax_ex + ay_ey * ay_ey + az_ez * az_ez; \
+      const cfy_V t9 = (t1 * bz_ez - t6 * cz_ez + t7 * dz_ez) * (t8 - wa_we); \
+      const cfy_V t10 = ax_ex * by_ey - bx_ex * ay_ey; \
+      const cfy_V t11 = dx_ex * dx_ex + dy_ey * dy_ey + dz_ez * dz_ez; \
+      const cfy_V t12 = (t7 * az_ez - t3 * bz_ez + t10 * cz_ez) * (t11 - wd_we); \
+      const cfy_V t13 = cx_ex * cx_ex + cy_ey * cy_ey + cz_ez * cz_ez; \
+      const cfy_V t14 = (t6 * az_ez - t2 * bz_ez + t10 * dz_ez) * (t13 - wc_we); \
+      const cfy_V value = cfy_V##_pin(t5 - t9 + (t12 - t14)); \
+      const cfy_V max_length2 = cfy_V##_max(cfy_V##_max(cfy_V##_max(t4, t8), t11), cfy_V##_max(t13, \
+          cfy_V##_all(cfy_power3d_semi_static_lower))); \
+      const cfy_V max_wc = cfy_V##_max(cfy_V##_max(cfy_V##_max(cfy_V##_abs(wb_we), cfy_V##_abs(wa_we)), \
+          cfy_V##_abs(wd_we)), cfy_V##_max(cfy_V##_abs(wc_we), cfy_V##_all(cfy_power3d_semi_static_lower_plain))); \
+      const cfy_V threshold = cfy_V##_all(cfy_power3d_semi_static_delta) * max_length2 * (cfy_V##_sqrt(max_length2) * cfy_V##_max(max_length2, \
+          max_wc)); \
       const cfy_V##_int sure = cfy_V##_less(threshold, cfy_V##_abs(value)) & \
           cfy_V##_less(max_length2, cfy_V##_all(cfy_power3d_semi_static_upper)) & \
           cfy_V##_less(max_wc, cfy_V##_all(cfy_power3d_semi_static_upper_plain)); \
       const cfy_V##_int step1 = cfy_V##_sign(value); \
-      cfy_V##_store(signs + row, cfy_V##_pick(sure, step1, cfy_V##_small(CERTIFY_UNKNOWN))); \
+      if (cfy_V##_store(signs + row, cfy_V##_pick(sure, step1, cfy_V##_small(CERTIFY_UNKNOWN)))) { \
+        return row + cfy_lanes; \
+      } \
     } \
     return row; \
   }
 CFY1_KERNELS(CFY_power3d_KERNEL)
 
-// Each argument is an array of n rows, one after another. None may overlap signs.
+// Each argument is an array of n rows. None may overlap signs.
 CFY1_PUBLIC void certify_power3d_batch(size_t n, const double *a, const double *wa, const double *b,
     const double *wb, const double *c, const double *wc, const double *d, const double *wd, const double *e,
     const double *we, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t end_2 = CFY1_DISPATCH(cfy_power3d_lanes, (row, n - row < 128 ? n : row + 128, a, wa, b, wb, c,
-        wc, d, wd, e, we, signs));
-    if (end_2 <= row) break;
-    for (; (row = cfy1_next_unknown(signs, row, end_2)) < end_2; row++) {
-      signs[row] = (int8_t)certify_power3d(a + 3 * row, wa[row], b + 3 * row, wb[row], c + 3 * row, wc[row],
-          d + 3 * row, wd[row], e + 3 * row, we[row]);
+    const size_t stop = CFY1_DISPATCH(cfy_power3d_lanes, (row, n, a, wa, b, wb, c, wc, d, wd, e, we, signs));
+    if (stop <= row) break;
+    if (stop - row > 8) row = stop - 8;
+    for (; row < stop; row++) {
+      if (signs[row] == CERTIFY_UNKNOWN) {
+        signs[row] = (int8_t)certify_power3d(a + 3 * row, wa[row], b + 3 * row, wb[row], c + 3 * row, wc[row],
+            d + 3 * row, wd[row], e + 3 * row, we[row]);
+      }
     }
   }
   for (; row < n; row++) {

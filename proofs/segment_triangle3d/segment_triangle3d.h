@@ -13,7 +13,7 @@
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
 #ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H
+#define CFY1_COMPILER_H 0xd605136f
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -32,9 +32,11 @@
 typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
-#if defined(__clang__) && __clang_major__ >= 11 && (defined(__x86_64__) || defined(__i386__))
-#define CFY1_BEGIN _Pragma("float_control(precise, on, push)")
-#define CFY1_END _Pragma("float_control(pop)")
+#if defined(__clang__) && __clang_major__ >= 11
+#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+  _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
+#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
+#define CFY1_END CFY1_CONTROL("float_control(pop)")
 #else
 #define CFY1_BEGIN
 #define CFY1_END
@@ -53,18 +55,21 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 
 // CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
 #ifdef __GNUC__
-#define CFY1_INLINE static inline __attribute__((always_inline, unused))
 #define CFY1_OUTLINE static __attribute__((noinline, unused))
 #define CFY1_PUBLIC static inline __attribute__((unused))
 #define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
 #else
 #include <math.h>
-#define CFY1_INLINE static inline
 #define CFY1_OUTLINE static inline
 #define CFY1_PUBLIC static inline
 #define CFY1_LIKELY(condition) (condition)
 #define CFY1_OPAQUE(pointer) ((void)(pointer))
+#endif
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#else
+#define CFY1_INLINE CFY1_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
 #define CFY1_UNROLL _Pragma("GCC unroll 32")
@@ -80,24 +85,41 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
 #define CFY1_EXCESS_PRECISION
 #endif
+#elif CFY1_COMPILER_H != 0xd605136f
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 CFY1_BEGIN
 
 #ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H
+#define CFY1_FLOATS_H 0x3ddb8503
+// These read bits, because subnormals compare as zero in a process that flushes them.
+CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
+CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+
 // One real double: neither fused into its uses nor kept in extended precision.
 CFY1_INLINE double cfy1_pin(double x) {
 #if defined(CFY1_SSE2)
   __asm__("" : "+x"(x));
-  return x;
 #elif defined(CFY1_NEON)
   __asm__("" : "+w"(x));
-  return x;
 #else
   volatile double stored = x;
-  return stored;
+  x = stored;
 #endif
+#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
+  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
+  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
+      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
+  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
+  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+  if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
+    cfy1_refuse();
+  }
+#endif
+  return x;
 }
 
 #if defined(CFY1_SSE2) && defined(__AVX__)
@@ -121,15 +143,12 @@ CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
 CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
 CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
+#elif CFY1_FLOATS_H != 0x3ddb8503
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H
+#define CFY1_WIDE_H 0xde8574f5
 // Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
 __extension__ typedef __int128 cfy1_wide;
@@ -172,109 +191,210 @@ static inline cfy1_wide cfy1_carry(cfy1_wide x) {
 static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
 #endif
 CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY1_WIDE_H != 0xde8574f5
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H
-CFY1_INLINE double cfy1_two_to(int exponent) {
-  const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
-  double x;
-  memcpy(&x, &bits, 8);
-  return x;
+#define CFY1_SCALING_H 0x97f9cace
+// Two doubles side by side, where the processor has that, and otherwise one.
+#if defined(CFY1_SSE2) || defined(CFY1_NEON)
+typedef double cfy1_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
+#define CFY1_PACKED 2
+#define CFY1_PACK(first, second) {first, second}
+#define CFY1_PART(pack, at) (pack)[at]
+#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
+#ifdef CFY1_NEON
+#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#else
+#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#endif
+#else
+typedef double cfy1_pack;
+typedef uint64_t cfy1_pack_bits;
+#define CFY1_PACKED 1
+#define CFY1_PACK(first, second) first
+#define CFY1_PART(pack, at) (pack)
+#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
+#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
+#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+#endif
+
+// The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
+CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
+  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+  }
+  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
+  CFY1_RAISE(top, swapped);
+  return top;
 }
 
-// Scales the inputs by one power of two into integers below 2^bits, and gathers their set bits in *used.
-// Gives 0 unless each converts back to the very double that it came from.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, int bits, int64_t *out, uint64_t *used) {
-  uint64_t largest = 0, lost = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    if (cfy1_magnitude(in[i]) > largest) largest = cfy1_magnitude(in[i]);
-  }
-  const int field = largest ? (int)(largest >> 53) : 1023;
-  if (field < bits || field == 2047) return 0;
-  const double up = cfy1_two_to(bits + 1022 - field), down = cfy1_two_to(field - 1022 - bits);
-  *used = 0;
-  CFY1_UNROLL for (int i = 0; i < count; i++) {
-    out[i] = (int64_t)(in[i] * up);
-    lost |= cfy1_bits((double)out[i] * down) ^ cfy1_bits(in[i]);
-    *used |= (uint64_t)out[i];
-  }
-  return lost << 1 == 0;
+// A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
+// less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
+CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
+  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy1_pack rounder;
+  memcpy(&rounder, &pattern, sizeof rounder);
+  return rounder;
 }
+
+// Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
+// spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
+// a rounding mode can fake.
+CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
+  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+  const int more = bits > 51 ? 31 : 0;
+  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
+  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
+  cfy1_pack_bits lost = CFY1_PACK(0, 0);
+  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
+    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy1_pack sum = x + coarse;
+    CFY1_PACK_PIN(sum);
+    cfy1_pack back = sum - coarse;
+    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+    if (more) {
+      sum = x - back + fine;
+      CFY1_PACK_PIN(sum);
+      back += sum - fine;
+      whole += CFY1_PACK_BITS(sum);
+    }
+    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    memcpy(out + i, &whole, sizeof whole);
+  }
+#ifdef __GNUC__
+  __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
+#endif
+  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+}
+#elif CFY1_SCALING_H != 0x97f9cace
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H
+#define CFY1_TAPE_H 0x14d334bd
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL };
+enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
 typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
 typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
 #define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY1_TAPE_H != 0x14d334bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H
+#define CFY1_EXACT_H 0x0bcba027
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
-// Its lowest and highest limbs are not zero.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return x[0] < 0 ? -x[0] : x[0]; }
+// Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
+CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int negative) {
-  int64_t zeros = 0;
+CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+  count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
-  while (zeros < count && !z[zeros + 2]) zeros++;
-  count -= zeros;
-  for (int64_t i = 0; zeros && i < count; i++) z[i + 2] = z[i + 2 + zeros];
-  z[0] = negative ? -count : count;
-  z[1] = exponent + zeros;
+  z[0] = (count ^ negative_mask) - negative_mask;
+  z[1] = exponent;
+}
+
+// Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
+CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+  const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
+  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
+  *low = mantissa << place % 64;
+  *high = mantissa >> 1 >> (63 - place % 64);
+  return (int64_t)(place / 64) - 17;
 }
 
 CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
-  const uint64_t bits = cfy1_bits(x), field = bits >> 52 & 2047;
-  const uint64_t mantissa = (bits << 12 >> 12) | (uint64_t)(field != 0) << 52;
-  const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
-  z[2] = (int64_t)(mantissa << place % 64);
-  z[3] = (int64_t)(mantissa >> 1 >> (63 - place % 64));
-  cfy1_big_finish(z, 2, (int64_t)(place / 64) - 17, (int)(bits >> 63));
+  uint64_t low, high;
+  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  z[2] = (int64_t)(low ? low : high);
+  z[3] = (int64_t)(low ? high : 0);
+  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
 }
 
-CFY1_INLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+// The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
+CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+  const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
+  const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
+  uint64_t low, high, *limbs = (uint64_t *)z + 2;
+  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  limbs[0] = (low ^ flip) - flip;
+  limbs[1] = (high ^ flip) + (flip & !low);
+  limbs[2] = limbs[3] = limbs[4] = flip;
+  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  if (!smaller) lowest = exponent;
+  int64_t count = exponent - lowest + 2;
+  for (int64_t i = 5; i < count; i++) limbs[i] = flip;
+  limbs[count - 2] += low;
+  limbs[count - 1] += high + (limbs[count - 2] < low);
+  if (!limbs[0]) {
+    count--, lowest++;
+    for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
+  }
+  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+}
+
+CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+  const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
+  return (uint64_t)(x[(at + 2) & inside] & inside);
+}
+
+CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
-  const int64_t count = (ex + nx > ey + ny ? ex + nx : ey + ny) - lowest + 1;
-  const uint64_t flip = 0 - (uint64_t)((x[0] < 0) ^ (y[0] < 0) ^ subtract);
-  uint64_t carry = flip & 1;
-  for (int64_t i = 0; i < count; i++) {  // |x| + |y| or |x| - |y|, in two's complement.
-    const uint64_t ix = (uint64_t)(i + lowest - ex), iy = (uint64_t)(i + lowest - ey);
-    const uint64_t left = ix < (uint64_t)nx ? (uint64_t)x[ix + 2] : 0;
-    const uint64_t sum = left + ((iy < (uint64_t)ny ? (uint64_t)y[iy + 2] : 0) ^ flip);
+  const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
+  // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
+  const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
+  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
+  int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
+  uint64_t carry = (uint64_t)opposite & 1;
+  for (int64_t i = 0; i < count; i++) {
+    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
-  const int below_zero = z[count + 1] < 0;
-  carry = 1;
-  for (int64_t i = 0; below_zero && i < count; i++) {
-    z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
-    carry &= !z[i + 2];
+  z[count + 2] = (int64_t)carry + opposite;
+  if (z[count + 2] < 0) {
+    negative = ~negative, carry = 1;
+    for (int64_t i = 0; i <= count; i++) {
+      z[i + 2] = (int64_t)(~(uint64_t)z[i + 2] + carry);
+      carry &= !z[i + 2];
+    }
   }
-  cfy1_big_finish(z, count, lowest, (x[0] < 0) ^ below_zero);
+  cfy1_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_INLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
   const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
-  for (int64_t i = 0; i < nx; i++) {
-    uint64_t carry = 0;
+  z[0] = z[1] = 0;
+  if (!nx || !ny) return;
+  uint64_t carry = 0, high;
+  for (int64_t j = 0; j < ny; j++) {
+    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+  }
+  z[ny + 2] = (int64_t)carry;
+  for (int64_t i = 1; i < nx; i++) {
+    const uint64_t factor = (uint64_t)x[i + 2];
+    int64_t *row = z + i + 2;
+    carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t before = i ? (uint64_t)z[i + j + 2] : 0;
-      uint64_t high;
-      const uint64_t low = cfy1_long_product((uint64_t)x[i + 2], (uint64_t)y[j + 2], before, &high) + carry;
-      z[i + j + 2] = (int64_t)low;
+      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
-    z[i + ny + 2] = (int64_t)carry;
+    row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx && ny ? nx + ny : 0, x[1] + y[1], (x[0] < 0) ^ (y[0] < 0));
+  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
@@ -285,24 +405,29 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
     int64_t *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
     else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), step.opcode == CFY1_SUB);
+    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
+    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
   return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
 }
+#elif CFY1_EXACT_H != 0x0bcba027
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
 #ifndef CFY1_LANES_H
-#define CFY1_LANES_H
-// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. V_axis reads one coordinate from consecutive points,
-// V_each converts one, and V_store writes each lane's sign as a byte.
+#define CFY1_LANES_H 0x898512bd
+// Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
+// V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
+#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
 #define CFY1_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
@@ -348,24 +473,39 @@ cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
   else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE void cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
+cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
   const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
+  return CFY1_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_axis(const double *p, int size, int axis) {
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+}
+cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
   const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_load(p);
+  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
   CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(cfy1_v8_load(p + 8 * i)));
+    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
+    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+    if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
+      __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
+              : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
+      continue;
+    }
+    if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
+    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-cfy1_v8_INLINE void cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
+#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
+#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
+cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
-  const bytes all = __builtin_convertvector(x, bytes);
+  const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
+  return CFY1_HAS_UNKNOWN(all);
 }
 #define CFY1_KERNELS(kernel) \
   __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
@@ -383,7 +523,11 @@ CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
   const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1]; }
+CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+  signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
+  return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
+}
+#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
 #define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
 #define CFY1_DISPATCH(name, arguments) name##2 arguments
 
@@ -391,20 +535,12 @@ CFY1_INLINE void cfy1_v2_store(int8_t *signs, cfy1_v2_int x) { signs[0] = (int8_
 #define CFY1_KERNELS(kernel)
 #define CFY1_DISPATCH(name, arguments) 0
 #endif
-
-// The first of these rows that a kernel left undecided, or `end`.
-CFY1_INLINE size_t cfy1_next_unknown(const int8_t *signs, size_t row, size_t end) {
-  for (uint64_t eight; end - row >= 8; row += 8) {
-    memcpy(&eight, signs + row, 8);
-    if (eight >> 1 & ~eight & UINT64_C(0x0101010101010101)) break;
-  }
-  while (row < end && signs[row] != CERTIFY_UNKNOWN) row++;
-  return row;
-}
+#elif CFY1_LANES_H != 0x898512bd
+#error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_segment_triangle3d_91cce0e2
-#define CERTIFY_segment_triangle3d_91cce0e2
+#ifndef CERTIFY_segment_triangle3d_ef167ef5
+#define CERTIFY_segment_triangle3d_ef167ef5
 
 // Proved in semi_static_steps.gappa, semi_static_threshold.gappa.
 static const double cfy_segment_triangle3d_semi_static_delta = CFY1_DOUBLE(0x1.4028000c00000p-48, 4.4430605127717645e-15);
@@ -425,13 +561,10 @@ static const double cfy_segment_triangle3d_semi_static_upper_3 = CFY1_DOUBLE(0x1
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 21 == 0) {
-    // They fit 19 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 43;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[0];
     const int64_t t2 = x[10] - x[1];
     const int64_t t3 = x[9] - x[0];
@@ -440,57 +573,43 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer(const double *in, int64_t *cache
     const int64_t t6 = x[4] - x[1];
     const int64_t t7 = (t1 * t2 - t3 * t4) * (x[5] - x[2]) - (t5 * t2 - t3 * t6) * (x[8] - x[2]);
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[11] - x[2]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[6] - x[0];
-  const int64_t t2 = x[10] - x[1];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[9] - x[0];
-  const int64_t t5 = x[7] - x[1];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = x[5] - x[2];
-  const cfy1_wide t8 = cfy1_mul(cfy1_low(t3) - cfy1_low(t6), t7);
-  const int64_t t9 = x[3] - x[0];
-  const cfy1_wide t10 = cfy1_mul(t9, t2);
-  const int64_t t11 = x[4] - x[1];
-  const cfy1_wide t12 = cfy1_mul(t4, t11);
-  const int64_t t13 = x[8] - x[2];
-  const cfy1_wide t14 = cfy1_mul(cfy1_low(t10) - cfy1_low(t12), t13);
-  const cfy1_wide t15 = cfy1_mul(t9, t5);
-  const cfy1_wide t16 = cfy1_mul(t1, t11);
-  const int64_t t17 = x[11] - x[2];
-  const cfy1_wide t18 = cfy1_add(cfy1_widen(cfy1_low(t8) - cfy1_low(t14)), cfy1_mul(cfy1_low(t15) - cfy1_low(t16), t17));
-  const cfy1_wide t19 = cfy1_carry(t3);
-  const cfy1_wide t20 = cfy1_carry(t6);
-  const cfy1_wide t21 = cfy1_add(cfy1_carry(t8), cfy1_mul(cfy1_low(t19) - cfy1_low(t20), t7));
-  const cfy1_wide t22 = cfy1_carry(t10);
-  const cfy1_wide t23 = cfy1_carry(t12);
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t14), cfy1_mul(cfy1_low(t22) - cfy1_low(t23), t13));
-  const cfy1_wide t25 = cfy1_carry(t15);
-  const cfy1_wide t26 = cfy1_carry(t16);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t21) - cfy1_low(t24)), cfy1_mul(cfy1_low(t25) - cfy1_low(t26), t17));
-  const cfy1_wide t28 = cfy1_add(cfy1_carry(t18), t27);
-  const cfy1_wide t29 = cfy1_mul(cfy1_narrow(cfy1_carry(t19)) - cfy1_narrow(cfy1_carry(t20)), t7);
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t21), t29);
-  const cfy1_wide t31 = cfy1_mul(cfy1_narrow(cfy1_carry(t22)) - cfy1_narrow(cfy1_carry(t23)), t13);
-  const cfy1_wide t32 = cfy1_add(cfy1_carry(t24), t31);
-  const cfy1_wide t33 = cfy1_mul(cfy1_narrow(cfy1_carry(t25)) - cfy1_narrow(cfy1_carry(t26)), t17);
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t28), cfy1_add(cfy1_widen(cfy1_low(t30) - cfy1_low(t32)), t33));
-  const cfy1_wide t35 = cfy1_widen(cfy1_narrow(cfy1_carry(t30)) - cfy1_narrow(cfy1_carry(t32)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t34), t35));
-  return top < 0 ? -1 : (cfy1_low(t18) | cfy1_low(t28) | cfy1_low(t34) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[6] - x[0];
+    const int64_t t2 = x[10] - x[1];
+    const int64_t t3 = x[9] - x[0];
+    const int64_t t4 = x[7] - x[1];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = x[5] - x[2];
+    const int64_t t7 = x[3] - x[0];
+    const int64_t t8 = x[4] - x[1];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const int64_t t10 = x[8] - x[2];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const int64_t t12 = x[11] - x[2];
+    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
+        cfy1_mul(cfy1_low(t11), t12));
+    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
+        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
+    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
+    const cfy1_wide t16 = cfy1_carry(t15);
+    const int64_t top = cfy1_narrow(cfy1_carry(t16));
+    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,6,0}, {0,4,0,0}, {3,8,0,4}, {0,0,10,0}, {0,44,1,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,9,0}, {3,154,0,4}, {0,0,7,0}, {3,190,0,44}, {4,226,154,190}, {3,296,84,226}, {0,0,5,0},
-      {0,84,2,0}, {3,88,0,84}, {4,366,296,88}, {0,0,3,0}, {3,88,0,4}, {4,226,88,48}, {0,0,4,0}, {3,48,0,44},
-      {4,296,154,48}, {3,469,226,296}, {0,0,8,0}, {3,124,0,84}, {4,226,469,124}, {3,469,366,226},
-      {4,226,88,190}, {4,88,8,48}, {3,0,226,88}, {0,70,11,0}, {3,88,70,84}, {4,124,0,88}, {2,0,469,124}};
+  static const cfy1_step steps[] = {{6,8,6,0}, {6,48,10,1}, {4,84,8,48}, {6,154,9,0}, {6,190,7,1},
+      {4,226,154,190}, {3,296,84,226}, {6,88,5,2}, {4,366,296,88}, {6,88,3,0}, {4,226,88,48}, {6,48,4,1},
+      {4,296,154,48}, {3,469,226,296}, {6,124,8,2}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
+      {4,88,8,48}, {3,0,226,88}, {6,88,11,2}, {4,124,0,88}, {2,0,469,124}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 35, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 1.
@@ -518,13 +637,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow2(const double *p, const double *q, 
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_2(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 21 == 0) {
-    // They fit 19 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 43;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[9] - x[3];
     const int64_t t2 = x[1] - x[4];
     const int64_t t3 = x[0] - x[3];
@@ -533,57 +649,43 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_2(const double *in, int64_t *cac
     const int64_t t6 = x[7] - x[4];
     const int64_t t7 = (t1 * t2 - t3 * t4) * (x[8] - x[5]) - (t5 * t2 - t3 * t6) * (x[11] - x[5]);
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[2] - x[5]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[9] - x[3];
-  const int64_t t2 = x[1] - x[4];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[0] - x[3];
-  const int64_t t5 = x[10] - x[4];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = x[8] - x[5];
-  const cfy1_wide t8 = cfy1_mul(cfy1_low(t3) - cfy1_low(t6), t7);
-  const int64_t t9 = x[6] - x[3];
-  const cfy1_wide t10 = cfy1_mul(t9, t2);
-  const int64_t t11 = x[7] - x[4];
-  const cfy1_wide t12 = cfy1_mul(t4, t11);
-  const int64_t t13 = x[11] - x[5];
-  const cfy1_wide t14 = cfy1_mul(cfy1_low(t10) - cfy1_low(t12), t13);
-  const cfy1_wide t15 = cfy1_mul(t9, t5);
-  const cfy1_wide t16 = cfy1_mul(t1, t11);
-  const int64_t t17 = x[2] - x[5];
-  const cfy1_wide t18 = cfy1_add(cfy1_widen(cfy1_low(t8) - cfy1_low(t14)), cfy1_mul(cfy1_low(t15) - cfy1_low(t16), t17));
-  const cfy1_wide t19 = cfy1_carry(t3);
-  const cfy1_wide t20 = cfy1_carry(t6);
-  const cfy1_wide t21 = cfy1_add(cfy1_carry(t8), cfy1_mul(cfy1_low(t19) - cfy1_low(t20), t7));
-  const cfy1_wide t22 = cfy1_carry(t10);
-  const cfy1_wide t23 = cfy1_carry(t12);
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t14), cfy1_mul(cfy1_low(t22) - cfy1_low(t23), t13));
-  const cfy1_wide t25 = cfy1_carry(t15);
-  const cfy1_wide t26 = cfy1_carry(t16);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t21) - cfy1_low(t24)), cfy1_mul(cfy1_low(t25) - cfy1_low(t26), t17));
-  const cfy1_wide t28 = cfy1_add(cfy1_carry(t18), t27);
-  const cfy1_wide t29 = cfy1_mul(cfy1_narrow(cfy1_carry(t19)) - cfy1_narrow(cfy1_carry(t20)), t7);
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t21), t29);
-  const cfy1_wide t31 = cfy1_mul(cfy1_narrow(cfy1_carry(t22)) - cfy1_narrow(cfy1_carry(t23)), t13);
-  const cfy1_wide t32 = cfy1_add(cfy1_carry(t24), t31);
-  const cfy1_wide t33 = cfy1_mul(cfy1_narrow(cfy1_carry(t25)) - cfy1_narrow(cfy1_carry(t26)), t17);
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t28), cfy1_add(cfy1_widen(cfy1_low(t30) - cfy1_low(t32)), t33));
-  const cfy1_wide t35 = cfy1_widen(cfy1_narrow(cfy1_carry(t30)) - cfy1_narrow(cfy1_carry(t32)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t34), t35));
-  return top < 0 ? -1 : (cfy1_low(t18) | cfy1_low(t28) | cfy1_low(t34) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[9] - x[3];
+    const int64_t t2 = x[1] - x[4];
+    const int64_t t3 = x[0] - x[3];
+    const int64_t t4 = x[10] - x[4];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = x[8] - x[5];
+    const int64_t t7 = x[6] - x[3];
+    const int64_t t8 = x[7] - x[4];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const int64_t t10 = x[11] - x[5];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const int64_t t12 = x[2] - x[5];
+    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
+        cfy1_mul(cfy1_low(t11), t12));
+    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
+        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
+    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
+    const cfy1_wide t16 = cfy1_carry(t15);
+    const int64_t top = cfy1_narrow(cfy1_carry(t16));
+    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_2(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,9,0}, {0,4,3,0}, {3,8,0,4}, {0,0,1,0}, {0,44,4,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,0,0}, {3,154,0,4}, {0,0,10,0}, {3,190,0,44}, {4,226,154,190}, {3,296,84,226}, {0,0,8,0},
-      {0,84,5,0}, {3,88,0,84}, {4,366,296,88}, {0,0,6,0}, {3,88,0,4}, {4,226,88,48}, {0,0,7,0}, {3,48,0,44},
-      {4,296,154,48}, {3,469,226,296}, {0,0,11,0}, {3,124,0,84}, {4,226,469,124}, {3,469,366,226},
-      {4,226,88,190}, {4,88,8,48}, {3,0,226,88}, {0,70,2,0}, {3,88,70,84}, {4,124,0,88}, {2,0,469,124}};
+  static const cfy1_step steps[] = {{6,8,9,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,10,4},
+      {4,226,154,190}, {3,296,84,226}, {6,88,8,5}, {4,366,296,88}, {6,88,6,3}, {4,226,88,48}, {6,48,7,4},
+      {4,296,154,48}, {3,469,226,296}, {6,124,11,5}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
+      {4,88,8,48}, {3,0,226,88}, {6,88,2,5}, {4,124,0,88}, {2,0,469,124}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 35, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 3.
@@ -609,15 +711,12 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow4(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 21 == 0) {
-    // They fit 19 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 43;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[3];
     const int64_t t2 = x[1] - x[4];
     const int64_t t3 = x[0] - x[3];
@@ -626,57 +725,43 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cac
     const int64_t t6 = x[10] - x[4];
     const int64_t t7 = (t1 * t2 - t3 * t4) * (x[11] - x[5]) - (t5 * t2 - t3 * t6) * (x[8] - x[5]);
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[2] - x[5]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[6] - x[3];
-  const int64_t t2 = x[1] - x[4];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[0] - x[3];
-  const int64_t t5 = x[7] - x[4];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = x[11] - x[5];
-  const cfy1_wide t8 = cfy1_mul(cfy1_low(t3) - cfy1_low(t6), t7);
-  const int64_t t9 = x[9] - x[3];
-  const cfy1_wide t10 = cfy1_mul(t9, t2);
-  const int64_t t11 = x[10] - x[4];
-  const cfy1_wide t12 = cfy1_mul(t4, t11);
-  const int64_t t13 = x[8] - x[5];
-  const cfy1_wide t14 = cfy1_mul(cfy1_low(t10) - cfy1_low(t12), t13);
-  const cfy1_wide t15 = cfy1_mul(t9, t5);
-  const cfy1_wide t16 = cfy1_mul(t1, t11);
-  const int64_t t17 = x[2] - x[5];
-  const cfy1_wide t18 = cfy1_add(cfy1_widen(cfy1_low(t8) - cfy1_low(t14)), cfy1_mul(cfy1_low(t15) - cfy1_low(t16), t17));
-  const cfy1_wide t19 = cfy1_carry(t3);
-  const cfy1_wide t20 = cfy1_carry(t6);
-  const cfy1_wide t21 = cfy1_add(cfy1_carry(t8), cfy1_mul(cfy1_low(t19) - cfy1_low(t20), t7));
-  const cfy1_wide t22 = cfy1_carry(t10);
-  const cfy1_wide t23 = cfy1_carry(t12);
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t14), cfy1_mul(cfy1_low(t22) - cfy1_low(t23), t13));
-  const cfy1_wide t25 = cfy1_carry(t15);
-  const cfy1_wide t26 = cfy1_carry(t16);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t21) - cfy1_low(t24)), cfy1_mul(cfy1_low(t25) - cfy1_low(t26), t17));
-  const cfy1_wide t28 = cfy1_add(cfy1_carry(t18), t27);
-  const cfy1_wide t29 = cfy1_mul(cfy1_narrow(cfy1_carry(t19)) - cfy1_narrow(cfy1_carry(t20)), t7);
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t21), t29);
-  const cfy1_wide t31 = cfy1_mul(cfy1_narrow(cfy1_carry(t22)) - cfy1_narrow(cfy1_carry(t23)), t13);
-  const cfy1_wide t32 = cfy1_add(cfy1_carry(t24), t31);
-  const cfy1_wide t33 = cfy1_mul(cfy1_narrow(cfy1_carry(t25)) - cfy1_narrow(cfy1_carry(t26)), t17);
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t28), cfy1_add(cfy1_widen(cfy1_low(t30) - cfy1_low(t32)), t33));
-  const cfy1_wide t35 = cfy1_widen(cfy1_narrow(cfy1_carry(t30)) - cfy1_narrow(cfy1_carry(t32)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t34), t35));
-  return top < 0 ? -1 : (cfy1_low(t18) | cfy1_low(t28) | cfy1_low(t34) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[6] - x[3];
+    const int64_t t2 = x[1] - x[4];
+    const int64_t t3 = x[0] - x[3];
+    const int64_t t4 = x[7] - x[4];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = x[11] - x[5];
+    const int64_t t7 = x[9] - x[3];
+    const int64_t t8 = x[10] - x[4];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const int64_t t10 = x[8] - x[5];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const int64_t t12 = x[2] - x[5];
+    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
+        cfy1_mul(cfy1_low(t11), t12));
+    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
+        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
+    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
+    const cfy1_wide t16 = cfy1_carry(t15);
+    const int64_t top = cfy1_narrow(cfy1_carry(t16));
+    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_3(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,6,0}, {0,4,3,0}, {3,8,0,4}, {0,0,1,0}, {0,44,4,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,0,0}, {3,154,0,4}, {0,0,7,0}, {3,190,0,44}, {4,226,154,190}, {3,296,84,226}, {0,0,11,0},
-      {0,84,5,0}, {3,88,0,84}, {4,366,296,88}, {0,0,9,0}, {3,88,0,4}, {4,226,88,48}, {0,0,10,0}, {3,48,0,44},
-      {4,296,154,48}, {3,469,226,296}, {0,0,8,0}, {3,124,0,84}, {4,226,469,124}, {3,469,366,226},
-      {4,226,88,190}, {4,88,8,48}, {3,0,226,88}, {0,70,2,0}, {3,88,70,84}, {4,124,0,88}, {2,0,469,124}};
+  static const cfy1_step steps[] = {{6,8,6,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,7,4},
+      {4,226,154,190}, {3,296,84,226}, {6,88,11,5}, {4,366,296,88}, {6,88,9,3}, {4,226,88,48}, {6,48,10,4},
+      {4,296,154,48}, {3,469,226,296}, {6,124,8,5}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
+      {4,88,8,48}, {3,0,226,88}, {6,88,2,5}, {4,124,0,88}, {2,0,469,124}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 35, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 5.
@@ -691,15 +776,12 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow5(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[9];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 9, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 9; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  int64_t x[10];
+  if (cfy1_to_integers(in, 9, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
     const int64_t t3 = x[5] - x[2];
@@ -710,52 +792,47 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cac
     const int64_t t8 = t3 * t6 - t7 * t2;
     const int64_t t9 = t7 * t4 - t1 * t6;
     const int64_t top = t5 * t5 + t8 * t8 + t9 * t9;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[4] - x[1];
-  const int64_t t2 = x[8] - x[2];
-  const int64_t t3 = x[5] - x[2];
-  const int64_t t4 = x[7] - x[1];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const cfy1_wide t7 = cfy1_mul(t6, t6);
-  const int64_t t8 = x[6] - x[0];
-  const int64_t t9 = x[3] - x[0];
-  const cfy1_wide t10 = cfy1_sub(cfy1_mul(t3, t8), cfy1_mul(t9, t2));
-  const int64_t t11 = cfy1_low(t10);
-  const cfy1_wide t12 = cfy1_mul(t11, t11);
-  const cfy1_wide t13 = cfy1_sub(cfy1_mul(t9, t4), cfy1_mul(t1, t8));
-  const int64_t t14 = cfy1_low(t13);
-  const cfy1_wide t15 = cfy1_add(cfy1_widen(cfy1_low(t7) + cfy1_low(t12)), cfy1_mul(t14, t14));
-  const int64_t t16 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t17 = cfy1_add(cfy1_carry(t7), cfy1_add(cfy1_mul(t6, t16), cfy1_mul(t16, t6)));
-  const int64_t t18 = cfy1_narrow(cfy1_carry(t10));
-  const cfy1_wide t19 = cfy1_add(cfy1_carry(t12), cfy1_add(cfy1_mul(t11, t18), cfy1_mul(t18, t11)));
-  const int64_t t20 = cfy1_narrow(cfy1_carry(t13));
-  const cfy1_wide t21 = cfy1_add(cfy1_widen(cfy1_low(t17) + cfy1_low(t19)), cfy1_add(cfy1_mul(t14, t20), cfy1_mul(t20, t14)));
-  const cfy1_wide t22 = cfy1_add(cfy1_carry(t15), t21);
-  const cfy1_wide t23 = cfy1_add(cfy1_carry(t17), cfy1_mul(t16, t16));
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t19), cfy1_mul(t18, t18));
-  const cfy1_wide t25 = cfy1_add(cfy1_widen(cfy1_low(t23) + cfy1_low(t24)), cfy1_mul(t20, t20));
-  const cfy1_wide t26 = cfy1_add(cfy1_carry(t22), t25);
-  const cfy1_wide t27 = cfy1_carry(t23);
-  const cfy1_wide t28 = cfy1_carry(t24);
-  const cfy1_wide t29 = cfy1_add(cfy1_carry(t26), cfy1_widen(cfy1_low(t27) + cfy1_low(t28)));
-  const cfy1_wide t30 = cfy1_widen(cfy1_narrow(cfy1_carry(t27)) + cfy1_narrow(cfy1_carry(t28)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t29), t30));
-  return top < 0 ? -1 : (cfy1_low(t15) | cfy1_low(t22) | cfy1_low(t26) | cfy1_low(t29) | top) != 0;
+  if (cfy1_to_integers(in, 9, exponent, 60, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[4] - x[1];
+    const int64_t t2 = x[8] - x[2];
+    const int64_t t3 = x[5] - x[2];
+    const int64_t t4 = x[7] - x[1];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[6] - x[0];
+    const int64_t t8 = x[3] - x[0];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t3, t7), cfy1_mul(t8, t2));
+    const int64_t t10 = cfy1_low(t9);
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t8, t4), cfy1_mul(t1, t7));
+    const int64_t t12 = cfy1_low(t11);
+    const cfy1_wide t13 = cfy1_add(cfy1_add(cfy1_mul(t6, t6), cfy1_mul(t10, t10)), cfy1_mul(t12, t12));
+    const int64_t t14 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t15 = cfy1_narrow(cfy1_carry(t9));
+    const cfy1_wide t16 = cfy1_add(cfy1_add(cfy1_mul(t6, t14), cfy1_mul(t14, t6)), cfy1_add(cfy1_mul(t10, t15),
+        cfy1_mul(t15, t10)));
+    const int64_t t17 = cfy1_narrow(cfy1_carry(t11));
+    const cfy1_wide t18 = cfy1_add(cfy1_carry(t13), cfy1_add(t16, cfy1_add(cfy1_mul(t12, t17), cfy1_mul(t17,
+        t12))));
+    const cfy1_wide t19 = cfy1_add(cfy1_carry(t18), cfy1_add(cfy1_add(cfy1_mul(t14, t14), cfy1_mul(t15, t15)),
+        cfy1_mul(t17, t17)));
+    const int64_t top = cfy1_narrow(cfy1_carry(t19));
+    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t18) | cfy1_low(t19) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_4(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,4,0}, {0,4,1,0}, {3,8,0,4}, {0,0,8,0}, {0,44,2,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,5,0}, {3,154,0,44}, {0,0,7,0}, {3,190,0,4}, {4,226,154,190}, {3,296,84,226},
-      {4,366,296,296}, {0,0,6,0}, {0,4,0,0}, {3,84,0,4}, {4,226,154,84}, {0,0,3,0}, {3,120,0,4}, {4,296,120,48},
+  static const cfy1_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
+      {4,226,154,190}, {3,296,84,226}, {4,366,296,296}, {6,84,6,0}, {4,226,154,84}, {6,120,3,0}, {4,296,120,48},
       {3,502,226,296}, {4,226,502,502}, {2,502,366,226}, {4,226,120,190}, {4,120,8,84}, {3,0,226,120},
       {4,70,0,0}, {2,206,502,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[638];
-  return cfy1_big_sign(&tape, 29, 206, in, 9, work, cache);
+  return cfy1_big_sign(&tape, 20, 206, in, 9, work, cache);
 }
 
 // The later stages of test 6.
@@ -772,13 +849,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow6(const double *p, const double *q, 
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_5(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
@@ -792,66 +866,68 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_5(const double *in, int64_t *cac
     const int64_t t11 = (t3 * t8 - t9 * t2) * (t3 * t10 - t9 * t5);
     const int64_t t12 = (t9 * t4 - t1 * t8) * (t9 * t6 - t1 * t10);
     const int64_t top = t7 + t11 + t12;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[7] - x[4];
-  const int64_t t2 = x[11] - x[5];
-  const int64_t t3 = x[8] - x[5];
-  const int64_t t4 = x[10] - x[4];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const int64_t t7 = x[2] - x[5];
-  const int64_t t8 = x[1] - x[4];
-  const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-  const int64_t t10 = cfy1_low(t9);
-  const cfy1_wide t11 = cfy1_mul(t6, t10);
-  const int64_t t12 = x[9] - x[3];
-  const int64_t t13 = x[6] - x[3];
-  const cfy1_wide t14 = cfy1_sub(cfy1_mul(t3, t12), cfy1_mul(t13, t2));
-  const int64_t t15 = cfy1_low(t14);
-  const int64_t t16 = x[0] - x[3];
-  const cfy1_wide t17 = cfy1_sub(cfy1_mul(t3, t16), cfy1_mul(t13, t7));
-  const int64_t t18 = cfy1_low(t17);
-  const cfy1_wide t19 = cfy1_mul(t15, t18);
-  const cfy1_wide t20 = cfy1_sub(cfy1_mul(t13, t4), cfy1_mul(t1, t12));
-  const int64_t t21 = cfy1_low(t20);
-  const cfy1_wide t22 = cfy1_sub(cfy1_mul(t13, t8), cfy1_mul(t1, t16));
-  const int64_t t23 = cfy1_low(t22);
-  const cfy1_wide t24 = cfy1_add(cfy1_widen(cfy1_low(t11) + cfy1_low(t19)), cfy1_mul(t21, t23));
-  const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-  const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t27 = cfy1_add(cfy1_carry(t11), cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)));
-  const int64_t t28 = cfy1_narrow(cfy1_carry(t17));
-  const int64_t t29 = cfy1_narrow(cfy1_carry(t14));
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t19), cfy1_add(cfy1_mul(t15, t28), cfy1_mul(t29, t18)));
-  const int64_t t31 = cfy1_narrow(cfy1_carry(t22));
-  const int64_t t32 = cfy1_narrow(cfy1_carry(t20));
-  const cfy1_wide t33 = cfy1_add(cfy1_widen(cfy1_low(t27) + cfy1_low(t30)), cfy1_add(cfy1_mul(t21, t31), cfy1_mul(t32, t23)));
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), t33);
-  const cfy1_wide t35 = cfy1_add(cfy1_carry(t27), cfy1_mul(t26, t25));
-  const cfy1_wide t36 = cfy1_add(cfy1_carry(t30), cfy1_mul(t29, t28));
-  const cfy1_wide t37 = cfy1_add(cfy1_widen(cfy1_low(t35) + cfy1_low(t36)), cfy1_mul(t32, t31));
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t34), t37);
-  const cfy1_wide t39 = cfy1_carry(t35);
-  const cfy1_wide t40 = cfy1_carry(t36);
-  const cfy1_wide t41 = cfy1_add(cfy1_carry(t38), cfy1_widen(cfy1_low(t39) + cfy1_low(t40)));
-  const cfy1_wide t42 = cfy1_widen(cfy1_narrow(cfy1_carry(t39)) + cfy1_narrow(cfy1_carry(t40)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t41), t42));
-  return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t38) | cfy1_low(t41) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[7] - x[4];
+    const int64_t t2 = x[11] - x[5];
+    const int64_t t3 = x[8] - x[5];
+    const int64_t t4 = x[10] - x[4];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[2] - x[5];
+    const int64_t t8 = x[1] - x[4];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
+    const int64_t t10 = cfy1_low(t9);
+    const int64_t t11 = x[9] - x[3];
+    const int64_t t12 = x[6] - x[3];
+    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
+    const int64_t t14 = cfy1_low(t13);
+    const int64_t t15 = x[0] - x[3];
+    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
+    const int64_t t17 = cfy1_low(t16);
+    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
+    const int64_t t22 = cfy1_low(t21);
+    const cfy1_wide t23 = cfy1_mul(t20, t22);
+    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
+    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
+    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
+    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
+        cfy1_mul(t28, t17)));
+    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
+    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
+    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
+    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_carry(t35);
+    const cfy1_wide t39 = cfy1_carry(t36);
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
+    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_5(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,7,0}, {0,4,4,0}, {3,8,0,4}, {0,0,11,0}, {0,44,5,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,8,0}, {3,154,0,44}, {0,0,10,0}, {3,190,0,4}, {4,226,154,190}, {3,296,84,226}, {0,0,2,0},
-      {3,84,0,44}, {4,226,8,84}, {0,0,1,0}, {3,366,0,4}, {4,402,154,366}, {3,472,226,402}, {4,542,296,472},
-      {0,0,9,0}, {0,4,3,0}, {3,226,0,4}, {4,262,154,226}, {0,0,6,0}, {3,402,0,4}, {4,438,402,48},
-      {3,678,262,438}, {0,0,0,0}, {3,44,0,4}, {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438},
-      {2,884,542,748}, {4,80,402,190}, {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44},
-      {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
+  static const cfy1_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,154,8,5}, {6,190,10,4},
+      {4,226,154,190}, {3,296,84,226}, {6,84,2,5}, {4,226,8,84}, {6,366,1,4}, {4,402,154,366}, {3,472,226,402},
+      {4,542,296,472}, {6,226,9,3}, {4,262,154,226}, {6,402,6,3}, {4,438,402,48}, {3,678,262,438}, {6,44,0,3},
+      {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438}, {2,884,542,748}, {4,80,402,190},
+      {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44}, {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 44, 206, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 7.
@@ -879,13 +955,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow8(const double *p, const double *q, 
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_6(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
@@ -902,70 +975,72 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_6(const double *in, int64_t *cac
     const int64_t t14 = (t3 * t10 - t11 * t2) * (t7 * t12 - t13 * t6);
     const int64_t t15 = (t11 * t4 - t1 * t10) * (t13 * t8 - t5 * t12);
     const int64_t top = t9 + t14 + t15;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[7] - x[4];
-  const int64_t t2 = x[11] - x[5];
-  const int64_t t3 = x[8] - x[5];
-  const int64_t t4 = x[10] - x[4];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const int64_t t7 = x[10] - x[7];
-  const int64_t t8 = x[2] - x[8];
-  const int64_t t9 = x[11] - x[8];
-  const int64_t t10 = x[1] - x[7];
-  const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-  const int64_t t12 = cfy1_low(t11);
-  const cfy1_wide t13 = cfy1_mul(t6, t12);
-  const int64_t t14 = x[9] - x[3];
-  const int64_t t15 = x[6] - x[3];
-  const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t14), cfy1_mul(t15, t2));
-  const int64_t t17 = cfy1_low(t16);
-  const int64_t t18 = x[0] - x[6];
-  const int64_t t19 = x[9] - x[6];
-  const cfy1_wide t20 = cfy1_sub(cfy1_mul(t9, t18), cfy1_mul(t19, t8));
-  const int64_t t21 = cfy1_low(t20);
-  const cfy1_wide t22 = cfy1_mul(t17, t21);
-  const cfy1_wide t23 = cfy1_sub(cfy1_mul(t15, t4), cfy1_mul(t1, t14));
-  const int64_t t24 = cfy1_low(t23);
-  const cfy1_wide t25 = cfy1_sub(cfy1_mul(t19, t10), cfy1_mul(t7, t18));
-  const int64_t t26 = cfy1_low(t25);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t13) + cfy1_low(t22)), cfy1_mul(t24, t26));
-  const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-  const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t13), cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)));
-  const int64_t t31 = cfy1_narrow(cfy1_carry(t20));
-  const int64_t t32 = cfy1_narrow(cfy1_carry(t16));
-  const cfy1_wide t33 = cfy1_add(cfy1_carry(t22), cfy1_add(cfy1_mul(t17, t31), cfy1_mul(t32, t21)));
-  const int64_t t34 = cfy1_narrow(cfy1_carry(t25));
-  const int64_t t35 = cfy1_narrow(cfy1_carry(t23));
-  const cfy1_wide t36 = cfy1_add(cfy1_widen(cfy1_low(t30) + cfy1_low(t33)), cfy1_add(cfy1_mul(t24, t34), cfy1_mul(t35, t26)));
-  const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), t36);
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t30), cfy1_mul(t29, t28));
-  const cfy1_wide t39 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
-  const cfy1_wide t40 = cfy1_add(cfy1_widen(cfy1_low(t38) + cfy1_low(t39)), cfy1_mul(t35, t34));
-  const cfy1_wide t41 = cfy1_add(cfy1_carry(t37), t40);
-  const cfy1_wide t42 = cfy1_carry(t38);
-  const cfy1_wide t43 = cfy1_carry(t39);
-  const cfy1_wide t44 = cfy1_add(cfy1_carry(t41), cfy1_widen(cfy1_low(t42) + cfy1_low(t43)));
-  const cfy1_wide t45 = cfy1_widen(cfy1_narrow(cfy1_carry(t42)) + cfy1_narrow(cfy1_carry(t43)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t44), t45));
-  return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t41) | cfy1_low(t44) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[7] - x[4];
+    const int64_t t2 = x[11] - x[5];
+    const int64_t t3 = x[8] - x[5];
+    const int64_t t4 = x[10] - x[4];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[10] - x[7];
+    const int64_t t8 = x[2] - x[8];
+    const int64_t t9 = x[11] - x[8];
+    const int64_t t10 = x[1] - x[7];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
+    const int64_t t12 = cfy1_low(t11);
+    const int64_t t13 = x[9] - x[3];
+    const int64_t t14 = x[6] - x[3];
+    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
+    const int64_t t16 = cfy1_low(t15);
+    const int64_t t17 = x[0] - x[6];
+    const int64_t t18 = x[9] - x[6];
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
+    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
+    const int64_t t23 = cfy1_low(t22);
+    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
+    const int64_t t25 = cfy1_low(t24);
+    const cfy1_wide t26 = cfy1_mul(t23, t25);
+    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
+    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
+    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
+        cfy1_mul(t31, t20)));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
+    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
+    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
+    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_carry(t38);
+    const cfy1_wide t42 = cfy1_carry(t39);
+    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
+    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
+    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_6(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,7,0}, {0,4,4,0}, {3,8,0,4}, {0,44,11,0}, {0,48,5,0}, {3,52,44,48},
-      {4,88,8,52}, {0,158,8,0}, {3,162,158,48}, {0,48,10,0}, {3,198,48,4}, {4,234,162,198}, {3,304,88,234},
-      {3,88,48,0}, {0,4,2,0}, {3,234,4,158}, {4,374,88,234}, {3,444,44,158}, {0,4,1,0}, {3,124,4,0},
-      {4,480,444,124}, {3,550,374,480}, {4,620,304,550}, {0,0,9,0}, {0,4,3,0}, {3,270,0,4}, {4,306,162,270},
-      {0,44,6,0}, {3,160,44,4}, {4,480,160,52}, {3,550,306,480}, {0,4,0,0}, {3,48,4,44}, {4,306,444,48},
-      {3,376,0,44}, {4,412,376,234}, {3,756,306,412}, {4,412,550,756}, {2,756,620,412}, {4,306,160,198},
-      {4,160,8,270}, {3,230,306,160}, {4,160,376,124}, {4,300,88,48}, {3,0,160,300}, {4,70,230,0},
-      {2,206,756,70}};
+  static const cfy1_step steps[] = {{6,8,7,4}, {6,52,11,5}, {4,88,8,52}, {6,162,8,5}, {6,198,10,4},
+      {4,234,162,198}, {3,304,88,234}, {6,88,10,7}, {6,234,2,8}, {4,374,88,234}, {6,444,11,8}, {6,124,1,7},
+      {4,480,444,124}, {3,550,374,480}, {4,620,304,550}, {6,270,9,3}, {4,306,162,270}, {6,160,6,3},
+      {4,480,160,52}, {3,550,306,480}, {6,48,0,6}, {4,306,444,48}, {6,376,9,6}, {4,412,376,234},
+      {3,756,306,412}, {4,412,550,756}, {2,756,620,412}, {4,306,160,198}, {4,160,8,270}, {3,230,306,160},
+      {4,160,376,124}, {4,300,88,48}, {3,0,160,300}, {4,70,230,0}, {2,206,756,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[892];
-  return cfy1_big_sign(&tape, 47, 206, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 35, 206, in, 12, work, cache);
 }
 
 // The later stages of test 9.
@@ -993,13 +1068,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow10(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_7(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
@@ -1016,70 +1088,72 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_7(const double *in, int64_t *cac
     const int64_t t14 = (t3 * t10 - t11 * t2) * (t7 * t12 - t13 * t6);
     const int64_t t15 = (t11 * t4 - t1 * t10) * (t13 * t8 - t5 * t12);
     const int64_t top = t9 + t14 + t15;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[7] - x[4];
-  const int64_t t2 = x[11] - x[5];
-  const int64_t t3 = x[8] - x[5];
-  const int64_t t4 = x[10] - x[4];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const int64_t t7 = x[4] - x[10];
-  const int64_t t8 = x[2] - x[11];
-  const int64_t t9 = x[5] - x[11];
-  const int64_t t10 = x[1] - x[10];
-  const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-  const int64_t t12 = cfy1_low(t11);
-  const cfy1_wide t13 = cfy1_mul(t6, t12);
-  const int64_t t14 = x[9] - x[3];
-  const int64_t t15 = x[6] - x[3];
-  const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t14), cfy1_mul(t15, t2));
-  const int64_t t17 = cfy1_low(t16);
-  const int64_t t18 = x[0] - x[9];
-  const int64_t t19 = x[3] - x[9];
-  const cfy1_wide t20 = cfy1_sub(cfy1_mul(t9, t18), cfy1_mul(t19, t8));
-  const int64_t t21 = cfy1_low(t20);
-  const cfy1_wide t22 = cfy1_mul(t17, t21);
-  const cfy1_wide t23 = cfy1_sub(cfy1_mul(t15, t4), cfy1_mul(t1, t14));
-  const int64_t t24 = cfy1_low(t23);
-  const cfy1_wide t25 = cfy1_sub(cfy1_mul(t19, t10), cfy1_mul(t7, t18));
-  const int64_t t26 = cfy1_low(t25);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t13) + cfy1_low(t22)), cfy1_mul(t24, t26));
-  const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-  const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t13), cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)));
-  const int64_t t31 = cfy1_narrow(cfy1_carry(t20));
-  const int64_t t32 = cfy1_narrow(cfy1_carry(t16));
-  const cfy1_wide t33 = cfy1_add(cfy1_carry(t22), cfy1_add(cfy1_mul(t17, t31), cfy1_mul(t32, t21)));
-  const int64_t t34 = cfy1_narrow(cfy1_carry(t25));
-  const int64_t t35 = cfy1_narrow(cfy1_carry(t23));
-  const cfy1_wide t36 = cfy1_add(cfy1_widen(cfy1_low(t30) + cfy1_low(t33)), cfy1_add(cfy1_mul(t24, t34), cfy1_mul(t35, t26)));
-  const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), t36);
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t30), cfy1_mul(t29, t28));
-  const cfy1_wide t39 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
-  const cfy1_wide t40 = cfy1_add(cfy1_widen(cfy1_low(t38) + cfy1_low(t39)), cfy1_mul(t35, t34));
-  const cfy1_wide t41 = cfy1_add(cfy1_carry(t37), t40);
-  const cfy1_wide t42 = cfy1_carry(t38);
-  const cfy1_wide t43 = cfy1_carry(t39);
-  const cfy1_wide t44 = cfy1_add(cfy1_carry(t41), cfy1_widen(cfy1_low(t42) + cfy1_low(t43)));
-  const cfy1_wide t45 = cfy1_widen(cfy1_narrow(cfy1_carry(t42)) + cfy1_narrow(cfy1_carry(t43)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t44), t45));
-  return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t41) | cfy1_low(t44) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[7] - x[4];
+    const int64_t t2 = x[11] - x[5];
+    const int64_t t3 = x[8] - x[5];
+    const int64_t t4 = x[10] - x[4];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[4] - x[10];
+    const int64_t t8 = x[2] - x[11];
+    const int64_t t9 = x[5] - x[11];
+    const int64_t t10 = x[1] - x[10];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
+    const int64_t t12 = cfy1_low(t11);
+    const int64_t t13 = x[9] - x[3];
+    const int64_t t14 = x[6] - x[3];
+    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
+    const int64_t t16 = cfy1_low(t15);
+    const int64_t t17 = x[0] - x[9];
+    const int64_t t18 = x[3] - x[9];
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
+    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
+    const int64_t t23 = cfy1_low(t22);
+    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
+    const int64_t t25 = cfy1_low(t24);
+    const cfy1_wide t26 = cfy1_mul(t23, t25);
+    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
+    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
+    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
+        cfy1_mul(t31, t20)));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
+    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
+    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
+    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_carry(t38);
+    const cfy1_wide t42 = cfy1_carry(t39);
+    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
+    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
+    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_7(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,7,0}, {0,4,4,0}, {3,8,0,4}, {0,0,11,0}, {0,44,5,0}, {3,48,0,44},
-      {4,84,8,48}, {0,154,8,0}, {3,158,154,44}, {0,154,10,0}, {3,194,154,4}, {4,230,158,194}, {3,300,84,230},
-      {3,84,4,154}, {0,4,2,0}, {3,230,4,0}, {4,370,84,230}, {3,440,44,0}, {0,0,1,0}, {3,476,0,154},
-      {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {0,0,9,0}, {0,4,3,0}, {3,120,0,4}, {4,266,158,120},
-      {0,44,6,0}, {3,156,44,4}, {4,336,156,48}, {3,512,266,336}, {0,44,0,0}, {3,48,44,0}, {4,266,440,48},
-      {3,336,4,0}, {4,372,336,230}, {3,582,266,372}, {4,788,512,582}, {2,512,652,788}, {4,230,156,194},
-      {4,156,8,120}, {3,372,230,156}, {4,120,336,476}, {4,190,84,48}, {3,0,120,190}, {4,70,372,0},
-      {2,206,512,70}};
+  static const cfy1_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,158,8,5}, {6,194,10,4},
+      {4,230,158,194}, {3,300,84,230}, {6,84,4,10}, {6,230,2,11}, {4,370,84,230}, {6,440,5,11}, {6,476,1,10},
+      {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,120,9,3}, {4,266,158,120}, {6,156,6,3},
+      {4,336,156,48}, {3,512,266,336}, {6,48,0,9}, {4,266,440,48}, {6,336,3,9}, {4,372,336,230},
+      {3,582,266,372}, {4,788,512,582}, {2,512,652,788}, {4,230,156,194}, {4,156,8,120}, {3,372,230,156},
+      {4,120,336,476}, {4,190,84,48}, {3,0,120,190}, {4,70,372,0}, {2,206,512,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[924];
-  return cfy1_big_sign(&tape, 47, 206, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 35, 206, in, 12, work, cache);
 }
 
 // The later stages of test 11.
@@ -1105,15 +1179,12 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow12(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[15];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 15, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 15 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 15; i++) x[i] >>= 49;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  int64_t x[16];
+  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
@@ -1130,110 +1201,72 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cac
     const int64_t t14 = (t3 * t10 - t11 * t2) * (t7 * t12 - t13 * t6);
     const int64_t t15 = (t11 * t4 - t1 * t10) * (t13 * t8 - t5 * t12);
     const int64_t top = t9 + t14 + t15;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[10] - x[7];
-  const int64_t t2 = x[14] - x[8];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[11] - x[8];
-  const int64_t t5 = x[13] - x[7];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = cfy1_low(t3) - cfy1_low(t6);
-  const int64_t t8 = x[4] - x[1];
-  const int64_t t9 = x[8] - x[2];
-  const cfy1_wide t10 = cfy1_mul(t8, t9);
-  const int64_t t11 = x[5] - x[2];
-  const int64_t t12 = x[7] - x[1];
-  const cfy1_wide t13 = cfy1_mul(t11, t12);
-  const int64_t t14 = cfy1_low(t10) - cfy1_low(t13);
-  const cfy1_wide t15 = cfy1_mul(t7, t14);
-  const int64_t t16 = x[12] - x[6];
-  const cfy1_wide t17 = cfy1_mul(t4, t16);
-  const int64_t t18 = x[9] - x[6];
-  const cfy1_wide t19 = cfy1_mul(t18, t2);
-  const int64_t t20 = cfy1_low(t17) - cfy1_low(t19);
-  const int64_t t21 = x[6] - x[0];
-  const cfy1_wide t22 = cfy1_mul(t11, t21);
-  const int64_t t23 = x[3] - x[0];
-  const cfy1_wide t24 = cfy1_mul(t23, t9);
-  const int64_t t25 = cfy1_low(t22) - cfy1_low(t24);
-  const cfy1_wide t26 = cfy1_mul(t20, t25);
-  const cfy1_wide t27 = cfy1_mul(t18, t5);
-  const cfy1_wide t28 = cfy1_mul(t1, t16);
-  const int64_t t29 = cfy1_low(t27) - cfy1_low(t28);
-  const cfy1_wide t30 = cfy1_mul(t23, t12);
-  const cfy1_wide t31 = cfy1_mul(t8, t21);
-  const int64_t t32 = cfy1_low(t30) - cfy1_low(t31);
-  const cfy1_wide t33 = cfy1_mul(t29, t32);
-  const cfy1_wide t34 = cfy1_add(cfy1_widen(cfy1_low(t15) + cfy1_low(t26)), cfy1_widen(cfy1_low(t33)));
-  const cfy1_wide t35 = cfy1_carry(t10);
-  const cfy1_wide t36 = cfy1_carry(t13);
-  const int64_t t37 = cfy1_low(t35) - cfy1_low(t36);
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t15), cfy1_mul(t7, t37));
-  const cfy1_wide t39 = cfy1_carry(t3);
-  const cfy1_wide t40 = cfy1_carry(t6);
-  const int64_t t41 = cfy1_low(t39) - cfy1_low(t40);
-  const cfy1_wide t42 = cfy1_mul(t41, t14);
-  const cfy1_wide t43 = cfy1_carry(t22);
-  const cfy1_wide t44 = cfy1_carry(t24);
-  const int64_t t45 = cfy1_low(t43) - cfy1_low(t44);
-  const cfy1_wide t46 = cfy1_add(cfy1_carry(t26), cfy1_mul(t20, t45));
-  const cfy1_wide t47 = cfy1_carry(t17);
-  const cfy1_wide t48 = cfy1_carry(t19);
-  const int64_t t49 = cfy1_low(t47) - cfy1_low(t48);
-  const cfy1_wide t50 = cfy1_mul(t49, t25);
-  const cfy1_wide t51 = cfy1_add(cfy1_widen(cfy1_low(t38) + cfy1_low(t42)), cfy1_widen(cfy1_low(t46) + cfy1_low(t50)));
-  const cfy1_wide t52 = cfy1_carry(t30);
-  const cfy1_wide t53 = cfy1_carry(t31);
-  const int64_t t54 = cfy1_low(t52) - cfy1_low(t53);
-  const cfy1_wide t55 = cfy1_add(cfy1_carry(t33), cfy1_mul(t29, t54));
-  const cfy1_wide t56 = cfy1_carry(t27);
-  const cfy1_wide t57 = cfy1_carry(t28);
-  const int64_t t58 = cfy1_low(t56) - cfy1_low(t57);
-  const cfy1_wide t59 = cfy1_mul(t58, t32);
-  const cfy1_wide t60 = cfy1_add(cfy1_carry(t34), cfy1_add(t51, cfy1_widen(cfy1_low(t55) + cfy1_low(t59))));
-  const int64_t t61 = cfy1_narrow(cfy1_carry(t35)) - cfy1_narrow(cfy1_carry(t36));
-  const cfy1_wide t62 = cfy1_add(cfy1_carry(t38), cfy1_mul(t7, t61));
-  const cfy1_wide t63 = cfy1_add(cfy1_carry(t42), cfy1_mul(t41, t37));
-  const int64_t t64 = cfy1_narrow(cfy1_carry(t39)) - cfy1_narrow(cfy1_carry(t40));
-  const cfy1_wide t65 = cfy1_add(cfy1_widen(cfy1_low(t62) + cfy1_low(t63)), cfy1_mul(t64, t14));
-  const int64_t t66 = cfy1_narrow(cfy1_carry(t43)) - cfy1_narrow(cfy1_carry(t44));
-  const cfy1_wide t67 = cfy1_add(cfy1_carry(t46), cfy1_mul(t20, t66));
-  const cfy1_wide t68 = cfy1_add(cfy1_carry(t50), cfy1_mul(t49, t45));
-  const int64_t t69 = cfy1_narrow(cfy1_carry(t47)) - cfy1_narrow(cfy1_carry(t48));
-  const cfy1_wide t70 = cfy1_add(cfy1_widen(cfy1_low(t67) + cfy1_low(t68)), cfy1_mul(t69, t25));
-  const int64_t t71 = cfy1_narrow(cfy1_carry(t52)) - cfy1_narrow(cfy1_carry(t53));
-  const cfy1_wide t72 = cfy1_add(cfy1_carry(t55), cfy1_mul(t29, t71));
-  const cfy1_wide t73 = cfy1_add(cfy1_carry(t59), cfy1_mul(t58, t54));
-  const int64_t t74 = cfy1_narrow(cfy1_carry(t56)) - cfy1_narrow(cfy1_carry(t57));
-  const cfy1_wide t75 = cfy1_add(cfy1_widen(cfy1_low(t72) + cfy1_low(t73)), cfy1_mul(t74, t32));
-  const cfy1_wide t76 = cfy1_add(cfy1_carry(t60), cfy1_add(cfy1_add(t65, t70), t75));
-  const cfy1_wide t77 = cfy1_add(cfy1_carry(t63), cfy1_mul(t41, t61));
-  const cfy1_wide t78 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t62)) + cfy1_low(t77)), cfy1_mul(t64, t37));
-  const cfy1_wide t79 = cfy1_add(cfy1_carry(t68), cfy1_mul(t49, t66));
-  const cfy1_wide t80 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t67)) + cfy1_low(t79)), cfy1_mul(t69, t45));
-  const cfy1_wide t81 = cfy1_add(cfy1_carry(t73), cfy1_mul(t58, t71));
-  const cfy1_wide t82 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t72)) + cfy1_low(t81)), cfy1_mul(t74, t54));
-  const cfy1_wide t83 = cfy1_add(cfy1_carry(t76), cfy1_add(cfy1_add(t78, t80), t82));
-  const int64_t t84 = cfy1_narrow(cfy1_carry(t77)) + t64 * t61 + (cfy1_narrow(cfy1_carry(t79)) + t69 * t66);
-  const cfy1_wide t85 = cfy1_widen(t84 + (cfy1_narrow(cfy1_carry(t81)) + t74 * t71));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t83), t85));
-  return top < 0 ? -1 : (cfy1_low(t34) | cfy1_low(t60) | cfy1_low(t76) | cfy1_low(t83) | top) != 0;
+  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[10] - x[7];
+    const int64_t t2 = x[14] - x[8];
+    const int64_t t3 = x[11] - x[8];
+    const int64_t t4 = x[13] - x[7];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[4] - x[1];
+    const int64_t t8 = x[8] - x[2];
+    const int64_t t9 = x[5] - x[2];
+    const int64_t t10 = x[7] - x[1];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
+    const int64_t t12 = cfy1_low(t11);
+    const int64_t t13 = x[12] - x[6];
+    const int64_t t14 = x[9] - x[6];
+    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
+    const int64_t t16 = cfy1_low(t15);
+    const int64_t t17 = x[6] - x[0];
+    const int64_t t18 = x[3] - x[0];
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
+    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
+    const int64_t t23 = cfy1_low(t22);
+    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
+    const int64_t t25 = cfy1_low(t24);
+    const cfy1_wide t26 = cfy1_mul(t23, t25);
+    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
+    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
+    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
+        cfy1_mul(t31, t20)));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
+    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
+    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
+    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_carry(t38);
+    const cfy1_wide t42 = cfy1_carry(t39);
+    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
+    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
+    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_8(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,10,0}, {0,4,7,0}, {3,8,0,4}, {0,0,14,0}, {0,44,8,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,11,0}, {3,154,0,44}, {0,0,13,0}, {3,190,0,4}, {4,226,154,190}, {3,296,84,226},
-      {0,0,4,0}, {0,84,1,0}, {3,88,0,84}, {0,0,2,0}, {3,226,44,0}, {4,366,88,226}, {0,44,5,0}, {3,436,44,0},
-      {3,472,4,84}, {4,508,436,472}, {3,578,366,508}, {4,648,296,578}, {0,0,12,0}, {0,4,6,0}, {3,262,0,4},
-      {4,298,154,262}, {0,0,9,0}, {3,124,0,4}, {4,508,124,48}, {3,578,298,508}, {0,0,0,0}, {3,44,4,0},
-      {4,298,436,44}, {0,4,3,0}, {3,368,4,0}, {4,508,368,226}, {3,784,298,508}, {4,854,578,784},
-      {2,508,648,854}, {4,298,124,190}, {4,124,8,262}, {3,194,298,124}, {4,124,368,472}, {4,264,88,44},
-      {3,0,124,264}, {4,264,194,0}, {2,0,508,264}};
+  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,154,11,8}, {6,190,13,7},
+      {4,226,154,190}, {3,296,84,226}, {6,88,4,1}, {6,226,8,2}, {4,366,88,226}, {6,436,5,2}, {6,472,7,1},
+      {4,508,436,472}, {3,578,366,508}, {4,648,296,578}, {6,262,12,6}, {4,298,154,262}, {6,124,9,6},
+      {4,508,124,48}, {3,578,298,508}, {6,44,6,0}, {4,298,436,44}, {6,368,3,0}, {4,508,368,226},
+      {3,784,298,508}, {4,854,578,784}, {2,508,648,854}, {4,298,124,190}, {4,124,8,262}, {3,194,298,124},
+      {4,124,368,472}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,508,264}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[990];
-  return cfy1_big_sign(&tape, 50, 0, in, 15, work, cache);
+  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 13.
@@ -1249,15 +1282,12 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow13(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[15];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 15, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 15 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 15; i++) x[i] >>= 49;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  int64_t x[16];
+  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
@@ -1274,110 +1304,72 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cac
     const int64_t t14 = (t3 * t10 - t11 * t2) * (t7 * t12 - t13 * t6);
     const int64_t t15 = (t11 * t4 - t1 * t10) * (t13 * t8 - t5 * t12);
     const int64_t top = t9 + t14 + t15;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[10] - x[7];
-  const int64_t t2 = x[14] - x[8];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[11] - x[8];
-  const int64_t t5 = x[13] - x[7];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = cfy1_low(t3) - cfy1_low(t6);
-  const int64_t t8 = x[4] - x[1];
-  const int64_t t9 = x[11] - x[2];
-  const cfy1_wide t10 = cfy1_mul(t8, t9);
-  const int64_t t11 = x[5] - x[2];
-  const int64_t t12 = x[10] - x[1];
-  const cfy1_wide t13 = cfy1_mul(t11, t12);
-  const int64_t t14 = cfy1_low(t10) - cfy1_low(t13);
-  const cfy1_wide t15 = cfy1_mul(t7, t14);
-  const int64_t t16 = x[12] - x[6];
-  const cfy1_wide t17 = cfy1_mul(t4, t16);
-  const int64_t t18 = x[9] - x[6];
-  const cfy1_wide t19 = cfy1_mul(t18, t2);
-  const int64_t t20 = cfy1_low(t17) - cfy1_low(t19);
-  const int64_t t21 = x[9] - x[0];
-  const cfy1_wide t22 = cfy1_mul(t11, t21);
-  const int64_t t23 = x[3] - x[0];
-  const cfy1_wide t24 = cfy1_mul(t23, t9);
-  const int64_t t25 = cfy1_low(t22) - cfy1_low(t24);
-  const cfy1_wide t26 = cfy1_mul(t20, t25);
-  const cfy1_wide t27 = cfy1_mul(t18, t5);
-  const cfy1_wide t28 = cfy1_mul(t1, t16);
-  const int64_t t29 = cfy1_low(t27) - cfy1_low(t28);
-  const cfy1_wide t30 = cfy1_mul(t23, t12);
-  const cfy1_wide t31 = cfy1_mul(t8, t21);
-  const int64_t t32 = cfy1_low(t30) - cfy1_low(t31);
-  const cfy1_wide t33 = cfy1_mul(t29, t32);
-  const cfy1_wide t34 = cfy1_add(cfy1_widen(cfy1_low(t15) + cfy1_low(t26)), cfy1_widen(cfy1_low(t33)));
-  const cfy1_wide t35 = cfy1_carry(t10);
-  const cfy1_wide t36 = cfy1_carry(t13);
-  const int64_t t37 = cfy1_low(t35) - cfy1_low(t36);
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t15), cfy1_mul(t7, t37));
-  const cfy1_wide t39 = cfy1_carry(t3);
-  const cfy1_wide t40 = cfy1_carry(t6);
-  const int64_t t41 = cfy1_low(t39) - cfy1_low(t40);
-  const cfy1_wide t42 = cfy1_mul(t41, t14);
-  const cfy1_wide t43 = cfy1_carry(t22);
-  const cfy1_wide t44 = cfy1_carry(t24);
-  const int64_t t45 = cfy1_low(t43) - cfy1_low(t44);
-  const cfy1_wide t46 = cfy1_add(cfy1_carry(t26), cfy1_mul(t20, t45));
-  const cfy1_wide t47 = cfy1_carry(t17);
-  const cfy1_wide t48 = cfy1_carry(t19);
-  const int64_t t49 = cfy1_low(t47) - cfy1_low(t48);
-  const cfy1_wide t50 = cfy1_mul(t49, t25);
-  const cfy1_wide t51 = cfy1_add(cfy1_widen(cfy1_low(t38) + cfy1_low(t42)), cfy1_widen(cfy1_low(t46) + cfy1_low(t50)));
-  const cfy1_wide t52 = cfy1_carry(t30);
-  const cfy1_wide t53 = cfy1_carry(t31);
-  const int64_t t54 = cfy1_low(t52) - cfy1_low(t53);
-  const cfy1_wide t55 = cfy1_add(cfy1_carry(t33), cfy1_mul(t29, t54));
-  const cfy1_wide t56 = cfy1_carry(t27);
-  const cfy1_wide t57 = cfy1_carry(t28);
-  const int64_t t58 = cfy1_low(t56) - cfy1_low(t57);
-  const cfy1_wide t59 = cfy1_mul(t58, t32);
-  const cfy1_wide t60 = cfy1_add(cfy1_carry(t34), cfy1_add(t51, cfy1_widen(cfy1_low(t55) + cfy1_low(t59))));
-  const int64_t t61 = cfy1_narrow(cfy1_carry(t35)) - cfy1_narrow(cfy1_carry(t36));
-  const cfy1_wide t62 = cfy1_add(cfy1_carry(t38), cfy1_mul(t7, t61));
-  const cfy1_wide t63 = cfy1_add(cfy1_carry(t42), cfy1_mul(t41, t37));
-  const int64_t t64 = cfy1_narrow(cfy1_carry(t39)) - cfy1_narrow(cfy1_carry(t40));
-  const cfy1_wide t65 = cfy1_add(cfy1_widen(cfy1_low(t62) + cfy1_low(t63)), cfy1_mul(t64, t14));
-  const int64_t t66 = cfy1_narrow(cfy1_carry(t43)) - cfy1_narrow(cfy1_carry(t44));
-  const cfy1_wide t67 = cfy1_add(cfy1_carry(t46), cfy1_mul(t20, t66));
-  const cfy1_wide t68 = cfy1_add(cfy1_carry(t50), cfy1_mul(t49, t45));
-  const int64_t t69 = cfy1_narrow(cfy1_carry(t47)) - cfy1_narrow(cfy1_carry(t48));
-  const cfy1_wide t70 = cfy1_add(cfy1_widen(cfy1_low(t67) + cfy1_low(t68)), cfy1_mul(t69, t25));
-  const int64_t t71 = cfy1_narrow(cfy1_carry(t52)) - cfy1_narrow(cfy1_carry(t53));
-  const cfy1_wide t72 = cfy1_add(cfy1_carry(t55), cfy1_mul(t29, t71));
-  const cfy1_wide t73 = cfy1_add(cfy1_carry(t59), cfy1_mul(t58, t54));
-  const int64_t t74 = cfy1_narrow(cfy1_carry(t56)) - cfy1_narrow(cfy1_carry(t57));
-  const cfy1_wide t75 = cfy1_add(cfy1_widen(cfy1_low(t72) + cfy1_low(t73)), cfy1_mul(t74, t32));
-  const cfy1_wide t76 = cfy1_add(cfy1_carry(t60), cfy1_add(cfy1_add(t65, t70), t75));
-  const cfy1_wide t77 = cfy1_add(cfy1_carry(t63), cfy1_mul(t41, t61));
-  const cfy1_wide t78 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t62)) + cfy1_low(t77)), cfy1_mul(t64, t37));
-  const cfy1_wide t79 = cfy1_add(cfy1_carry(t68), cfy1_mul(t49, t66));
-  const cfy1_wide t80 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t67)) + cfy1_low(t79)), cfy1_mul(t69, t45));
-  const cfy1_wide t81 = cfy1_add(cfy1_carry(t73), cfy1_mul(t58, t71));
-  const cfy1_wide t82 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t72)) + cfy1_low(t81)), cfy1_mul(t74, t54));
-  const cfy1_wide t83 = cfy1_add(cfy1_carry(t76), cfy1_add(cfy1_add(t78, t80), t82));
-  const int64_t t84 = cfy1_narrow(cfy1_carry(t77)) + t64 * t61 + (cfy1_narrow(cfy1_carry(t79)) + t69 * t66);
-  const cfy1_wide t85 = cfy1_widen(t84 + (cfy1_narrow(cfy1_carry(t81)) + t74 * t71));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t83), t85));
-  return top < 0 ? -1 : (cfy1_low(t34) | cfy1_low(t60) | cfy1_low(t76) | cfy1_low(t83) | top) != 0;
+  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[10] - x[7];
+    const int64_t t2 = x[14] - x[8];
+    const int64_t t3 = x[11] - x[8];
+    const int64_t t4 = x[13] - x[7];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[4] - x[1];
+    const int64_t t8 = x[11] - x[2];
+    const int64_t t9 = x[5] - x[2];
+    const int64_t t10 = x[10] - x[1];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
+    const int64_t t12 = cfy1_low(t11);
+    const int64_t t13 = x[12] - x[6];
+    const int64_t t14 = x[9] - x[6];
+    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
+    const int64_t t16 = cfy1_low(t15);
+    const int64_t t17 = x[9] - x[0];
+    const int64_t t18 = x[3] - x[0];
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
+    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
+    const int64_t t23 = cfy1_low(t22);
+    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
+    const int64_t t25 = cfy1_low(t24);
+    const cfy1_wide t26 = cfy1_mul(t23, t25);
+    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
+    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
+    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
+        cfy1_mul(t31, t20)));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
+    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
+    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
+    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_carry(t38);
+    const cfy1_wide t42 = cfy1_carry(t39);
+    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
+    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
+    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_9(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,10,0}, {0,4,7,0}, {3,8,0,4}, {0,44,14,0}, {0,48,8,0}, {3,52,44,48},
-      {4,88,8,52}, {0,44,11,0}, {3,158,44,48}, {0,48,13,0}, {3,194,48,4}, {4,230,158,194}, {3,300,88,230},
-      {0,4,4,0}, {0,48,1,0}, {3,88,4,48}, {0,4,2,0}, {3,230,44,4}, {4,370,88,230}, {0,44,5,0}, {3,440,44,4},
-      {3,476,0,48}, {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {0,0,12,0}, {0,4,6,0}, {3,266,0,4},
-      {4,302,158,266}, {0,0,9,0}, {3,124,0,4}, {4,512,124,52}, {3,582,302,512}, {0,4,0,0}, {3,44,0,4},
-      {4,302,440,44}, {0,0,3,0}, {3,372,0,4}, {4,512,372,230}, {3,788,302,512}, {4,858,582,788},
-      {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124}, {4,124,372,476}, {4,264,88,44},
-      {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
+  static const cfy1_step steps[] = {{6,8,10,7}, {6,52,14,8}, {4,88,8,52}, {6,158,11,8}, {6,194,13,7},
+      {4,230,158,194}, {3,300,88,230}, {6,88,4,1}, {6,230,11,2}, {4,370,88,230}, {6,440,5,2}, {6,476,10,1},
+      {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,266,12,6}, {4,302,158,266}, {6,124,9,6},
+      {4,512,124,52}, {3,582,302,512}, {6,44,9,0}, {4,302,440,44}, {6,372,3,0}, {4,512,372,230},
+      {3,788,302,512}, {4,858,582,788}, {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124},
+      {4,124,372,476}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[994];
-  return cfy1_big_sign(&tape, 50, 0, in, 15, work, cache);
+  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 14.
@@ -1393,15 +1385,12 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow14(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *cache) {
+CFY1_INLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[15];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 15, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 15 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 15; i++) x[i] >>= 49;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  int64_t x[16];
+  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
@@ -1418,110 +1407,72 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *ca
     const int64_t t14 = (t3 * t10 - t11 * t2) * (t7 * t12 - t13 * t6);
     const int64_t t15 = (t11 * t4 - t1 * t10) * (t13 * t8 - t5 * t12);
     const int64_t top = t9 + t14 + t15;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[10] - x[7];
-  const int64_t t2 = x[14] - x[8];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[11] - x[8];
-  const int64_t t5 = x[13] - x[7];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = cfy1_low(t3) - cfy1_low(t6);
-  const int64_t t8 = x[4] - x[1];
-  const int64_t t9 = x[14] - x[2];
-  const cfy1_wide t10 = cfy1_mul(t8, t9);
-  const int64_t t11 = x[5] - x[2];
-  const int64_t t12 = x[13] - x[1];
-  const cfy1_wide t13 = cfy1_mul(t11, t12);
-  const int64_t t14 = cfy1_low(t10) - cfy1_low(t13);
-  const cfy1_wide t15 = cfy1_mul(t7, t14);
-  const int64_t t16 = x[12] - x[6];
-  const cfy1_wide t17 = cfy1_mul(t4, t16);
-  const int64_t t18 = x[9] - x[6];
-  const cfy1_wide t19 = cfy1_mul(t18, t2);
-  const int64_t t20 = cfy1_low(t17) - cfy1_low(t19);
-  const int64_t t21 = x[12] - x[0];
-  const cfy1_wide t22 = cfy1_mul(t11, t21);
-  const int64_t t23 = x[3] - x[0];
-  const cfy1_wide t24 = cfy1_mul(t23, t9);
-  const int64_t t25 = cfy1_low(t22) - cfy1_low(t24);
-  const cfy1_wide t26 = cfy1_mul(t20, t25);
-  const cfy1_wide t27 = cfy1_mul(t18, t5);
-  const cfy1_wide t28 = cfy1_mul(t1, t16);
-  const int64_t t29 = cfy1_low(t27) - cfy1_low(t28);
-  const cfy1_wide t30 = cfy1_mul(t23, t12);
-  const cfy1_wide t31 = cfy1_mul(t8, t21);
-  const int64_t t32 = cfy1_low(t30) - cfy1_low(t31);
-  const cfy1_wide t33 = cfy1_mul(t29, t32);
-  const cfy1_wide t34 = cfy1_add(cfy1_widen(cfy1_low(t15) + cfy1_low(t26)), cfy1_widen(cfy1_low(t33)));
-  const cfy1_wide t35 = cfy1_carry(t10);
-  const cfy1_wide t36 = cfy1_carry(t13);
-  const int64_t t37 = cfy1_low(t35) - cfy1_low(t36);
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t15), cfy1_mul(t7, t37));
-  const cfy1_wide t39 = cfy1_carry(t3);
-  const cfy1_wide t40 = cfy1_carry(t6);
-  const int64_t t41 = cfy1_low(t39) - cfy1_low(t40);
-  const cfy1_wide t42 = cfy1_mul(t41, t14);
-  const cfy1_wide t43 = cfy1_carry(t22);
-  const cfy1_wide t44 = cfy1_carry(t24);
-  const int64_t t45 = cfy1_low(t43) - cfy1_low(t44);
-  const cfy1_wide t46 = cfy1_add(cfy1_carry(t26), cfy1_mul(t20, t45));
-  const cfy1_wide t47 = cfy1_carry(t17);
-  const cfy1_wide t48 = cfy1_carry(t19);
-  const int64_t t49 = cfy1_low(t47) - cfy1_low(t48);
-  const cfy1_wide t50 = cfy1_mul(t49, t25);
-  const cfy1_wide t51 = cfy1_add(cfy1_widen(cfy1_low(t38) + cfy1_low(t42)), cfy1_widen(cfy1_low(t46) + cfy1_low(t50)));
-  const cfy1_wide t52 = cfy1_carry(t30);
-  const cfy1_wide t53 = cfy1_carry(t31);
-  const int64_t t54 = cfy1_low(t52) - cfy1_low(t53);
-  const cfy1_wide t55 = cfy1_add(cfy1_carry(t33), cfy1_mul(t29, t54));
-  const cfy1_wide t56 = cfy1_carry(t27);
-  const cfy1_wide t57 = cfy1_carry(t28);
-  const int64_t t58 = cfy1_low(t56) - cfy1_low(t57);
-  const cfy1_wide t59 = cfy1_mul(t58, t32);
-  const cfy1_wide t60 = cfy1_add(cfy1_carry(t34), cfy1_add(t51, cfy1_widen(cfy1_low(t55) + cfy1_low(t59))));
-  const int64_t t61 = cfy1_narrow(cfy1_carry(t35)) - cfy1_narrow(cfy1_carry(t36));
-  const cfy1_wide t62 = cfy1_add(cfy1_carry(t38), cfy1_mul(t7, t61));
-  const cfy1_wide t63 = cfy1_add(cfy1_carry(t42), cfy1_mul(t41, t37));
-  const int64_t t64 = cfy1_narrow(cfy1_carry(t39)) - cfy1_narrow(cfy1_carry(t40));
-  const cfy1_wide t65 = cfy1_add(cfy1_widen(cfy1_low(t62) + cfy1_low(t63)), cfy1_mul(t64, t14));
-  const int64_t t66 = cfy1_narrow(cfy1_carry(t43)) - cfy1_narrow(cfy1_carry(t44));
-  const cfy1_wide t67 = cfy1_add(cfy1_carry(t46), cfy1_mul(t20, t66));
-  const cfy1_wide t68 = cfy1_add(cfy1_carry(t50), cfy1_mul(t49, t45));
-  const int64_t t69 = cfy1_narrow(cfy1_carry(t47)) - cfy1_narrow(cfy1_carry(t48));
-  const cfy1_wide t70 = cfy1_add(cfy1_widen(cfy1_low(t67) + cfy1_low(t68)), cfy1_mul(t69, t25));
-  const int64_t t71 = cfy1_narrow(cfy1_carry(t52)) - cfy1_narrow(cfy1_carry(t53));
-  const cfy1_wide t72 = cfy1_add(cfy1_carry(t55), cfy1_mul(t29, t71));
-  const cfy1_wide t73 = cfy1_add(cfy1_carry(t59), cfy1_mul(t58, t54));
-  const int64_t t74 = cfy1_narrow(cfy1_carry(t56)) - cfy1_narrow(cfy1_carry(t57));
-  const cfy1_wide t75 = cfy1_add(cfy1_widen(cfy1_low(t72) + cfy1_low(t73)), cfy1_mul(t74, t32));
-  const cfy1_wide t76 = cfy1_add(cfy1_carry(t60), cfy1_add(cfy1_add(t65, t70), t75));
-  const cfy1_wide t77 = cfy1_add(cfy1_carry(t63), cfy1_mul(t41, t61));
-  const cfy1_wide t78 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t62)) + cfy1_low(t77)), cfy1_mul(t64, t37));
-  const cfy1_wide t79 = cfy1_add(cfy1_carry(t68), cfy1_mul(t49, t66));
-  const cfy1_wide t80 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t67)) + cfy1_low(t79)), cfy1_mul(t69, t45));
-  const cfy1_wide t81 = cfy1_add(cfy1_carry(t73), cfy1_mul(t58, t71));
-  const cfy1_wide t82 = cfy1_add(cfy1_widen(cfy1_narrow(cfy1_carry(t72)) + cfy1_low(t81)), cfy1_mul(t74, t54));
-  const cfy1_wide t83 = cfy1_add(cfy1_carry(t76), cfy1_add(cfy1_add(t78, t80), t82));
-  const int64_t t84 = cfy1_narrow(cfy1_carry(t77)) + t64 * t61 + (cfy1_narrow(cfy1_carry(t79)) + t69 * t66);
-  const cfy1_wide t85 = cfy1_widen(t84 + (cfy1_narrow(cfy1_carry(t81)) + t74 * t71));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t83), t85));
-  return top < 0 ? -1 : (cfy1_low(t34) | cfy1_low(t60) | cfy1_low(t76) | cfy1_low(t83) | top) != 0;
+  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[10] - x[7];
+    const int64_t t2 = x[14] - x[8];
+    const int64_t t3 = x[11] - x[8];
+    const int64_t t4 = x[13] - x[7];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[4] - x[1];
+    const int64_t t8 = x[14] - x[2];
+    const int64_t t9 = x[5] - x[2];
+    const int64_t t10 = x[13] - x[1];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
+    const int64_t t12 = cfy1_low(t11);
+    const int64_t t13 = x[12] - x[6];
+    const int64_t t14 = x[9] - x[6];
+    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
+    const int64_t t16 = cfy1_low(t15);
+    const int64_t t17 = x[12] - x[0];
+    const int64_t t18 = x[3] - x[0];
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
+    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
+    const int64_t t23 = cfy1_low(t22);
+    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
+    const int64_t t25 = cfy1_low(t24);
+    const cfy1_wide t26 = cfy1_mul(t23, t25);
+    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
+    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
+    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
+        cfy1_mul(t31, t20)));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
+    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
+    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
+    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_carry(t38);
+    const cfy1_wide t42 = cfy1_carry(t39);
+    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
+    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
+    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_10(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,10,0}, {0,4,7,0}, {3,8,0,4}, {0,0,14,0}, {0,44,8,0}, {3,48,0,44},
-      {4,84,8,48}, {0,154,11,0}, {3,158,154,44}, {0,44,13,0}, {3,194,44,4}, {4,230,158,194}, {3,300,84,230},
-      {0,4,4,0}, {0,84,1,0}, {3,88,4,84}, {0,4,2,0}, {3,230,0,4}, {4,370,88,230}, {0,0,5,0}, {3,440,0,4},
-      {3,476,44,84}, {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {0,0,12,0}, {0,4,6,0}, {3,266,0,4},
-      {4,302,158,266}, {0,44,9,0}, {3,124,44,4}, {4,512,124,48}, {3,582,302,512}, {0,4,0,0}, {3,44,0,4},
-      {4,302,440,44}, {0,0,3,0}, {3,372,0,4}, {4,512,372,230}, {3,788,302,512}, {4,858,582,788},
-      {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124}, {4,124,372,476}, {4,264,88,44},
-      {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
+  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,158,11,8}, {6,194,13,7},
+      {4,230,158,194}, {3,300,84,230}, {6,88,4,1}, {6,230,14,2}, {4,370,88,230}, {6,440,5,2}, {6,476,13,1},
+      {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,266,12,6}, {4,302,158,266}, {6,124,9,6},
+      {4,512,124,48}, {3,582,302,512}, {6,44,12,0}, {4,302,440,44}, {6,372,3,0}, {4,512,372,230},
+      {3,788,302,512}, {4,858,582,788}, {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124},
+      {4,124,372,476}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[994];
-  return cfy1_big_sign(&tape, 50, 0, in, 15, work, cache);
+  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 15.
@@ -1539,13 +1490,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow15(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_11(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 21 == 0) {
-    // They fit 19 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 43;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[3] - x[9];
     const int64_t t2 = x[7] - x[10];
     const int64_t t3 = x[6] - x[9];
@@ -1554,57 +1502,43 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_11(const double *in, int64_t *ca
     const int64_t t6 = x[1] - x[10];
     const int64_t t7 = (t1 * t2 - t3 * t4) * (x[2] - x[11]) - (t5 * t2 - t3 * t6) * (x[5] - x[11]);
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[8] - x[11]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[3] - x[9];
-  const int64_t t2 = x[7] - x[10];
-  const cfy1_wide t3 = cfy1_mul(t1, t2);
-  const int64_t t4 = x[6] - x[9];
-  const int64_t t5 = x[4] - x[10];
-  const cfy1_wide t6 = cfy1_mul(t4, t5);
-  const int64_t t7 = x[2] - x[11];
-  const cfy1_wide t8 = cfy1_mul(cfy1_low(t3) - cfy1_low(t6), t7);
-  const int64_t t9 = x[0] - x[9];
-  const cfy1_wide t10 = cfy1_mul(t9, t2);
-  const int64_t t11 = x[1] - x[10];
-  const cfy1_wide t12 = cfy1_mul(t4, t11);
-  const int64_t t13 = x[5] - x[11];
-  const cfy1_wide t14 = cfy1_mul(cfy1_low(t10) - cfy1_low(t12), t13);
-  const cfy1_wide t15 = cfy1_mul(t9, t5);
-  const cfy1_wide t16 = cfy1_mul(t1, t11);
-  const int64_t t17 = x[8] - x[11];
-  const cfy1_wide t18 = cfy1_add(cfy1_widen(cfy1_low(t8) - cfy1_low(t14)), cfy1_mul(cfy1_low(t15) - cfy1_low(t16), t17));
-  const cfy1_wide t19 = cfy1_carry(t3);
-  const cfy1_wide t20 = cfy1_carry(t6);
-  const cfy1_wide t21 = cfy1_add(cfy1_carry(t8), cfy1_mul(cfy1_low(t19) - cfy1_low(t20), t7));
-  const cfy1_wide t22 = cfy1_carry(t10);
-  const cfy1_wide t23 = cfy1_carry(t12);
-  const cfy1_wide t24 = cfy1_add(cfy1_carry(t14), cfy1_mul(cfy1_low(t22) - cfy1_low(t23), t13));
-  const cfy1_wide t25 = cfy1_carry(t15);
-  const cfy1_wide t26 = cfy1_carry(t16);
-  const cfy1_wide t27 = cfy1_add(cfy1_widen(cfy1_low(t21) - cfy1_low(t24)), cfy1_mul(cfy1_low(t25) - cfy1_low(t26), t17));
-  const cfy1_wide t28 = cfy1_add(cfy1_carry(t18), t27);
-  const cfy1_wide t29 = cfy1_mul(cfy1_narrow(cfy1_carry(t19)) - cfy1_narrow(cfy1_carry(t20)), t7);
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t21), t29);
-  const cfy1_wide t31 = cfy1_mul(cfy1_narrow(cfy1_carry(t22)) - cfy1_narrow(cfy1_carry(t23)), t13);
-  const cfy1_wide t32 = cfy1_add(cfy1_carry(t24), t31);
-  const cfy1_wide t33 = cfy1_mul(cfy1_narrow(cfy1_carry(t25)) - cfy1_narrow(cfy1_carry(t26)), t17);
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t28), cfy1_add(cfy1_widen(cfy1_low(t30) - cfy1_low(t32)), t33));
-  const cfy1_wide t35 = cfy1_widen(cfy1_narrow(cfy1_carry(t30)) - cfy1_narrow(cfy1_carry(t32)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t34), t35));
-  return top < 0 ? -1 : (cfy1_low(t18) | cfy1_low(t28) | cfy1_low(t34) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[3] - x[9];
+    const int64_t t2 = x[7] - x[10];
+    const int64_t t3 = x[6] - x[9];
+    const int64_t t4 = x[4] - x[10];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = x[2] - x[11];
+    const int64_t t7 = x[0] - x[9];
+    const int64_t t8 = x[1] - x[10];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const int64_t t10 = x[5] - x[11];
+    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const int64_t t12 = x[8] - x[11];
+    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
+        cfy1_mul(cfy1_low(t11), t12));
+    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
+        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
+    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
+    const cfy1_wide t16 = cfy1_carry(t15);
+    const int64_t top = cfy1_narrow(cfy1_carry(t16));
+    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_11(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,3,0}, {0,4,9,0}, {3,8,0,4}, {0,0,7,0}, {0,44,10,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,6,0}, {3,154,0,4}, {0,0,4,0}, {3,190,0,44}, {4,226,154,190}, {3,296,84,226}, {0,0,2,0},
-      {0,84,11,0}, {3,88,0,84}, {4,366,296,88}, {0,0,0,0}, {3,88,0,4}, {4,226,88,48}, {0,0,1,0}, {3,48,0,44},
-      {4,296,154,48}, {3,469,226,296}, {0,0,5,0}, {3,124,0,84}, {4,226,469,124}, {3,469,366,226},
-      {4,226,88,190}, {4,88,8,48}, {3,0,226,88}, {0,70,8,0}, {3,88,70,84}, {4,124,0,88}, {2,0,469,124}};
+  static const cfy1_step steps[] = {{6,8,3,9}, {6,48,7,10}, {4,84,8,48}, {6,154,6,9}, {6,190,4,10},
+      {4,226,154,190}, {3,296,84,226}, {6,88,2,11}, {4,366,296,88}, {6,88,0,9}, {4,226,88,48}, {6,48,1,10},
+      {4,296,154,48}, {3,469,226,296}, {6,124,5,11}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
+      {4,88,8,48}, {3,0,226,88}, {6,88,8,11}, {4,124,0,88}, {2,0,469,124}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 35, 0, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 16.
@@ -1621,13 +1555,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow16(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_12(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
     const int64_t t3 = x[5] - x[2];
@@ -1641,66 +1572,69 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_12(const double *in, int64_t *ca
     const int64_t t11 = (t3 * t8 - t9 * t2) * (t3 * t10 - t9 * t5);
     const int64_t t12 = (t9 * t4 - t1 * t8) * (t9 * t6 - t1 * t10);
     const int64_t top = t7 + t11 + t12;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[4] - x[1];
-  const int64_t t2 = x[8] - x[2];
-  const int64_t t3 = x[5] - x[2];
-  const int64_t t4 = x[7] - x[1];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const int64_t t7 = x[11] - x[2];
-  const int64_t t8 = x[10] - x[1];
-  const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-  const int64_t t10 = cfy1_low(t9);
-  const cfy1_wide t11 = cfy1_mul(t6, t10);
-  const int64_t t12 = x[6] - x[0];
-  const int64_t t13 = x[3] - x[0];
-  const cfy1_wide t14 = cfy1_sub(cfy1_mul(t3, t12), cfy1_mul(t13, t2));
-  const int64_t t15 = cfy1_low(t14);
-  const int64_t t16 = x[9] - x[0];
-  const cfy1_wide t17 = cfy1_sub(cfy1_mul(t3, t16), cfy1_mul(t13, t7));
-  const int64_t t18 = cfy1_low(t17);
-  const cfy1_wide t19 = cfy1_mul(t15, t18);
-  const cfy1_wide t20 = cfy1_sub(cfy1_mul(t13, t4), cfy1_mul(t1, t12));
-  const int64_t t21 = cfy1_low(t20);
-  const cfy1_wide t22 = cfy1_sub(cfy1_mul(t13, t8), cfy1_mul(t1, t16));
-  const int64_t t23 = cfy1_low(t22);
-  const cfy1_wide t24 = cfy1_add(cfy1_widen(cfy1_low(t11) + cfy1_low(t19)), cfy1_mul(t21, t23));
-  const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-  const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t27 = cfy1_add(cfy1_carry(t11), cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)));
-  const int64_t t28 = cfy1_narrow(cfy1_carry(t17));
-  const int64_t t29 = cfy1_narrow(cfy1_carry(t14));
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t19), cfy1_add(cfy1_mul(t15, t28), cfy1_mul(t29, t18)));
-  const int64_t t31 = cfy1_narrow(cfy1_carry(t22));
-  const int64_t t32 = cfy1_narrow(cfy1_carry(t20));
-  const cfy1_wide t33 = cfy1_add(cfy1_widen(cfy1_low(t27) + cfy1_low(t30)), cfy1_add(cfy1_mul(t21, t31), cfy1_mul(t32, t23)));
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), t33);
-  const cfy1_wide t35 = cfy1_add(cfy1_carry(t27), cfy1_mul(t26, t25));
-  const cfy1_wide t36 = cfy1_add(cfy1_carry(t30), cfy1_mul(t29, t28));
-  const cfy1_wide t37 = cfy1_add(cfy1_widen(cfy1_low(t35) + cfy1_low(t36)), cfy1_mul(t32, t31));
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t34), t37);
-  const cfy1_wide t39 = cfy1_carry(t35);
-  const cfy1_wide t40 = cfy1_carry(t36);
-  const cfy1_wide t41 = cfy1_add(cfy1_carry(t38), cfy1_widen(cfy1_low(t39) + cfy1_low(t40)));
-  const cfy1_wide t42 = cfy1_widen(cfy1_narrow(cfy1_carry(t39)) + cfy1_narrow(cfy1_carry(t40)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t41), t42));
-  return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t38) | cfy1_low(t41) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[4] - x[1];
+    const int64_t t2 = x[8] - x[2];
+    const int64_t t3 = x[5] - x[2];
+    const int64_t t4 = x[7] - x[1];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[11] - x[2];
+    const int64_t t8 = x[10] - x[1];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
+    const int64_t t10 = cfy1_low(t9);
+    const int64_t t11 = x[6] - x[0];
+    const int64_t t12 = x[3] - x[0];
+    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
+    const int64_t t14 = cfy1_low(t13);
+    const int64_t t15 = x[9] - x[0];
+    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
+    const int64_t t17 = cfy1_low(t16);
+    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
+    const int64_t t22 = cfy1_low(t21);
+    const cfy1_wide t23 = cfy1_mul(t20, t22);
+    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
+    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
+    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
+    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
+        cfy1_mul(t28, t17)));
+    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
+    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
+    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
+    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_carry(t35);
+    const cfy1_wide t39 = cfy1_carry(t36);
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
+    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_12(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,4,0}, {0,4,1,0}, {3,8,0,4}, {0,0,8,0}, {0,44,2,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,5,0}, {3,154,0,44}, {0,0,7,0}, {3,190,0,4}, {4,226,154,190}, {3,296,84,226}, {0,0,11,0},
-      {3,84,0,44}, {4,226,8,84}, {0,0,10,0}, {3,366,0,4}, {4,402,154,366}, {3,472,226,402}, {4,542,296,472},
-      {0,0,6,0}, {0,4,0,0}, {3,226,0,4}, {4,262,154,226}, {0,0,3,0}, {3,402,0,4}, {4,438,402,48},
-      {3,678,262,438}, {0,0,9,0}, {3,44,0,4}, {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438},
+  static const cfy1_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
+      {4,226,154,190}, {3,296,84,226}, {6,84,11,2}, {4,226,8,84}, {6,366,10,1}, {4,402,154,366},
+      {3,472,226,402}, {4,542,296,472}, {6,226,6,0}, {4,262,154,226}, {6,402,3,0}, {4,438,402,48},
+      {3,678,262,438}, {6,44,9,0}, {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438},
       {2,884,542,748}, {4,80,402,190}, {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44},
       {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 44, 206, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 17.
@@ -1717,13 +1651,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow17(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_13(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[12];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 12, 61, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 16 == 0) {
-    // They fit 13 bits.
-    CFY1_UNROLL for (int i = 0; i < 12; i++) x[i] >>= 48;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  int64_t x[13];
+  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[2] - x[8];
     const int64_t t3 = x[11] - x[8];
@@ -1737,66 +1668,68 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_13(const double *in, int64_t *ca
     const int64_t t11 = (t3 * t8 - t9 * t2) * (t3 * t10 - t9 * t5);
     const int64_t t12 = (t9 * t4 - t1 * t8) * (t9 * t6 - t1 * t10);
     const int64_t top = t7 + t11 + t12;
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const int64_t t1 = x[10] - x[7];
-  const int64_t t2 = x[2] - x[8];
-  const int64_t t3 = x[11] - x[8];
-  const int64_t t4 = x[1] - x[7];
-  const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-  const int64_t t6 = cfy1_low(t5);
-  const int64_t t7 = x[5] - x[8];
-  const int64_t t8 = x[4] - x[7];
-  const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-  const int64_t t10 = cfy1_low(t9);
-  const cfy1_wide t11 = cfy1_mul(t6, t10);
-  const int64_t t12 = x[0] - x[6];
-  const int64_t t13 = x[9] - x[6];
-  const cfy1_wide t14 = cfy1_sub(cfy1_mul(t3, t12), cfy1_mul(t13, t2));
-  const int64_t t15 = cfy1_low(t14);
-  const int64_t t16 = x[3] - x[6];
-  const cfy1_wide t17 = cfy1_sub(cfy1_mul(t3, t16), cfy1_mul(t13, t7));
-  const int64_t t18 = cfy1_low(t17);
-  const cfy1_wide t19 = cfy1_mul(t15, t18);
-  const cfy1_wide t20 = cfy1_sub(cfy1_mul(t13, t4), cfy1_mul(t1, t12));
-  const int64_t t21 = cfy1_low(t20);
-  const cfy1_wide t22 = cfy1_sub(cfy1_mul(t13, t8), cfy1_mul(t1, t16));
-  const int64_t t23 = cfy1_low(t22);
-  const cfy1_wide t24 = cfy1_add(cfy1_widen(cfy1_low(t11) + cfy1_low(t19)), cfy1_mul(t21, t23));
-  const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-  const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-  const cfy1_wide t27 = cfy1_add(cfy1_carry(t11), cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)));
-  const int64_t t28 = cfy1_narrow(cfy1_carry(t17));
-  const int64_t t29 = cfy1_narrow(cfy1_carry(t14));
-  const cfy1_wide t30 = cfy1_add(cfy1_carry(t19), cfy1_add(cfy1_mul(t15, t28), cfy1_mul(t29, t18)));
-  const int64_t t31 = cfy1_narrow(cfy1_carry(t22));
-  const int64_t t32 = cfy1_narrow(cfy1_carry(t20));
-  const cfy1_wide t33 = cfy1_add(cfy1_widen(cfy1_low(t27) + cfy1_low(t30)), cfy1_add(cfy1_mul(t21, t31), cfy1_mul(t32, t23)));
-  const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), t33);
-  const cfy1_wide t35 = cfy1_add(cfy1_carry(t27), cfy1_mul(t26, t25));
-  const cfy1_wide t36 = cfy1_add(cfy1_carry(t30), cfy1_mul(t29, t28));
-  const cfy1_wide t37 = cfy1_add(cfy1_widen(cfy1_low(t35) + cfy1_low(t36)), cfy1_mul(t32, t31));
-  const cfy1_wide t38 = cfy1_add(cfy1_carry(t34), t37);
-  const cfy1_wide t39 = cfy1_carry(t35);
-  const cfy1_wide t40 = cfy1_carry(t36);
-  const cfy1_wide t41 = cfy1_add(cfy1_carry(t38), cfy1_widen(cfy1_low(t39) + cfy1_low(t40)));
-  const cfy1_wide t42 = cfy1_widen(cfy1_narrow(cfy1_carry(t39)) + cfy1_narrow(cfy1_carry(t40)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t41), t42));
-  return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t38) | cfy1_low(t41) | top) != 0;
+  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const int64_t t1 = x[10] - x[7];
+    const int64_t t2 = x[2] - x[8];
+    const int64_t t3 = x[11] - x[8];
+    const int64_t t4 = x[1] - x[7];
+    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const int64_t t6 = cfy1_low(t5);
+    const int64_t t7 = x[5] - x[8];
+    const int64_t t8 = x[4] - x[7];
+    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
+    const int64_t t10 = cfy1_low(t9);
+    const int64_t t11 = x[0] - x[6];
+    const int64_t t12 = x[9] - x[6];
+    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
+    const int64_t t14 = cfy1_low(t13);
+    const int64_t t15 = x[3] - x[6];
+    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
+    const int64_t t17 = cfy1_low(t16);
+    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
+    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
+    const int64_t t20 = cfy1_low(t19);
+    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
+    const int64_t t22 = cfy1_low(t21);
+    const cfy1_wide t23 = cfy1_mul(t20, t22);
+    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
+    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
+    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
+    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
+    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
+    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
+        cfy1_mul(t28, t17)));
+    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
+    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
+    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
+    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
+    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
+    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
+    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
+    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
+    const cfy1_wide t38 = cfy1_carry(t35);
+    const cfy1_wide t39 = cfy1_carry(t36);
+    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
+    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
+    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
+    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_13(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,10,0}, {0,4,7,0}, {3,8,0,4}, {0,0,2,0}, {0,44,8,0}, {3,48,0,44},
-      {4,84,8,48}, {0,0,11,0}, {3,154,0,44}, {0,0,1,0}, {3,190,0,4}, {4,226,154,190}, {3,296,84,226}, {0,0,5,0},
-      {3,84,0,44}, {4,226,8,84}, {0,0,4,0}, {3,366,0,4}, {4,402,154,366}, {3,472,226,402}, {4,542,296,472},
-      {0,0,0,0}, {0,4,6,0}, {3,226,0,4}, {4,262,154,226}, {0,0,9,0}, {3,402,0,4}, {4,438,402,48},
-      {3,678,262,438}, {0,0,3,0}, {3,44,0,4}, {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438},
-      {2,884,542,748}, {4,80,402,190}, {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44},
-      {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
+  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,2,8}, {4,84,8,48}, {6,154,11,8}, {6,190,1,7},
+      {4,226,154,190}, {3,296,84,226}, {6,84,5,8}, {4,226,8,84}, {6,366,4,7}, {4,402,154,366}, {3,472,226,402},
+      {4,542,296,472}, {6,226,0,6}, {4,262,154,226}, {6,402,9,6}, {4,438,402,48}, {3,678,262,438}, {6,44,3,6},
+      {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438}, {2,884,542,748}, {4,80,402,190},
+      {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44}, {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 44, 206, in, 12, work, cache);
+  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 18.
@@ -1813,36 +1746,32 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow18(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_14(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[9];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 9, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 31 == 0) {
-    // They fit 29 bits.
-    CFY1_UNROLL for (int i = 0; i < 9; i++) x[i] >>= 33;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  int64_t x[10];
+  if (cfy1_to_integers(in, 9, exponent, 29, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = (x[0] - x[6]) * (x[3] - x[6]) + (x[1] - x[7]) * (x[4] - x[7]);
     const int64_t top = t1 + (x[2] - x[8]) * (x[5] - x[8]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const cfy1_wide t1 = cfy1_mul(x[0] - x[6], x[3] - x[6]);
-  const cfy1_wide t2 = cfy1_mul(x[1] - x[7], x[4] - x[7]);
-  const cfy1_wide t3 = cfy1_add(cfy1_widen(cfy1_low(t1) + cfy1_low(t2)), cfy1_mul(x[2] - x[8], x[5] - x[8]));
-  const cfy1_wide t4 = cfy1_carry(t1);
-  const cfy1_wide t5 = cfy1_carry(t2);
-  const cfy1_wide t6 = cfy1_add(cfy1_carry(t3), cfy1_widen(cfy1_low(t4) + cfy1_low(t5)));
-  const cfy1_wide t7 = cfy1_widen(cfy1_narrow(cfy1_carry(t4)) + cfy1_narrow(cfy1_carry(t5)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t6), t7));
-  return top < 0 ? -1 : (cfy1_low(t3) | cfy1_low(t6) | top) != 0;
+  if (cfy1_to_integers(in, 9, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const cfy1_wide t1 = cfy1_add(cfy1_mul(x[0] - x[6], x[3] - x[6]), cfy1_mul(x[1] - x[7], x[4] - x[7]));
+    const cfy1_wide t2 = cfy1_add(t1, cfy1_mul(x[2] - x[8], x[5] - x[8]));
+    const cfy1_wide t3 = cfy1_carry(t2);
+    const int64_t top = cfy1_narrow(cfy1_carry(t3));
+    return top < 0 ? -1 : (cfy1_low(t2) | cfy1_low(t3) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_14(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,0,0}, {0,4,6,0}, {3,8,0,4}, {0,0,3,0}, {3,44,0,4}, {4,80,8,44},
-      {0,0,1,0}, {0,4,7,0}, {3,8,0,4}, {0,0,4,0}, {3,44,0,4}, {4,150,8,44}, {2,0,80,150}, {0,70,2,0},
-      {0,74,8,0}, {3,78,70,74}, {0,70,5,0}, {3,114,70,74}, {4,150,78,114}, {2,70,0,150}};
+  static const cfy1_step steps[] = {{6,8,0,6}, {6,44,3,6}, {4,80,8,44}, {6,8,1,7}, {6,44,4,7}, {4,150,8,44},
+      {2,0,80,150}, {6,78,2,8}, {6,114,5,8}, {4,150,78,114}, {2,70,0,150}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[220];
-  return cfy1_big_sign(&tape, 20, 70, in, 9, work, cache);
+  return cfy1_big_sign(&tape, 11, 70, in, 9, work, cache);
 }
 
 // The later stages of test 19.
@@ -1870,36 +1799,32 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow20(const double *p, const double *q,
 // The sign in fixed-width integers, if the inputs fit one scale.
 CFY1_OUTLINE int cfy_segment_triangle3d_integer_15(const double *in, int64_t *cache) {
   (void)cache;
-  int64_t x[9];
-  uint64_t used;
-  if (!cfy1_to_integers(in, 9, 62, x, &used)) return CERTIFY_UNKNOWN;
-  CERTIFY_TRACE("integer");
-  if (used << 31 == 0) {
-    // They fit 29 bits.
-    CFY1_UNROLL for (int i = 0; i < 9; i++) x[i] >>= 33;
+  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  int64_t x[10];
+  if (cfy1_to_integers(in, 9, exponent, 29, x)) {
+    CERTIFY_TRACE("integer");
     const int64_t t1 = (x[3] - x[0]) * (x[6] - x[0]) + (x[4] - x[1]) * (x[7] - x[1]);
     const int64_t top = t1 + (x[5] - x[2]) * (x[8] - x[2]);
-    return top < 0 ? -1 : (top) != 0;
+    return (top > 0) - (top < 0);
   }
-  const cfy1_wide t1 = cfy1_mul(x[3] - x[0], x[6] - x[0]);
-  const cfy1_wide t2 = cfy1_mul(x[4] - x[1], x[7] - x[1]);
-  const cfy1_wide t3 = cfy1_add(cfy1_widen(cfy1_low(t1) + cfy1_low(t2)), cfy1_mul(x[5] - x[2], x[8] - x[2]));
-  const cfy1_wide t4 = cfy1_carry(t1);
-  const cfy1_wide t5 = cfy1_carry(t2);
-  const cfy1_wide t6 = cfy1_add(cfy1_carry(t3), cfy1_widen(cfy1_low(t4) + cfy1_low(t5)));
-  const cfy1_wide t7 = cfy1_widen(cfy1_narrow(cfy1_carry(t4)) + cfy1_narrow(cfy1_carry(t5)));
-  const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t6), t7));
-  return top < 0 ? -1 : (cfy1_low(t3) | cfy1_low(t6) | top) != 0;
+  if (cfy1_to_integers(in, 9, exponent, 61, x)) {
+    CERTIFY_TRACE("integer");
+    const cfy1_wide t1 = cfy1_add(cfy1_mul(x[3] - x[0], x[6] - x[0]), cfy1_mul(x[4] - x[1], x[7] - x[1]));
+    const cfy1_wide t2 = cfy1_add(t1, cfy1_mul(x[5] - x[2], x[8] - x[2]));
+    const cfy1_wide t3 = cfy1_carry(t2);
+    const int64_t top = cfy1_narrow(cfy1_carry(t3));
+    return top < 0 ? -1 : (cfy1_low(t2) | cfy1_low(t3) | top) != 0;
+  }
+  return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_segment_triangle3d_exact_15(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,3,0}, {0,4,0,0}, {3,8,0,4}, {0,0,6,0}, {3,44,0,4}, {4,80,8,44},
-      {0,0,4,0}, {0,4,1,0}, {3,8,0,4}, {0,0,7,0}, {3,44,0,4}, {4,150,8,44}, {2,0,80,150}, {0,70,5,0},
-      {0,74,2,0}, {3,78,70,74}, {0,70,8,0}, {3,114,70,74}, {4,150,78,114}, {2,70,0,150}};
+  static const cfy1_step steps[] = {{6,8,3,0}, {6,44,6,0}, {4,80,8,44}, {6,8,4,1}, {6,44,7,1}, {4,150,8,44},
+      {2,0,80,150}, {6,78,5,2}, {6,114,8,2}, {4,150,78,114}, {2,70,0,150}};
   const cfy1_tape tape = {steps, NULL, 0, 0};
   int64_t work[220];
-  return cfy1_big_sign(&tape, 20, 70, in, 9, work, cache);
+  return cfy1_big_sign(&tape, 11, 70, in, 9, work, cache);
 }
 
 // The later stages of test 21.
@@ -1974,91 +1899,91 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
   CFY1_OPAQUE(p); CFY1_OPAQUE(q); CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c);
   if (cfy1_not_finite(p[0]) || cfy1_not_finite(p[1]) || cfy1_not_finite(p[2])) return CERTIFY_UNKNOWN;
   int next = -1;
-  const double bd_x = b[0] - q[0];
-  const double cd_y = c[1] - q[1];
-  const double cd_x = c[0] - q[0];
-  const double bd_y = b[1] - q[1];
-  const double t1 = bd_x * cd_y - cd_x * bd_y;
-  const double ad_z = a[2] - q[2];
-  const double ad_x = a[0] - q[0];
-  const double t2 = ad_x * cd_y;
-  const double ad_y = a[1] - q[1];
-  const double t3 = cd_x * ad_y;
-  const double bd_z = b[2] - q[2];
-  const double t4 = ad_x * bd_y - bd_x * ad_y;
-  const double cd_z = c[2] - q[2];
-  const double value = cfy1_pin(t1 * ad_z - (t2 - t3) * bd_z + t4 * cd_z);
-  const double t5 = cfy1_abs(bd_x);
-  const double t6 = cfy1_abs(cd_x);
-  const double t7 = cfy1_abs(ad_x);
-  const double t8 = cfy1_max(t7, cfy_segment_triangle3d_semi_static_lower);
-  const double max_x = cfy1_max(cfy1_max(t5, t6), t8);
-  const double t9 = cfy1_abs(cd_y);
-  const double t10 = cfy1_abs(bd_y);
-  const double t11 = cfy1_abs(ad_y);
-  const double t12 = cfy1_max(t11, cfy_segment_triangle3d_semi_static_lower);
-  const double max_y = cfy1_max(cfy1_max(t9, t10), t12);
-  const double t13 = cfy1_abs(ad_z);
-  const double t14 = cfy1_abs(bd_z);
-  const double t15 = cfy1_max(t13, t14);
-  const double t16 = cfy1_abs(cd_z);
-  const double max_z = cfy1_max(t15, cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower));
+  const double t1 = b[0] - q[0];
+  const double t2 = c[1] - q[1];
+  const double t3 = c[0] - q[0];
+  const double t4 = b[1] - q[1];
+  const double t5 = t1 * t2 - t3 * t4;
+  const double t6 = a[2] - q[2];
+  const double t7 = a[0] - q[0];
+  const double t8 = t7 * t2;
+  const double t9 = a[1] - q[1];
+  const double t10 = t3 * t9;
+  const double t11 = b[2] - q[2];
+  const double t12 = t7 * t4 - t1 * t9;
+  const double t13 = c[2] - q[2];
+  const double value = cfy1_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
+  const double t14 = cfy1_abs(t1);
+  const double t15 = cfy1_abs(t3);
+  const double t16 = cfy1_abs(t7);
+  const double t17 = cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower);
+  const double max_x = cfy1_max(cfy1_max(t14, t15), t17);
+  const double t18 = cfy1_abs(t2);
+  const double t19 = cfy1_abs(t4);
+  const double t20 = cfy1_abs(t9);
+  const double t21 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower);
+  const double max_y = cfy1_max(cfy1_max(t18, t19), t21);
+  const double t22 = cfy1_abs(t6);
+  const double t23 = cfy1_abs(t11);
+  const double t24 = cfy1_max(t22, t23);
+  const double t25 = cfy1_abs(t13);
+  const double max_z = cfy1_max(t24, cfy1_max(t25, cfy_segment_triangle3d_semi_static_lower));
   const double threshold = cfy_segment_triangle3d_semi_static_delta * max_x * (max_y * max_z);
-  const double bd_x_2 = b[0] - p[0];
-  const double cd_y_2 = c[1] - p[1];
-  const double cd_x_2 = c[0] - p[0];
-  const double bd_y_2 = b[1] - p[1];
-  const double ad_z_2 = a[2] - p[2];
-  const double ad_x_2 = a[0] - p[0];
-  const double ad_y_2 = a[1] - p[1];
-  const double bd_z_2 = b[2] - p[2];
-  const double t17 = (bd_x_2 * cd_y_2 - cd_x_2 * bd_y_2) * ad_z_2 - (ad_x_2 * cd_y_2 - cd_x_2 * ad_y_2) * bd_z_2;
-  const double cd_z_2 = c[2] - p[2];
-  const double value_2 = cfy1_pin(t17 + (ad_x_2 * bd_y_2 - bd_x_2 * ad_y_2) * cd_z_2);
-  const double t18 = cfy1_abs(bd_x_2);
-  const double t19 = cfy1_abs(cd_x_2);
-  const double t20 = cfy1_max(t18, t19);
-  const double t21 = cfy1_abs(ad_x_2);
-  const double max_x_2 = cfy1_max(t20, cfy1_max(t21, cfy_segment_triangle3d_semi_static_lower));
-  const double t22 = cfy1_abs(cd_y_2);
-  const double t23 = cfy1_abs(bd_y_2);
-  const double t24 = cfy1_abs(ad_y_2);
-  const double max_y_2 = cfy1_max(cfy1_max(t22, t23), cfy1_max(t24, cfy_segment_triangle3d_semi_static_lower));
-  const double t25 = cfy1_abs(ad_z_2);
-  const double t26 = cfy1_abs(bd_z_2);
-  const double t27 = cfy1_max(t25, t26);
-  const double t28 = cfy1_abs(cd_z_2);
-  const double max_z_2 = cfy1_max(t27, cfy1_max(t28, cfy_segment_triangle3d_semi_static_lower));
+  const double t26 = b[0] - p[0];
+  const double t27 = c[1] - p[1];
+  const double t28 = c[0] - p[0];
+  const double t29 = b[1] - p[1];
+  const double t30 = a[2] - p[2];
+  const double t31 = a[0] - p[0];
+  const double t32 = a[1] - p[1];
+  const double t33 = b[2] - p[2];
+  const double t34 = (t26 * t27 - t28 * t29) * t30 - (t31 * t27 - t28 * t32) * t33;
+  const double t35 = c[2] - p[2];
+  const double value_2 = cfy1_pin(t34 + (t31 * t29 - t26 * t32) * t35);
+  const double t36 = cfy1_abs(t26);
+  const double t37 = cfy1_abs(t28);
+  const double t38 = cfy1_max(t36, t37);
+  const double t39 = cfy1_abs(t31);
+  const double max_x_2 = cfy1_max(t38, cfy1_max(t39, cfy_segment_triangle3d_semi_static_lower));
+  const double t40 = cfy1_abs(t27);
+  const double t41 = cfy1_abs(t29);
+  const double t42 = cfy1_abs(t32);
+  const double max_y_2 = cfy1_max(cfy1_max(t40, t41), cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower));
+  const double t43 = cfy1_abs(t30);
+  const double t44 = cfy1_abs(t33);
+  const double t45 = cfy1_max(t43, t44);
+  const double t46 = cfy1_abs(t35);
+  const double max_z_2 = cfy1_max(t45, cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower));
   const double threshold_2 = cfy_segment_triangle3d_semi_static_delta * max_x_2 * (max_y_2 * max_z_2);
-  const double cd_y_3 = p[1] - q[1];
-  const double cd_x_3 = p[0] - q[0];
-  const double t29 = bd_x * cd_y_3 - cd_x_3 * bd_y;
-  const double t30 = ad_x * cd_y_3 - cd_x_3 * ad_y;
-  const double cd_z_3 = p[2] - q[2];
-  const double value_3 = cfy1_pin(t29 * ad_z - t30 * bd_z + t4 * cd_z_3);
-  const double t31 = cfy1_abs(cd_x_3);
-  const double max_x_3 = cfy1_max(cfy1_max(t5, t31), t8);
-  const double t32 = cfy1_abs(cd_y_3);
-  const double max_y_3 = cfy1_max(cfy1_max(t32, t10), t12);
-  const double t33 = cfy1_max(cfy1_abs(cd_z_3), cfy_segment_triangle3d_semi_static_lower);
-  const double max_z_3 = cfy1_max(t15, t33);
+  const double t47 = p[1] - q[1];
+  const double t48 = p[0] - q[0];
+  const double t49 = t1 * t47 - t48 * t4;
+  const double t50 = t7 * t47 - t48 * t9;
+  const double t51 = p[2] - q[2];
+  const double value_3 = cfy1_pin(t49 * t6 - t50 * t11 + t12 * t51);
+  const double t52 = cfy1_abs(t48);
+  const double max_x_3 = cfy1_max(cfy1_max(t14, t52), t17);
+  const double t53 = cfy1_abs(t47);
+  const double max_y_3 = cfy1_max(cfy1_max(t53, t19), t21);
+  const double t54 = cfy1_max(cfy1_abs(t51), cfy_segment_triangle3d_semi_static_lower);
+  const double max_z_3 = cfy1_max(t24, t54);
   const double threshold_3 = cfy_segment_triangle3d_semi_static_delta * max_x_3 * (max_y_3 * max_z_3);
-  const double t34 = cd_x * cd_y_3 - cd_x_3 * cd_y;
-  const double value_4 = cfy1_pin(t34 * bd_z - t29 * cd_z + t1 * cd_z_3);
-  const double max_x_4 = cfy1_max(cfy1_max(t6, t31), cfy1_max(t5, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_4 = cfy1_max(cfy1_max(t32, t9), cfy1_max(t10, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_4 = cfy1_max(cfy1_max(t14, t16), t33);
+  const double t55 = t3 * t47 - t48 * t2;
+  const double value_4 = cfy1_pin(t55 * t11 - t49 * t13 + t5 * t51);
+  const double max_x_4 = cfy1_max(cfy1_max(t15, t52), cfy1_max(t14, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_4 = cfy1_max(cfy1_max(t53, t18), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_4 = cfy1_max(cfy1_max(t23, t25), t54);
   const double threshold_4 = cfy_segment_triangle3d_semi_static_delta * max_x_4 * (max_y_4 * max_z_4);
-  const double value_5 = cfy1_pin(t30 * cd_z - t34 * ad_z + (t3 - t2) * cd_z_3);
-  const double max_x_5 = cfy1_max(cfy1_max(t7, t31), cfy1_max(t6, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_5 = cfy1_max(cfy1_max(t32, t11), cfy1_max(t9, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_5 = cfy1_max(cfy1_max(t16, t13), t33);
+  const double value_5 = cfy1_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
+  const double max_x_5 = cfy1_max(cfy1_max(t16, t52), cfy1_max(t15, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_5 = cfy1_max(cfy1_max(t53, t20), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_5 = cfy1_max(cfy1_max(t25, t22), t54);
   const double threshold_5 = cfy_segment_triangle3d_semi_static_delta * max_x_5 * (max_y_5 * max_z_5);
   int sign1 = 0;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
       cfy1_max(cfy1_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    sign1 = value > 0 ? 1 : -1;
+    sign1 = cfy1_has_no_minus(value) ? 1 : -1;
   } else {
     return CERTIFY_UNKNOWN;
   }
@@ -2067,7 +1992,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
     if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
         cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign40 = value_2 > 0 ? 1 : -1;
+      sign40 = cfy1_has_no_minus(value_2) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
@@ -2076,7 +2001,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
     if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
         cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign41 = value_3 > 0 ? 1 : -1;
+      sign41 = cfy1_has_no_minus(value_3) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
@@ -2085,7 +2010,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
     if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
         cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign42 = value_4 > 0 ? 1 : -1;
+      sign42 = cfy1_has_no_minus(value_4) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
@@ -2094,7 +2019,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
     if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
         cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign43 = value_5 > 0 ? 1 : -1;
+      sign43 = cfy1_has_no_minus(value_5) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
@@ -2110,7 +2035,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
           cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign6 = value_2 > 0 ? 1 : -1;
+        sign6 = cfy1_has_no_minus(value_2) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2119,7 +2044,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
         if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
             cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign37 = value_3 > 0 ? 1 : -1;
+          sign37 = cfy1_has_no_minus(value_3) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
@@ -2128,7 +2053,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
         if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
             cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign38 = value_4 > 0 ? 1 : -1;
+          sign38 = cfy1_has_no_minus(value_4) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
@@ -2137,7 +2062,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
         if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
             cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign39 = value_5 > 0 ? 1 : -1;
+          sign39 = cfy1_has_no_minus(value_5) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
@@ -2145,140 +2070,140 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
         return 0;
       } else {
         if (sign6 == 0) {
-          const double t35 = b[1] - a[1];
-          const double t36 = c[2] - a[2];
-          const double t37 = b[2] - a[2];
-          const double t38 = c[1] - a[1];
-          const double normal_x = t35 * t36 - t37 * t38;
-          const double t39 = c[0] - a[0];
-          const double t40 = b[0] - a[0];
-          const double normal_y = t37 * t39 - t40 * t36;
-          const double normal_z = t40 * t38 - t35 * t39;
+          const double t56 = b[1] - a[1];
+          const double t57 = c[2] - a[2];
+          const double t58 = b[2] - a[2];
+          const double t59 = c[1] - a[1];
+          const double normal_x = t56 * t57 - t58 * t59;
+          const double t60 = c[0] - a[0];
+          const double t61 = b[0] - a[0];
+          const double normal_y = t58 * t60 - t61 * t57;
+          const double normal_z = t61 * t59 - t56 * t60;
           const double value_6 = cfy1_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
-          const double t41 = cfy1_abs(t35);
-          const double t42 = cfy1_max(t41, cfy1_abs(t38));
-          const double max_y_6 = cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t43 = cfy1_abs(t37);
-          const double t44 = cfy1_max(cfy1_abs(t36), t43);
-          const double max_z_6 = cfy1_max(t44, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t45 = cfy1_abs(t40);
-          const double t46 = cfy1_max(cfy1_abs(t39), t45);
-          const double max_x_6 = cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t47 = cfy1_max(max_z_6, max_x_6);
-          const double t48 = cfy1_max(max_y_6 * max_y_6 * (t47 * t47), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
-          const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t48;
-          const double t49 = p[2] - a[2];
-          const double t50 = p[1] - a[1];
-          const double t51 = t35 * t49 - t37 * t50;
-          const double t52 = p[0] - a[0];
-          const double t53 = t37 * t52 - t40 * t49;
-          const double t54 = t40 * t50 - t35 * t52;
-          const double t55 = cfy1_abs(t50);
-          const double t56 = cfy1_abs(t49);
-          const double t57 = cfy1_abs(t52);
-          const double t60 = q[2] - a[2];
-          const double t61 = q[1] - a[1];
-          const double t62 = t35 * t60 - t37 * t61;
-          const double t63 = q[0] - a[0];
-          const double t64 = t37 * t63 - t40 * t60;
-          const double t65 = t40 * t61 - t35 * t63;
+          const double t62 = cfy1_abs(t56);
+          const double t63 = cfy1_max(t62, cfy1_abs(t59));
+          const double max_y_6 = cfy1_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t64 = cfy1_abs(t58);
+          const double t65 = cfy1_max(cfy1_abs(t57), t64);
+          const double max_z_6 = cfy1_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
           const double t66 = cfy1_abs(t61);
-          const double t67 = cfy1_max(t66, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t68 = cfy1_abs(t60);
-          const double t69 = cfy1_max(t68, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t70 = cfy1_abs(t63);
-          const double t71 = cfy1_max(t70, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t74 = c[1] - b[1];
-          const double ad_z_3 = p[2] - b[2];
-          const double t75 = c[2] - b[2];
-          const double ad_y_3 = p[1] - b[1];
-          const double t76 = t74 * ad_z_3 - t75 * ad_y_3;
-          const double ad_x_3 = p[0] - b[0];
-          const double t77 = c[0] - b[0];
-          const double t78 = t75 * ad_x_3 - t77 * ad_z_3;
-          const double t79 = t77 * ad_y_3 - t74 * ad_x_3;
-          const double t80 = cfy1_abs(t74);
-          const double t82 = cfy1_abs(ad_y_3);
-          const double t83 = cfy1_abs(ad_z_3);
-          const double t84 = cfy1_abs(t75);
-          const double t86 = cfy1_abs(ad_x_3);
-          const double t87 = cfy1_abs(t77);
-          const double bd_z_3 = q[2] - b[2];
-          const double bd_y_3 = q[1] - b[1];
-          const double t91 = t74 * bd_z_3 - t75 * bd_y_3;
-          const double bd_x_3 = q[0] - b[0];
-          const double t92 = t75 * bd_x_3 - t77 * bd_z_3;
-          const double t93 = t77 * bd_y_3 - t74 * bd_x_3;
-          const double t94 = cfy1_abs(bd_y_3);
-          const double t95 = cfy1_max(t94, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t96 = cfy1_abs(bd_z_3);
-          const double t97 = cfy1_abs(bd_x_3);
-          const double ad_z_4 = p[2] - c[2];
-          const double ad_y_4 = p[1] - c[1];
-          const double ad_x_4 = p[0] - c[0];
-          const double t105 = cfy1_abs(ad_y_4);
-          const double t106 = cfy1_abs(ad_z_4);
-          const double t108 = cfy1_abs(ad_x_4);
-          const double bd_z_4 = q[2] - c[2];
-          const double bd_y_4 = q[1] - c[1];
-          const double bd_x_4 = q[0] - c[0];
-          const double t113 = cfy1_abs(bd_y_4);
-          const double t114 = cfy1_abs(bd_z_4);
-          const double t115 = cfy1_abs(bd_x_4);
-          const double t118 = q[1] - p[1];
-          const double t119 = q[2] - p[2];
-          const double t120 = t118 * ad_z_2 - t119 * ad_y_2;
-          const double t121 = q[0] - p[0];
-          const double t122 = t119 * ad_x_2 - t121 * ad_z_2;
-          const double t123 = t121 * ad_y_2 - t118 * ad_x_2;
+          const double t67 = cfy1_max(cfy1_abs(t60), t66);
+          const double max_x_6 = cfy1_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t68 = cfy1_max(max_z_6, max_x_6);
+          const double t69 = cfy1_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
+          const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t69;
+          const double t70 = p[2] - a[2];
+          const double t71 = p[1] - a[1];
+          const double t72 = t56 * t70 - t58 * t71;
+          const double t73 = p[0] - a[0];
+          const double t74 = t58 * t73 - t61 * t70;
+          const double t75 = t61 * t71 - t56 * t73;
+          const double t76 = cfy1_abs(t71);
+          const double t77 = cfy1_abs(t70);
+          const double t78 = cfy1_abs(t73);
+          const double t81 = q[2] - a[2];
+          const double t82 = q[1] - a[1];
+          const double t83 = t56 * t81 - t58 * t82;
+          const double t84 = q[0] - a[0];
+          const double t85 = t58 * t84 - t61 * t81;
+          const double t86 = t61 * t82 - t56 * t84;
+          const double t87 = cfy1_abs(t82);
+          const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t89 = cfy1_abs(t81);
+          const double t90 = cfy1_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t91 = cfy1_abs(t84);
+          const double t92 = cfy1_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t95 = c[1] - b[1];
+          const double t96 = p[2] - b[2];
+          const double t97 = c[2] - b[2];
+          const double t98 = p[1] - b[1];
+          const double t99 = t95 * t96 - t97 * t98;
+          const double t100 = p[0] - b[0];
+          const double t101 = c[0] - b[0];
+          const double t102 = t97 * t100 - t101 * t96;
+          const double t103 = t101 * t98 - t95 * t100;
+          const double t104 = cfy1_abs(t95);
+          const double t106 = cfy1_abs(t98);
+          const double t107 = cfy1_abs(t96);
+          const double t108 = cfy1_abs(t97);
+          const double t110 = cfy1_abs(t100);
+          const double t111 = cfy1_abs(t101);
+          const double t115 = q[2] - b[2];
+          const double t116 = q[1] - b[1];
+          const double t117 = t95 * t115 - t97 * t116;
+          const double t118 = q[0] - b[0];
+          const double t119 = t97 * t118 - t101 * t115;
+          const double t120 = t101 * t116 - t95 * t118;
+          const double t121 = cfy1_abs(t116);
+          const double t122 = cfy1_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t123 = cfy1_abs(t115);
           const double t124 = cfy1_abs(t118);
-          const double t126 = cfy1_abs(t119);
-          const double t128 = cfy1_abs(t121);
-          const double t132 = t118 * bd_z_2 - t119 * bd_y_2;
-          const double t133 = t119 * bd_x_2 - t121 * bd_z_2;
-          const double t134 = t121 * bd_y_2 - t118 * bd_x_2;
-          const double t135 = cfy1_max(t23, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t138 = t118 * cd_z_2 - t119 * cd_y_2;
-          const double t139 = t119 * cd_x_2 - t121 * cd_z_2;
-          const double t140 = t121 * cd_y_2 - t118 * cd_x_2;
-          const double t141 = cfy1_max(t22, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t128 = p[2] - c[2];
+          const double t130 = p[1] - c[1];
+          const double t131 = p[0] - c[0];
+          const double t135 = cfy1_abs(t130);
+          const double t136 = cfy1_abs(t128);
+          const double t138 = cfy1_abs(t131);
+          const double t142 = q[2] - c[2];
+          const double t143 = q[1] - c[1];
+          const double t144 = q[0] - c[0];
+          const double t146 = cfy1_abs(t143);
+          const double t147 = cfy1_abs(t142);
+          const double t148 = cfy1_abs(t144);
+          const double t151 = q[1] - p[1];
+          const double t152 = q[2] - p[2];
+          const double t153 = t151 * t30 - t152 * t32;
+          const double t154 = q[0] - p[0];
+          const double t155 = t152 * t31 - t154 * t30;
+          const double t156 = t154 * t32 - t151 * t31;
+          const double t157 = cfy1_abs(t151);
+          const double t159 = cfy1_abs(t152);
+          const double t161 = cfy1_abs(t154);
+          const double t165 = t151 * t33 - t152 * t29;
+          const double t166 = t152 * t26 - t154 * t33;
+          const double t167 = t154 * t29 - t151 * t26;
+          const double t168 = cfy1_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t171 = t151 * t35 - t152 * t27;
+          const double t172 = t152 * t28 - t154 * t35;
+          const double t173 = t154 * t27 - t151 * t28;
+          const double t174 = cfy1_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
           int sign10 = 0;
           if (CFY1_LIKELY(cfy1_abs(value_6) > threshold_6 &&
               cfy1_max(cfy1_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
             CERTIFY_TRACE("semi-static");
-            sign10 = value_6 > 0 ? 1 : -1;
+            sign10 = cfy1_has_no_minus(value_6) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
           if (sign10 != 0) {
-            const double value_7 = cfy1_pin(normal_x * t51 + normal_y * t53 + normal_z * t54);
-            const double max_y_7 = cfy1_max(t42, cfy1_max(t55, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_z_7 = cfy1_max(t44, cfy1_max(t56, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_7 = cfy1_max(t46, cfy1_max(t57, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t58 = cfy1_max(max_z_7, max_x_7);
-            const double t59 = cfy1_max(max_y_7 * max_y_7 * (t58 * t58), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
-            const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t59;
+            const double value_7 = cfy1_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
+            const double max_y_7 = cfy1_max(t63, cfy1_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_z_7 = cfy1_max(t65, cfy1_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_7 = cfy1_max(t67, cfy1_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
+            const double t79 = cfy1_max(max_z_7, max_x_7);
+            const double t80 = cfy1_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
+            const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t80;
             int sign26 = 0;
             if (CFY1_LIKELY(cfy1_abs(value_7) > threshold_7 &&
                 cfy1_max(cfy1_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
               CERTIFY_TRACE("semi-static");
-              sign26 = value_7 > 0 ? 1 : -1;
+              sign26 = cfy1_has_no_minus(value_7) ? 1 : -1;
             } else {
               return CERTIFY_UNKNOWN;
             }
             if (sign26 < 0) {
-              const double value_8 = cfy1_pin(normal_x * t62 + normal_y * t64 + normal_z * t65);
-              const double max_y_8 = cfy1_max(t42, t67);
-              const double max_z_8 = cfy1_max(t44, t69);
-              const double max_x_8 = cfy1_max(t46, t71);
-              const double t72 = cfy1_max(max_z_8, max_x_8);
-              const double t73 = cfy1_max(max_y_8 * max_y_8 * (t72 * t72), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
-              const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t73;
+              const double value_8 = cfy1_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
+              const double max_y_8 = cfy1_max(t63, t88);
+              const double max_z_8 = cfy1_max(t65, t90);
+              const double max_x_8 = cfy1_max(t67, t92);
+              const double t93 = cfy1_max(max_z_8, max_x_8);
+              const double t94 = cfy1_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
+              const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t94;
               int sign36 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_8) > threshold_8 &&
                   cfy1_max(cfy1_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign36 = value_8 > 0 ? 1 : -1;
+                sign36 = cfy1_has_no_minus(value_8) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2288,37 +2213,38 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               next = 31;
             }
             if (next == 31) {
-              const double value_9 = cfy1_pin(normal_x * t76 + normal_y * t78 + normal_z * t79);
-              const double t81 = cfy1_max(t42, t80);
-              const double max_y_9 = cfy1_max(t81, cfy1_max(t82, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t85 = cfy1_max(t84, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_z_9 = cfy1_max(cfy1_max(t44, t83), t85);
-              const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_x_9 = cfy1_max(cfy1_max(t46, t86), t88);
-              const double t89 = cfy1_max(max_z_9, max_x_9);
-              const double t90 = cfy1_max(max_y_9 * max_y_9 * (t89 * t89), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
-              const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t90;
+              const double value_9 = cfy1_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
+              const double t105 = cfy1_max(t63, t104);
+              const double max_y_9 = cfy1_max(t105, cfy1_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
+              const double t109 = cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_z_9 = cfy1_max(cfy1_max(t65, t107), t109);
+              const double t112 = cfy1_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_x_9 = cfy1_max(cfy1_max(t67, t110), t112);
+              const double t113 = cfy1_max(max_z_9, max_x_9);
+              const double t114 = cfy1_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
+              const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t114;
               int sign27 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_9) > threshold_9 &&
                   cfy1_max(cfy1_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign27 = value_9 > 0 ? 1 : -1;
+                sign27 = cfy1_has_no_minus(value_9) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign27 < 0) {
-                const double value_10 = cfy1_pin(normal_x * t91 + normal_y * t92 + normal_z * t93);
-                const double max_y_10 = cfy1_max(t81, t95);
-                const double max_z_10 = cfy1_max(cfy1_max(t44, t96), t85);
-                const double max_x_10 = cfy1_max(cfy1_max(t46, t97), t88);
-                const double t98 = cfy1_max(max_z_10, max_x_10);
-                const double t99 = cfy1_max(max_y_10 * max_y_10 * (t98 * t98), max_z_10 * max_z_10 * (max_x_10 * max_x_10));
-                const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t99;
+                const double value_10 = cfy1_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
+                const double max_y_10 = cfy1_max(t105, t122);
+                const double max_z_10 = cfy1_max(cfy1_max(t65, t123), t109);
+                const double max_x_10 = cfy1_max(cfy1_max(t67, t124), t112);
+                const double t125 = cfy1_max(max_z_10, max_x_10);
+                const double t126 = cfy1_max(max_y_10 * max_y_10 * (t125 * t125),
+                    max_z_10 * max_z_10 * (max_x_10 * max_x_10));
+                const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t126;
                 int sign35 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_10) > threshold_10 &&
                     cfy1_max(cfy1_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign35 = value_10 > 0 ? 1 : -1;
+                  sign35 = cfy1_has_no_minus(value_10) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
@@ -2328,42 +2254,44 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                 next = 29;
               }
               if (next == 29) {
-                const double t100 = a[1] - c[1];
-                const double t101 = a[2] - c[2];
-                const double t102 = a[0] - c[0];
-                const double t103 = normal_x * (t100 * ad_z_4 - t101 * ad_y_4) + normal_y * (t101 * ad_x_4 - t102 * ad_z_4);
-                const double value_11 = cfy1_pin(t103 + normal_z * (t102 * ad_y_4 - t100 * ad_x_4));
-                const double t104 = cfy1_max(t42, cfy1_abs(t100));
-                const double max_y_11 = cfy1_max(t104, cfy1_max(t105, cfy_segment_triangle3d_semi_static_lower_2));
-                const double t107 = cfy1_max(cfy1_abs(t101), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_z_11 = cfy1_max(cfy1_max(t44, t106), t107);
-                const double t109 = cfy1_max(cfy1_abs(t102), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_x_11 = cfy1_max(cfy1_max(t46, t108), t109);
-                const double t110 = cfy1_max(max_z_11, max_x_11);
-                const double t111 = cfy1_max(max_y_11 * max_y_11 * (t110 * t110), max_z_11 * max_z_11 * (max_x_11 * max_x_11));
-                const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t111;
+                const double t127 = a[1] - c[1];
+                const double t129 = a[2] - c[2];
+                const double t132 = a[0] - c[0];
+                const double t133 = normal_x * (t127 * t128 - t129 * t130) + normal_y * (t129 * t131 - t132 * t128);
+                const double value_11 = cfy1_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
+                const double t134 = cfy1_max(t63, cfy1_abs(t127));
+                const double max_y_11 = cfy1_max(t134, cfy1_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
+                const double t137 = cfy1_max(cfy1_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_z_11 = cfy1_max(cfy1_max(t65, t136), t137);
+                const double t139 = cfy1_max(cfy1_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_x_11 = cfy1_max(cfy1_max(t67, t138), t139);
+                const double t140 = cfy1_max(max_z_11, max_x_11);
+                const double t141 = cfy1_max(max_y_11 * max_y_11 * (t140 * t140),
+                    max_z_11 * max_z_11 * (max_x_11 * max_x_11));
+                const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t141;
                 int sign28 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_11) > threshold_11 &&
                     cfy1_max(cfy1_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign28 = value_11 > 0 ? 1 : -1;
+                  sign28 = cfy1_has_no_minus(value_11) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
                 if (sign28 < 0) {
-                  const double t112 = normal_x * (t100 * bd_z_4 - t101 * bd_y_4) + normal_y * (t101 * bd_x_4 - t102 * bd_z_4);
-                  const double value_12 = cfy1_pin(t112 + normal_z * (t102 * bd_y_4 - t100 * bd_x_4));
-                  const double max_y_12 = cfy1_max(t104, cfy1_max(t113, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double max_z_12 = cfy1_max(cfy1_max(t44, t114), t107);
-                  const double max_x_12 = cfy1_max(cfy1_max(t46, t115), t109);
-                  const double t116 = cfy1_max(max_z_12, max_x_12);
-                  const double t117 = cfy1_max(max_y_12 * max_y_12 * (t116 * t116), max_z_12 * max_z_12 * (max_x_12 * max_x_12));
-                  const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t117;
+                  const double t145 = normal_x * (t127 * t142 - t129 * t143) + normal_y * (t129 * t144 - t132 * t142);
+                  const double value_12 = cfy1_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
+                  const double max_y_12 = cfy1_max(t134, cfy1_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double max_z_12 = cfy1_max(cfy1_max(t65, t147), t137);
+                  const double max_x_12 = cfy1_max(cfy1_max(t67, t148), t139);
+                  const double t149 = cfy1_max(max_z_12, max_x_12);
+                  const double t150 = cfy1_max(max_y_12 * max_y_12 * (t149 * t149),
+                      max_z_12 * max_z_12 * (max_x_12 * max_x_12));
+                  const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t150;
                   int sign34 = 0;
                   if (CFY1_LIKELY(cfy1_abs(value_12) > threshold_12 &&
                       cfy1_max(cfy1_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign34 = value_12 > 0 ? 1 : -1;
+                    sign34 = cfy1_has_no_minus(value_12) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2373,35 +2301,38 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                   next = 27;
                 }
                 if (next == 27) {
-                  const double value_13 = cfy1_pin(normal_x * t120 + normal_y * t122 + normal_z * t123);
-                  const double t125 = cfy1_max(t42, t124);
-                  const double max_y_13 = cfy1_max(t125, cfy1_max(t24, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double t127 = cfy1_max(t126, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_z_13 = cfy1_max(cfy1_max(t44, t25), t127);
-                  const double t129 = cfy1_max(t128, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_x_13 = cfy1_max(cfy1_max(t46, t21), t129);
-                  const double t130 = cfy1_max(max_z_13, max_x_13);
-                  const double t131 = cfy1_max(max_y_13 * max_y_13 * (t130 * t130), max_z_13 * max_z_13 * (max_x_13 * max_x_13));
-                  const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t131;
-                  const double value_14 = cfy1_pin(normal_x * t132 + normal_y * t133 + normal_z * t134);
-                  const double max_y_14 = cfy1_max(t125, t135);
-                  const double max_z_14 = cfy1_max(cfy1_max(t44, t26), t127);
-                  const double max_x_14 = cfy1_max(cfy1_max(t46, t18), t129);
-                  const double t136 = cfy1_max(max_z_14, max_x_14);
-                  const double t137 = cfy1_max(max_y_14 * max_y_14 * (t136 * t136), max_z_14 * max_z_14 * (max_x_14 * max_x_14));
-                  const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t137;
-                  const double value_15 = cfy1_pin(normal_x * t138 + normal_y * t139 + normal_z * t140);
-                  const double max_y_15 = cfy1_max(t125, t141);
-                  const double max_z_15 = cfy1_max(cfy1_max(t44, t28), t127);
-                  const double max_x_15 = cfy1_max(cfy1_max(t46, t19), t129);
-                  const double t142 = cfy1_max(max_z_15, max_x_15);
-                  const double t143 = cfy1_max(max_y_15 * max_y_15 * (t142 * t142), max_z_15 * max_z_15 * (max_x_15 * max_x_15));
-                  const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t143;
+                  const double value_13 = cfy1_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
+                  const double t158 = cfy1_max(t63, t157);
+                  const double max_y_13 = cfy1_max(t158, cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double t160 = cfy1_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_z_13 = cfy1_max(cfy1_max(t65, t43), t160);
+                  const double t162 = cfy1_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_x_13 = cfy1_max(cfy1_max(t67, t39), t162);
+                  const double t163 = cfy1_max(max_z_13, max_x_13);
+                  const double t164 = cfy1_max(max_y_13 * max_y_13 * (t163 * t163),
+                      max_z_13 * max_z_13 * (max_x_13 * max_x_13));
+                  const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t164;
+                  const double value_14 = cfy1_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
+                  const double max_y_14 = cfy1_max(t158, t168);
+                  const double max_z_14 = cfy1_max(cfy1_max(t65, t44), t160);
+                  const double max_x_14 = cfy1_max(cfy1_max(t67, t36), t162);
+                  const double t169 = cfy1_max(max_z_14, max_x_14);
+                  const double t170 = cfy1_max(max_y_14 * max_y_14 * (t169 * t169),
+                      max_z_14 * max_z_14 * (max_x_14 * max_x_14));
+                  const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t170;
+                  const double value_15 = cfy1_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
+                  const double max_y_15 = cfy1_max(t158, t174);
+                  const double max_z_15 = cfy1_max(cfy1_max(t65, t46), t160);
+                  const double max_x_15 = cfy1_max(cfy1_max(t67, t37), t162);
+                  const double t175 = cfy1_max(max_z_15, max_x_15);
+                  const double t176 = cfy1_max(max_y_15 * max_y_15 * (t175 * t175),
+                      max_z_15 * max_z_15 * (max_x_15 * max_x_15));
+                  const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t176;
                   int sign29 = 0;
                   if (CFY1_LIKELY(cfy1_abs(value_13) > threshold_13 &&
                       cfy1_max(cfy1_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign29 = value_13 > 0 ? 1 : -1;
+                    sign29 = cfy1_has_no_minus(value_13) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2411,7 +2342,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                     if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
                         cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign32 = value_14 > 0 ? 1 : -1;
+                      sign32 = cfy1_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2420,7 +2351,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                     if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
                         cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign33 = value_15 > 0 ? 1 : -1;
+                      sign33 = cfy1_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2431,7 +2362,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                     if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
                         cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign30 = value_14 > 0 ? 1 : -1;
+                      sign30 = cfy1_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2440,7 +2371,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                     if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
                         cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign31 = value_15 > 0 ? 1 : -1;
+                      sign31 = cfy1_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2451,123 +2382,137 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               }
             }
           } else {
-            const double cd_y_4 = a[1] - b[1];
-            const double cd_x_4 = a[0] - b[0];
-            const double t144 = (bd_x_3 * cd_y_4 - cd_x_4 * bd_y_3) * ad_z_3 - (ad_x_3 * cd_y_4 - cd_x_4 * ad_y_3) * bd_z_3;
-            const double cd_z_4 = a[2] - b[2];
-            const double value_16 = cfy1_pin(t144 + (ad_x_3 * bd_y_3 - bd_x_3 * ad_y_3) * cd_z_4);
-            const double max_x_16 = cfy1_max(cfy1_max(t97, cfy1_abs(cd_x_4)), cfy1_max(t86, cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(cd_y_4), t94), cfy1_max(t82, cfy_segment_triangle3d_semi_static_lower));
-            const double t145 = cfy1_max(t83, t96);
-            const double max_z_16 = cfy1_max(t145, cfy1_max(cfy1_abs(cd_z_4), cfy_segment_triangle3d_semi_static_lower));
+            const double t177 = a[1] - b[1];
+            const double t178 = a[0] - b[0];
+            const double t179 = (t118 * t177 - t178 * t116) * t96 - (t100 * t177 - t178 * t98) * t115;
+            const double t180 = a[2] - b[2];
+            const double value_16 = cfy1_pin(t179 + (t100 * t116 - t118 * t98) * t180);
+            const double max_x_16 = cfy1_max(cfy1_max(t124, cfy1_abs(t178)), cfy1_max(t110,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(t177), t121), cfy1_max(t106,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double t181 = cfy1_max(t107, t123);
+            const double max_z_16 = cfy1_max(t181, cfy1_max(cfy1_abs(t180), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_16 = cfy_segment_triangle3d_semi_static_delta * max_x_16 * (max_y_16 * max_z_16);
-            const double value_20 = cfy1_pin(ad_x_3 * bd_x_3 + ad_y_3 * bd_y_3 + ad_z_3 * bd_z_3);
-            const double max_x_20 = cfy1_max(cfy1_max(t86, t97), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_y_20 = cfy1_max(cfy1_max(t82, t94), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_z_20 = cfy1_max(t145, cfy_segment_triangle3d_semi_static_lower_3);
-            const double t151 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
-            const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t151 * t151;
-            const double cd_y_5 = b[1] - c[1];
-            const double cd_x_5 = b[0] - c[0];
-            const double t153 = (bd_x_4 * cd_y_5 - cd_x_5 * bd_y_4) * ad_z_4 - (ad_x_4 * cd_y_5 - cd_x_5 * ad_y_4) * bd_z_4;
-            const double cd_z_5 = b[2] - c[2];
-            const double value_22 = cfy1_pin(t153 + (ad_x_4 * bd_y_4 - bd_x_4 * ad_y_4) * cd_z_5);
-            const double max_x_22 = cfy1_max(cfy1_max(t115, cfy1_abs(cd_x_5)), cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(cd_y_5), t113), cfy1_max(t105, cfy_segment_triangle3d_semi_static_lower));
-            const double t154 = cfy1_max(t106, t114);
-            const double max_z_22 = cfy1_max(t154, cfy1_max(cfy1_abs(cd_z_5), cfy_segment_triangle3d_semi_static_lower));
+            const double value_20 = cfy1_pin(t100 * t118 + t98 * t116 + t96 * t115);
+            const double max_x_20 = cfy1_max(cfy1_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_y_20 = cfy1_max(cfy1_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_z_20 = cfy1_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
+            const double t187 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
+            const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t187 * t187;
+            const double t189 = b[1] - c[1];
+            const double t190 = b[0] - c[0];
+            const double t191 = (t144 * t189 - t190 * t143) * t128 - (t131 * t189 - t190 * t130) * t142;
+            const double t192 = b[2] - c[2];
+            const double value_22 = cfy1_pin(t191 + (t131 * t143 - t144 * t130) * t192);
+            const double max_x_22 = cfy1_max(cfy1_max(t148, cfy1_abs(t190)), cfy1_max(t138,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(t189), t146), cfy1_max(t135,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double t193 = cfy1_max(t136, t147);
+            const double max_z_22 = cfy1_max(t193, cfy1_max(cfy1_abs(t192), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_22 = cfy_segment_triangle3d_semi_static_delta * max_x_22 * (max_y_22 * max_z_22);
-            const double value_23 = cfy1_pin(t132 * t138 + t133 * t139 + t134 * t140);
-            const double max_y_23 = cfy1_max(cfy1_max(t124, t23), t141);
-            const double max_z_23 = cfy1_max(cfy1_max(t26, t126), cfy1_max(t28, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_23 = cfy1_max(cfy1_max(t18, t128), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t155 = cfy1_max(max_z_23, max_x_23);
-            const double t156 = cfy1_max(max_y_23 * max_y_23 * (t155 * t155), max_z_23 * max_z_23 * (max_x_23 * max_x_23));
-            const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t156;
-            const double value_24 = cfy1_pin(t76 * t91 + t78 * t92 + t79 * t93);
-            const double max_y_24 = cfy1_max(cfy1_max(t80, t82), t95);
-            const double max_z_24 = cfy1_max(cfy1_max(t83, t84), cfy1_max(t96, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_24 = cfy1_max(cfy1_max(t86, t87), cfy1_max(t97, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t157 = cfy1_max(max_z_24, max_x_24);
-            const double t158 = cfy1_max(max_y_24 * max_y_24 * (t157 * t157), max_z_24 * max_z_24 * (max_x_24 * max_x_24));
-            const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t158;
+            const double value_23 = cfy1_pin(t165 * t171 + t166 * t172 + t167 * t173);
+            const double max_y_23 = cfy1_max(cfy1_max(t157, t41), t174);
+            const double max_z_23 = cfy1_max(cfy1_max(t44, t159), cfy1_max(t46,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_23 = cfy1_max(cfy1_max(t36, t161), cfy1_max(t37,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double t194 = cfy1_max(max_z_23, max_x_23);
+            const double t195 = cfy1_max(max_y_23 * max_y_23 * (t194 * t194),
+                max_z_23 * max_z_23 * (max_x_23 * max_x_23));
+            const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t195;
+            const double value_24 = cfy1_pin(t99 * t117 + t102 * t119 + t103 * t120);
+            const double max_y_24 = cfy1_max(cfy1_max(t104, t106), t122);
+            const double max_z_24 = cfy1_max(cfy1_max(t107, t108), cfy1_max(t123,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_24 = cfy1_max(cfy1_max(t110, t111), cfy1_max(t124,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double t196 = cfy1_max(max_z_24, max_x_24);
+            const double t197 = cfy1_max(max_y_24 * max_y_24 * (t196 * t196),
+                max_z_24 * max_z_24 * (max_x_24 * max_x_24));
+            const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t197;
             int sign11 = 0;
             if (CFY1_LIKELY(cfy1_abs(value_16) > threshold_16 &&
                 cfy1_max(cfy1_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
               CERTIFY_TRACE("semi-static");
-              sign11 = value_16 > 0 ? 1 : -1;
+              sign11 = cfy1_has_no_minus(value_16) ? 1 : -1;
             } else {
               return CERTIFY_UNKNOWN;
             }
             if (sign11 != 0) {
               next = 9;
             } else {
-              const double value_17 = cfy1_pin(t120 * t132 + t122 * t133 + t123 * t134);
-              const double max_y_17 = cfy1_max(cfy1_max(t124, t24), t135);
-              const double max_z_17 = cfy1_max(cfy1_max(t25, t126), cfy1_max(t26, cfy_segment_triangle3d_semi_static_lower_2));
-              const double max_x_17 = cfy1_max(cfy1_max(t21, t128), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t146 = cfy1_max(max_z_17, max_x_17);
-              const double t147 = cfy1_max(max_y_17 * max_y_17 * (t146 * t146), max_z_17 * max_z_17 * (max_x_17 * max_x_17));
-              const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t147;
+              const double value_17 = cfy1_pin(t153 * t165 + t155 * t166 + t156 * t167);
+              const double max_y_17 = cfy1_max(cfy1_max(t157, t42), t168);
+              const double max_z_17 = cfy1_max(cfy1_max(t43, t159), cfy1_max(t44,
+                  cfy_segment_triangle3d_semi_static_lower_2));
+              const double max_x_17 = cfy1_max(cfy1_max(t39, t161), cfy1_max(t36,
+                  cfy_segment_triangle3d_semi_static_lower_2));
+              const double t182 = cfy1_max(max_z_17, max_x_17);
+              const double t183 = cfy1_max(max_y_17 * max_y_17 * (t182 * t182),
+                  max_z_17 * max_z_17 * (max_x_17 * max_x_17));
+              const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t183;
               int sign18 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_17) > threshold_17 &&
                   cfy1_max(cfy1_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign18 = value_17 > 0 ? 1 : -1;
+                sign18 = cfy1_has_no_minus(value_17) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign18 <= 0) {
-                const double value_18 = cfy1_pin(t51 * t62 + t53 * t64 + t54 * t65);
-                const double max_y_18 = cfy1_max(cfy1_max(t41, t55), t67);
-                const double max_z_18 = cfy1_max(cfy1_max(t56, t43), t69);
-                const double max_x_18 = cfy1_max(cfy1_max(t57, t45), t71);
-                const double t148 = cfy1_max(max_z_18, max_x_18);
-                const double t149 = cfy1_max(max_y_18 * max_y_18 * (t148 * t148), max_z_18 * max_z_18 * (max_x_18 * max_x_18));
-                const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t149;
+                const double value_18 = cfy1_pin(t72 * t83 + t74 * t85 + t75 * t86);
+                const double max_y_18 = cfy1_max(cfy1_max(t62, t76), t88);
+                const double max_z_18 = cfy1_max(cfy1_max(t77, t64), t90);
+                const double max_x_18 = cfy1_max(cfy1_max(t78, t66), t92);
+                const double t184 = cfy1_max(max_z_18, max_x_18);
+                const double t185 = cfy1_max(max_y_18 * max_y_18 * (t184 * t184),
+                    max_z_18 * max_z_18 * (max_x_18 * max_x_18));
+                const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t185;
                 int sign19 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_18) > threshold_18 &&
                     cfy1_max(cfy1_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign19 = value_18 > 0 ? 1 : -1;
+                  sign19 = cfy1_has_no_minus(value_18) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
                 if (sign19 <= 0) {
                   if (sign18 < 0) return 0;
                   if (sign19 < 0) return 0;
-                  const double value_19 = cfy1_pin(t52 * t63 + t50 * t61 + t49 * t60);
-                  const double max_x_19 = cfy1_max(cfy1_max(t57, t70), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_19 = cfy1_max(cfy1_max(t55, t66), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_19 = cfy1_max(cfy1_max(t56, t68), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t150 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
-                  const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t150 * t150;
+                  const double value_19 = cfy1_pin(t73 * t84 + t71 * t82 + t70 * t81);
+                  const double max_x_19 = cfy1_max(cfy1_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_19 = cfy1_max(cfy1_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_19 = cfy1_max(cfy1_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t186 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
+                  const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t186 * t186;
                   int sign20 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t150 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign20 = value_19 > 0 ? 1 : -1;
+                    sign20 = cfy1_has_no_minus(value_19) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign20 <= 0) return 0;
                   int sign21 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t151 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign21 = value_20 > 0 ? 1 : -1;
+                    sign21 = cfy1_has_no_minus(value_20) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign21 <= 0) return 0;
-                  const double value_21 = cfy1_pin(ad_x_2 * bd_x_2 + ad_y_2 * bd_y_2 + ad_z_2 * bd_z_2);
-                  const double max_x_21 = cfy1_max(cfy1_max(t21, t18), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_21 = cfy1_max(cfy1_max(t24, t23), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_21 = cfy1_max(t27, cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t152 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
-                  const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t152 * t152;
+                  const double value_21 = cfy1_pin(t31 * t26 + t32 * t29 + t30 * t33);
+                  const double max_x_21 = cfy1_max(cfy1_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_21 = cfy1_max(cfy1_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_21 = cfy1_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t188 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
+                  const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t188 * t188;
                   int sign22 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t152 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign22 = value_21 > 0 ? 1 : -1;
+                    sign22 = cfy1_has_no_minus(value_21) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2576,7 +2521,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                   if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
                       cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                     CERTIFY_TRACE("semi-static");
-                    sign23 = value_22 > 0 ? 1 : -1;
+                    sign23 = cfy1_has_no_minus(value_22) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2585,7 +2530,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                   if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
                       cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign24 = value_23 > 0 ? 1 : -1;
+                    sign24 = cfy1_has_no_minus(value_23) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2594,7 +2539,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                   if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
                       cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign25 = value_24 > 0 ? 1 : -1;
+                    sign25 = cfy1_has_no_minus(value_24) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2614,7 +2559,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
                   cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                 CERTIFY_TRACE("semi-static");
-                sign12 = value_22 > 0 ? 1 : -1;
+                sign12 = cfy1_has_no_minus(value_22) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2623,7 +2568,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
                   cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign13 = value_23 > 0 ? 1 : -1;
+                sign13 = cfy1_has_no_minus(value_23) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2632,7 +2577,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
                   cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign14 = value_24 > 0 ? 1 : -1;
+                sign14 = cfy1_has_no_minus(value_24) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2640,9 +2585,9 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               if (sign13 < 0) return 0;
               if (sign14 < 0) return 0;
               int sign15 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t151 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign15 = value_20 > 0 ? 1 : -1;
+                sign15 = cfy1_has_no_minus(value_20) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2650,30 +2595,30 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               next = 3;
             }
             if (next == 3) {
-              const double value_25 = cfy1_pin(ad_x_4 * bd_x_4 + ad_y_4 * bd_y_4 + ad_z_4 * bd_z_4);
-              const double max_x_25 = cfy1_max(cfy1_max(t108, t115), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_25 = cfy1_max(cfy1_max(t105, t113), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_25 = cfy1_max(t154, cfy_segment_triangle3d_semi_static_lower_3);
-              const double t159 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
-              const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t159 * t159;
+              const double value_25 = cfy1_pin(t131 * t144 + t130 * t143 + t128 * t142);
+              const double max_x_25 = cfy1_max(cfy1_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_25 = cfy1_max(cfy1_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_25 = cfy1_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
+              const double t198 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
+              const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t198 * t198;
               int sign16 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t159 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign16 = value_25 > 0 ? 1 : -1;
+                sign16 = cfy1_has_no_minus(value_25) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign16 <= 0) return 0;
-              const double value_26 = cfy1_pin(bd_x_2 * cd_x_2 + bd_y_2 * cd_y_2 + bd_z_2 * cd_z_2);
-              const double max_x_26 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_26 = cfy1_max(cfy1_max(t23, t22), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_26 = cfy1_max(cfy1_max(t26, t28), cfy_segment_triangle3d_semi_static_lower_3);
-              const double t160 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
-              const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t160 * t160;
+              const double value_26 = cfy1_pin(t26 * t28 + t29 * t27 + t33 * t35);
+              const double max_x_26 = cfy1_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_26 = cfy1_max(cfy1_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_26 = cfy1_max(cfy1_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
+              const double t199 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
+              const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t199 * t199;
               int sign17 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t160 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign17 = value_26 > 0 ? 1 : -1;
+                sign17 = cfy1_has_no_minus(value_26) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2686,7 +2631,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
               cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign7 = value_3 > 0 ? 1 : -1;
+            sign7 = cfy1_has_no_minus(value_3) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
@@ -2695,7 +2640,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
               cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign8 = value_4 > 0 ? 1 : -1;
+            sign8 = cfy1_has_no_minus(value_4) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
@@ -2704,7 +2649,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
               cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign9 = value_5 > 0 ? 1 : -1;
+            sign9 = cfy1_has_no_minus(value_5) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
@@ -2717,7 +2662,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
           cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign2 = value_2 > 0 ? 1 : -1;
+        sign2 = cfy1_has_no_minus(value_2) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2726,7 +2671,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
           cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign3 = value_3 > 0 ? 1 : -1;
+        sign3 = cfy1_has_no_minus(value_3) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2735,7 +2680,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
           cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign4 = value_4 > 0 ? 1 : -1;
+        sign4 = cfy1_has_no_minus(value_4) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2744,7 +2689,7 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
           cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign5 = value_5 > 0 ? 1 : -1;
+        sign5 = cfy1_has_no_minus(value_5) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2765,91 +2710,91 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
   CFY1_OPAQUE(p); CFY1_OPAQUE(q); CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c);
   if (cfy1_not_finite(p[0]) || cfy1_not_finite(p[1]) || cfy1_not_finite(p[2])) return CERTIFY_UNKNOWN;
   int next = -1;
-  const double bd_x = b[0] - q[0];
-  const double cd_y = c[1] - q[1];
-  const double cd_x = c[0] - q[0];
-  const double bd_y = b[1] - q[1];
-  const double t1 = bd_x * cd_y - cd_x * bd_y;
-  const double ad_z = a[2] - q[2];
-  const double ad_x = a[0] - q[0];
-  const double t2 = ad_x * cd_y;
-  const double ad_y = a[1] - q[1];
-  const double t3 = cd_x * ad_y;
-  const double bd_z = b[2] - q[2];
-  const double t4 = ad_x * bd_y - bd_x * ad_y;
-  const double cd_z = c[2] - q[2];
-  const double value = cfy1_pin(t1 * ad_z - (t2 - t3) * bd_z + t4 * cd_z);
-  const double t5 = cfy1_abs(bd_x);
-  const double t6 = cfy1_abs(cd_x);
-  const double t7 = cfy1_abs(ad_x);
-  const double t8 = cfy1_max(t7, cfy_segment_triangle3d_semi_static_lower);
-  const double max_x = cfy1_max(cfy1_max(t5, t6), t8);
-  const double t9 = cfy1_abs(cd_y);
-  const double t10 = cfy1_abs(bd_y);
-  const double t11 = cfy1_abs(ad_y);
-  const double t12 = cfy1_max(t11, cfy_segment_triangle3d_semi_static_lower);
-  const double max_y = cfy1_max(cfy1_max(t9, t10), t12);
-  const double t13 = cfy1_abs(ad_z);
-  const double t14 = cfy1_abs(bd_z);
-  const double t15 = cfy1_max(t13, t14);
-  const double t16 = cfy1_abs(cd_z);
-  const double max_z = cfy1_max(t15, cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower));
+  const double t1 = b[0] - q[0];
+  const double t2 = c[1] - q[1];
+  const double t3 = c[0] - q[0];
+  const double t4 = b[1] - q[1];
+  const double t5 = t1 * t2 - t3 * t4;
+  const double t6 = a[2] - q[2];
+  const double t7 = a[0] - q[0];
+  const double t8 = t7 * t2;
+  const double t9 = a[1] - q[1];
+  const double t10 = t3 * t9;
+  const double t11 = b[2] - q[2];
+  const double t12 = t7 * t4 - t1 * t9;
+  const double t13 = c[2] - q[2];
+  const double value = cfy1_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
+  const double t14 = cfy1_abs(t1);
+  const double t15 = cfy1_abs(t3);
+  const double t16 = cfy1_abs(t7);
+  const double t17 = cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower);
+  const double max_x = cfy1_max(cfy1_max(t14, t15), t17);
+  const double t18 = cfy1_abs(t2);
+  const double t19 = cfy1_abs(t4);
+  const double t20 = cfy1_abs(t9);
+  const double t21 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower);
+  const double max_y = cfy1_max(cfy1_max(t18, t19), t21);
+  const double t22 = cfy1_abs(t6);
+  const double t23 = cfy1_abs(t11);
+  const double t24 = cfy1_max(t22, t23);
+  const double t25 = cfy1_abs(t13);
+  const double max_z = cfy1_max(t24, cfy1_max(t25, cfy_segment_triangle3d_semi_static_lower));
   const double threshold = cfy_segment_triangle3d_semi_static_delta * max_x * (max_y * max_z);
-  const double bd_x_2 = b[0] - p[0];
-  const double cd_y_2 = c[1] - p[1];
-  const double cd_x_2 = c[0] - p[0];
-  const double bd_y_2 = b[1] - p[1];
-  const double ad_z_2 = a[2] - p[2];
-  const double ad_x_2 = a[0] - p[0];
-  const double ad_y_2 = a[1] - p[1];
-  const double bd_z_2 = b[2] - p[2];
-  const double t17 = (bd_x_2 * cd_y_2 - cd_x_2 * bd_y_2) * ad_z_2 - (ad_x_2 * cd_y_2 - cd_x_2 * ad_y_2) * bd_z_2;
-  const double cd_z_2 = c[2] - p[2];
-  const double value_2 = cfy1_pin(t17 + (ad_x_2 * bd_y_2 - bd_x_2 * ad_y_2) * cd_z_2);
-  const double t18 = cfy1_abs(bd_x_2);
-  const double t19 = cfy1_abs(cd_x_2);
-  const double t20 = cfy1_max(t18, t19);
-  const double t21 = cfy1_abs(ad_x_2);
-  const double max_x_2 = cfy1_max(t20, cfy1_max(t21, cfy_segment_triangle3d_semi_static_lower));
-  const double t22 = cfy1_abs(cd_y_2);
-  const double t23 = cfy1_abs(bd_y_2);
-  const double t24 = cfy1_abs(ad_y_2);
-  const double max_y_2 = cfy1_max(cfy1_max(t22, t23), cfy1_max(t24, cfy_segment_triangle3d_semi_static_lower));
-  const double t25 = cfy1_abs(ad_z_2);
-  const double t26 = cfy1_abs(bd_z_2);
-  const double t27 = cfy1_max(t25, t26);
-  const double t28 = cfy1_abs(cd_z_2);
-  const double max_z_2 = cfy1_max(t27, cfy1_max(t28, cfy_segment_triangle3d_semi_static_lower));
+  const double t26 = b[0] - p[0];
+  const double t27 = c[1] - p[1];
+  const double t28 = c[0] - p[0];
+  const double t29 = b[1] - p[1];
+  const double t30 = a[2] - p[2];
+  const double t31 = a[0] - p[0];
+  const double t32 = a[1] - p[1];
+  const double t33 = b[2] - p[2];
+  const double t34 = (t26 * t27 - t28 * t29) * t30 - (t31 * t27 - t28 * t32) * t33;
+  const double t35 = c[2] - p[2];
+  const double value_2 = cfy1_pin(t34 + (t31 * t29 - t26 * t32) * t35);
+  const double t36 = cfy1_abs(t26);
+  const double t37 = cfy1_abs(t28);
+  const double t38 = cfy1_max(t36, t37);
+  const double t39 = cfy1_abs(t31);
+  const double max_x_2 = cfy1_max(t38, cfy1_max(t39, cfy_segment_triangle3d_semi_static_lower));
+  const double t40 = cfy1_abs(t27);
+  const double t41 = cfy1_abs(t29);
+  const double t42 = cfy1_abs(t32);
+  const double max_y_2 = cfy1_max(cfy1_max(t40, t41), cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower));
+  const double t43 = cfy1_abs(t30);
+  const double t44 = cfy1_abs(t33);
+  const double t45 = cfy1_max(t43, t44);
+  const double t46 = cfy1_abs(t35);
+  const double max_z_2 = cfy1_max(t45, cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower));
   const double threshold_2 = cfy_segment_triangle3d_semi_static_delta * max_x_2 * (max_y_2 * max_z_2);
-  const double cd_y_3 = p[1] - q[1];
-  const double cd_x_3 = p[0] - q[0];
-  const double t29 = bd_x * cd_y_3 - cd_x_3 * bd_y;
-  const double t30 = ad_x * cd_y_3 - cd_x_3 * ad_y;
-  const double cd_z_3 = p[2] - q[2];
-  const double value_3 = cfy1_pin(t29 * ad_z - t30 * bd_z + t4 * cd_z_3);
-  const double t31 = cfy1_abs(cd_x_3);
-  const double max_x_3 = cfy1_max(cfy1_max(t5, t31), t8);
-  const double t32 = cfy1_abs(cd_y_3);
-  const double max_y_3 = cfy1_max(cfy1_max(t32, t10), t12);
-  const double t33 = cfy1_max(cfy1_abs(cd_z_3), cfy_segment_triangle3d_semi_static_lower);
-  const double max_z_3 = cfy1_max(t15, t33);
+  const double t47 = p[1] - q[1];
+  const double t48 = p[0] - q[0];
+  const double t49 = t1 * t47 - t48 * t4;
+  const double t50 = t7 * t47 - t48 * t9;
+  const double t51 = p[2] - q[2];
+  const double value_3 = cfy1_pin(t49 * t6 - t50 * t11 + t12 * t51);
+  const double t52 = cfy1_abs(t48);
+  const double max_x_3 = cfy1_max(cfy1_max(t14, t52), t17);
+  const double t53 = cfy1_abs(t47);
+  const double max_y_3 = cfy1_max(cfy1_max(t53, t19), t21);
+  const double t54 = cfy1_max(cfy1_abs(t51), cfy_segment_triangle3d_semi_static_lower);
+  const double max_z_3 = cfy1_max(t24, t54);
   const double threshold_3 = cfy_segment_triangle3d_semi_static_delta * max_x_3 * (max_y_3 * max_z_3);
-  const double t34 = cd_x * cd_y_3 - cd_x_3 * cd_y;
-  const double value_4 = cfy1_pin(t34 * bd_z - t29 * cd_z + t1 * cd_z_3);
-  const double max_x_4 = cfy1_max(cfy1_max(t6, t31), cfy1_max(t5, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_4 = cfy1_max(cfy1_max(t32, t9), cfy1_max(t10, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_4 = cfy1_max(cfy1_max(t14, t16), t33);
+  const double t55 = t3 * t47 - t48 * t2;
+  const double value_4 = cfy1_pin(t55 * t11 - t49 * t13 + t5 * t51);
+  const double max_x_4 = cfy1_max(cfy1_max(t15, t52), cfy1_max(t14, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_4 = cfy1_max(cfy1_max(t53, t18), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_4 = cfy1_max(cfy1_max(t23, t25), t54);
   const double threshold_4 = cfy_segment_triangle3d_semi_static_delta * max_x_4 * (max_y_4 * max_z_4);
-  const double value_5 = cfy1_pin(t30 * cd_z - t34 * ad_z + (t3 - t2) * cd_z_3);
-  const double max_x_5 = cfy1_max(cfy1_max(t7, t31), cfy1_max(t6, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_5 = cfy1_max(cfy1_max(t32, t11), cfy1_max(t9, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_5 = cfy1_max(cfy1_max(t16, t13), t33);
+  const double value_5 = cfy1_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
+  const double max_x_5 = cfy1_max(cfy1_max(t16, t52), cfy1_max(t15, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_5 = cfy1_max(cfy1_max(t53, t20), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_5 = cfy1_max(cfy1_max(t25, t22), t54);
   const double threshold_5 = cfy_segment_triangle3d_semi_static_delta * max_x_5 * (max_y_5 * max_z_5);
   int sign1 = 0;
   if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
       cfy1_max(cfy1_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    sign1 = value > 0 ? 1 : -1;
+    sign1 = cfy1_has_no_minus(value) ? 1 : -1;
   } else {
     sign1 = cfy_segment_triangle3d_slow1(p, q, a, b, c);
     if (sign1 == CERTIFY_UNKNOWN) return CERTIFY_UNKNOWN;
@@ -2859,7 +2804,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
     if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
         cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign40 = value_2 > 0 ? 1 : -1;
+      sign40 = cfy1_has_no_minus(value_2) ? 1 : -1;
     } else {
       sign40 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
     }
@@ -2868,7 +2813,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
     if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
         cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign41 = value_3 > 0 ? 1 : -1;
+      sign41 = cfy1_has_no_minus(value_3) ? 1 : -1;
     } else {
       sign41 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
     }
@@ -2877,7 +2822,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
     if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
         cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign42 = value_4 > 0 ? 1 : -1;
+      sign42 = cfy1_has_no_minus(value_4) ? 1 : -1;
     } else {
       sign42 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
     }
@@ -2886,7 +2831,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
     if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
         cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign43 = value_5 > 0 ? 1 : -1;
+      sign43 = cfy1_has_no_minus(value_5) ? 1 : -1;
     } else {
       sign43 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
     }
@@ -2902,7 +2847,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
           cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign6 = value_2 > 0 ? 1 : -1;
+        sign6 = cfy1_has_no_minus(value_2) ? 1 : -1;
       } else {
         sign6 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
       }
@@ -2911,7 +2856,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
         if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
             cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign37 = value_3 > 0 ? 1 : -1;
+          sign37 = cfy1_has_no_minus(value_3) ? 1 : -1;
         } else {
           sign37 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
         }
@@ -2920,7 +2865,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
         if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
             cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign38 = value_4 > 0 ? 1 : -1;
+          sign38 = cfy1_has_no_minus(value_4) ? 1 : -1;
         } else {
           sign38 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
         }
@@ -2929,7 +2874,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
         if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
             cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign39 = value_5 > 0 ? 1 : -1;
+          sign39 = cfy1_has_no_minus(value_5) ? 1 : -1;
         } else {
           sign39 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
         }
@@ -2937,140 +2882,140 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
         return 0;
       } else {
         if (sign6 == 0) {
-          const double t35 = b[1] - a[1];
-          const double t36 = c[2] - a[2];
-          const double t37 = b[2] - a[2];
-          const double t38 = c[1] - a[1];
-          const double normal_x = t35 * t36 - t37 * t38;
-          const double t39 = c[0] - a[0];
-          const double t40 = b[0] - a[0];
-          const double normal_y = t37 * t39 - t40 * t36;
-          const double normal_z = t40 * t38 - t35 * t39;
+          const double t56 = b[1] - a[1];
+          const double t57 = c[2] - a[2];
+          const double t58 = b[2] - a[2];
+          const double t59 = c[1] - a[1];
+          const double normal_x = t56 * t57 - t58 * t59;
+          const double t60 = c[0] - a[0];
+          const double t61 = b[0] - a[0];
+          const double normal_y = t58 * t60 - t61 * t57;
+          const double normal_z = t61 * t59 - t56 * t60;
           const double value_6 = cfy1_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
-          const double t41 = cfy1_abs(t35);
-          const double t42 = cfy1_max(t41, cfy1_abs(t38));
-          const double max_y_6 = cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t43 = cfy1_abs(t37);
-          const double t44 = cfy1_max(cfy1_abs(t36), t43);
-          const double max_z_6 = cfy1_max(t44, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t45 = cfy1_abs(t40);
-          const double t46 = cfy1_max(cfy1_abs(t39), t45);
-          const double max_x_6 = cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t47 = cfy1_max(max_z_6, max_x_6);
-          const double t48 = cfy1_max(max_y_6 * max_y_6 * (t47 * t47), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
-          const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t48;
-          const double t49 = p[2] - a[2];
-          const double t50 = p[1] - a[1];
-          const double t51 = t35 * t49 - t37 * t50;
-          const double t52 = p[0] - a[0];
-          const double t53 = t37 * t52 - t40 * t49;
-          const double t54 = t40 * t50 - t35 * t52;
-          const double t55 = cfy1_abs(t50);
-          const double t56 = cfy1_abs(t49);
-          const double t57 = cfy1_abs(t52);
-          const double t60 = q[2] - a[2];
-          const double t61 = q[1] - a[1];
-          const double t62 = t35 * t60 - t37 * t61;
-          const double t63 = q[0] - a[0];
-          const double t64 = t37 * t63 - t40 * t60;
-          const double t65 = t40 * t61 - t35 * t63;
+          const double t62 = cfy1_abs(t56);
+          const double t63 = cfy1_max(t62, cfy1_abs(t59));
+          const double max_y_6 = cfy1_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t64 = cfy1_abs(t58);
+          const double t65 = cfy1_max(cfy1_abs(t57), t64);
+          const double max_z_6 = cfy1_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
           const double t66 = cfy1_abs(t61);
-          const double t67 = cfy1_max(t66, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t68 = cfy1_abs(t60);
-          const double t69 = cfy1_max(t68, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t70 = cfy1_abs(t63);
-          const double t71 = cfy1_max(t70, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t74 = c[1] - b[1];
-          const double ad_z_3 = p[2] - b[2];
-          const double t75 = c[2] - b[2];
-          const double ad_y_3 = p[1] - b[1];
-          const double t76 = t74 * ad_z_3 - t75 * ad_y_3;
-          const double ad_x_3 = p[0] - b[0];
-          const double t77 = c[0] - b[0];
-          const double t78 = t75 * ad_x_3 - t77 * ad_z_3;
-          const double t79 = t77 * ad_y_3 - t74 * ad_x_3;
-          const double t80 = cfy1_abs(t74);
-          const double t82 = cfy1_abs(ad_y_3);
-          const double t83 = cfy1_abs(ad_z_3);
-          const double t84 = cfy1_abs(t75);
-          const double t86 = cfy1_abs(ad_x_3);
-          const double t87 = cfy1_abs(t77);
-          const double bd_z_3 = q[2] - b[2];
-          const double bd_y_3 = q[1] - b[1];
-          const double t91 = t74 * bd_z_3 - t75 * bd_y_3;
-          const double bd_x_3 = q[0] - b[0];
-          const double t92 = t75 * bd_x_3 - t77 * bd_z_3;
-          const double t93 = t77 * bd_y_3 - t74 * bd_x_3;
-          const double t94 = cfy1_abs(bd_y_3);
-          const double t95 = cfy1_max(t94, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t96 = cfy1_abs(bd_z_3);
-          const double t97 = cfy1_abs(bd_x_3);
-          const double ad_z_4 = p[2] - c[2];
-          const double ad_y_4 = p[1] - c[1];
-          const double ad_x_4 = p[0] - c[0];
-          const double t105 = cfy1_abs(ad_y_4);
-          const double t106 = cfy1_abs(ad_z_4);
-          const double t108 = cfy1_abs(ad_x_4);
-          const double bd_z_4 = q[2] - c[2];
-          const double bd_y_4 = q[1] - c[1];
-          const double bd_x_4 = q[0] - c[0];
-          const double t113 = cfy1_abs(bd_y_4);
-          const double t114 = cfy1_abs(bd_z_4);
-          const double t115 = cfy1_abs(bd_x_4);
-          const double t118 = q[1] - p[1];
-          const double t119 = q[2] - p[2];
-          const double t120 = t118 * ad_z_2 - t119 * ad_y_2;
-          const double t121 = q[0] - p[0];
-          const double t122 = t119 * ad_x_2 - t121 * ad_z_2;
-          const double t123 = t121 * ad_y_2 - t118 * ad_x_2;
+          const double t67 = cfy1_max(cfy1_abs(t60), t66);
+          const double max_x_6 = cfy1_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t68 = cfy1_max(max_z_6, max_x_6);
+          const double t69 = cfy1_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
+          const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t69;
+          const double t70 = p[2] - a[2];
+          const double t71 = p[1] - a[1];
+          const double t72 = t56 * t70 - t58 * t71;
+          const double t73 = p[0] - a[0];
+          const double t74 = t58 * t73 - t61 * t70;
+          const double t75 = t61 * t71 - t56 * t73;
+          const double t76 = cfy1_abs(t71);
+          const double t77 = cfy1_abs(t70);
+          const double t78 = cfy1_abs(t73);
+          const double t81 = q[2] - a[2];
+          const double t82 = q[1] - a[1];
+          const double t83 = t56 * t81 - t58 * t82;
+          const double t84 = q[0] - a[0];
+          const double t85 = t58 * t84 - t61 * t81;
+          const double t86 = t61 * t82 - t56 * t84;
+          const double t87 = cfy1_abs(t82);
+          const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t89 = cfy1_abs(t81);
+          const double t90 = cfy1_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t91 = cfy1_abs(t84);
+          const double t92 = cfy1_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t95 = c[1] - b[1];
+          const double t96 = p[2] - b[2];
+          const double t97 = c[2] - b[2];
+          const double t98 = p[1] - b[1];
+          const double t99 = t95 * t96 - t97 * t98;
+          const double t100 = p[0] - b[0];
+          const double t101 = c[0] - b[0];
+          const double t102 = t97 * t100 - t101 * t96;
+          const double t103 = t101 * t98 - t95 * t100;
+          const double t104 = cfy1_abs(t95);
+          const double t106 = cfy1_abs(t98);
+          const double t107 = cfy1_abs(t96);
+          const double t108 = cfy1_abs(t97);
+          const double t110 = cfy1_abs(t100);
+          const double t111 = cfy1_abs(t101);
+          const double t115 = q[2] - b[2];
+          const double t116 = q[1] - b[1];
+          const double t117 = t95 * t115 - t97 * t116;
+          const double t118 = q[0] - b[0];
+          const double t119 = t97 * t118 - t101 * t115;
+          const double t120 = t101 * t116 - t95 * t118;
+          const double t121 = cfy1_abs(t116);
+          const double t122 = cfy1_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t123 = cfy1_abs(t115);
           const double t124 = cfy1_abs(t118);
-          const double t126 = cfy1_abs(t119);
-          const double t128 = cfy1_abs(t121);
-          const double t132 = t118 * bd_z_2 - t119 * bd_y_2;
-          const double t133 = t119 * bd_x_2 - t121 * bd_z_2;
-          const double t134 = t121 * bd_y_2 - t118 * bd_x_2;
-          const double t135 = cfy1_max(t23, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t138 = t118 * cd_z_2 - t119 * cd_y_2;
-          const double t139 = t119 * cd_x_2 - t121 * cd_z_2;
-          const double t140 = t121 * cd_y_2 - t118 * cd_x_2;
-          const double t141 = cfy1_max(t22, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t128 = p[2] - c[2];
+          const double t130 = p[1] - c[1];
+          const double t131 = p[0] - c[0];
+          const double t135 = cfy1_abs(t130);
+          const double t136 = cfy1_abs(t128);
+          const double t138 = cfy1_abs(t131);
+          const double t142 = q[2] - c[2];
+          const double t143 = q[1] - c[1];
+          const double t144 = q[0] - c[0];
+          const double t146 = cfy1_abs(t143);
+          const double t147 = cfy1_abs(t142);
+          const double t148 = cfy1_abs(t144);
+          const double t151 = q[1] - p[1];
+          const double t152 = q[2] - p[2];
+          const double t153 = t151 * t30 - t152 * t32;
+          const double t154 = q[0] - p[0];
+          const double t155 = t152 * t31 - t154 * t30;
+          const double t156 = t154 * t32 - t151 * t31;
+          const double t157 = cfy1_abs(t151);
+          const double t159 = cfy1_abs(t152);
+          const double t161 = cfy1_abs(t154);
+          const double t165 = t151 * t33 - t152 * t29;
+          const double t166 = t152 * t26 - t154 * t33;
+          const double t167 = t154 * t29 - t151 * t26;
+          const double t168 = cfy1_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t171 = t151 * t35 - t152 * t27;
+          const double t172 = t152 * t28 - t154 * t35;
+          const double t173 = t154 * t27 - t151 * t28;
+          const double t174 = cfy1_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
           int sign10 = 0;
           if (CFY1_LIKELY(cfy1_abs(value_6) > threshold_6 &&
               cfy1_max(cfy1_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
             CERTIFY_TRACE("semi-static");
-            sign10 = value_6 > 0 ? 1 : -1;
+            sign10 = cfy1_has_no_minus(value_6) ? 1 : -1;
           } else {
             sign10 = cfy_segment_triangle3d_slow6(p, q, a, b, c);
           }
           if (sign10 != 0) {
-            const double value_7 = cfy1_pin(normal_x * t51 + normal_y * t53 + normal_z * t54);
-            const double max_y_7 = cfy1_max(t42, cfy1_max(t55, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_z_7 = cfy1_max(t44, cfy1_max(t56, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_7 = cfy1_max(t46, cfy1_max(t57, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t58 = cfy1_max(max_z_7, max_x_7);
-            const double t59 = cfy1_max(max_y_7 * max_y_7 * (t58 * t58), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
-            const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t59;
+            const double value_7 = cfy1_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
+            const double max_y_7 = cfy1_max(t63, cfy1_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_z_7 = cfy1_max(t65, cfy1_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_7 = cfy1_max(t67, cfy1_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
+            const double t79 = cfy1_max(max_z_7, max_x_7);
+            const double t80 = cfy1_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
+            const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t80;
             int sign26 = 0;
             if (CFY1_LIKELY(cfy1_abs(value_7) > threshold_7 &&
                 cfy1_max(cfy1_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
               CERTIFY_TRACE("semi-static");
-              sign26 = value_7 > 0 ? 1 : -1;
+              sign26 = cfy1_has_no_minus(value_7) ? 1 : -1;
             } else {
               sign26 = cfy_segment_triangle3d_slow7(p, q, a, b, c);
             }
             if (sign26 < 0) {
-              const double value_8 = cfy1_pin(normal_x * t62 + normal_y * t64 + normal_z * t65);
-              const double max_y_8 = cfy1_max(t42, t67);
-              const double max_z_8 = cfy1_max(t44, t69);
-              const double max_x_8 = cfy1_max(t46, t71);
-              const double t72 = cfy1_max(max_z_8, max_x_8);
-              const double t73 = cfy1_max(max_y_8 * max_y_8 * (t72 * t72), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
-              const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t73;
+              const double value_8 = cfy1_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
+              const double max_y_8 = cfy1_max(t63, t88);
+              const double max_z_8 = cfy1_max(t65, t90);
+              const double max_x_8 = cfy1_max(t67, t92);
+              const double t93 = cfy1_max(max_z_8, max_x_8);
+              const double t94 = cfy1_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
+              const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t94;
               int sign36 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_8) > threshold_8 &&
                   cfy1_max(cfy1_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign36 = value_8 > 0 ? 1 : -1;
+                sign36 = cfy1_has_no_minus(value_8) ? 1 : -1;
               } else {
                 sign36 = cfy_segment_triangle3d_slow8(p, q, a, b, c);
               }
@@ -3080,37 +3025,38 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               next = 31;
             }
             if (next == 31) {
-              const double value_9 = cfy1_pin(normal_x * t76 + normal_y * t78 + normal_z * t79);
-              const double t81 = cfy1_max(t42, t80);
-              const double max_y_9 = cfy1_max(t81, cfy1_max(t82, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t85 = cfy1_max(t84, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_z_9 = cfy1_max(cfy1_max(t44, t83), t85);
-              const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_x_9 = cfy1_max(cfy1_max(t46, t86), t88);
-              const double t89 = cfy1_max(max_z_9, max_x_9);
-              const double t90 = cfy1_max(max_y_9 * max_y_9 * (t89 * t89), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
-              const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t90;
+              const double value_9 = cfy1_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
+              const double t105 = cfy1_max(t63, t104);
+              const double max_y_9 = cfy1_max(t105, cfy1_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
+              const double t109 = cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_z_9 = cfy1_max(cfy1_max(t65, t107), t109);
+              const double t112 = cfy1_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_x_9 = cfy1_max(cfy1_max(t67, t110), t112);
+              const double t113 = cfy1_max(max_z_9, max_x_9);
+              const double t114 = cfy1_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
+              const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t114;
               int sign27 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_9) > threshold_9 &&
                   cfy1_max(cfy1_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign27 = value_9 > 0 ? 1 : -1;
+                sign27 = cfy1_has_no_minus(value_9) ? 1 : -1;
               } else {
                 sign27 = cfy_segment_triangle3d_slow9(p, q, a, b, c);
               }
               if (sign27 < 0) {
-                const double value_10 = cfy1_pin(normal_x * t91 + normal_y * t92 + normal_z * t93);
-                const double max_y_10 = cfy1_max(t81, t95);
-                const double max_z_10 = cfy1_max(cfy1_max(t44, t96), t85);
-                const double max_x_10 = cfy1_max(cfy1_max(t46, t97), t88);
-                const double t98 = cfy1_max(max_z_10, max_x_10);
-                const double t99 = cfy1_max(max_y_10 * max_y_10 * (t98 * t98), max_z_10 * max_z_10 * (max_x_10 * max_x_10));
-                const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t99;
+                const double value_10 = cfy1_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
+                const double max_y_10 = cfy1_max(t105, t122);
+                const double max_z_10 = cfy1_max(cfy1_max(t65, t123), t109);
+                const double max_x_10 = cfy1_max(cfy1_max(t67, t124), t112);
+                const double t125 = cfy1_max(max_z_10, max_x_10);
+                const double t126 = cfy1_max(max_y_10 * max_y_10 * (t125 * t125),
+                    max_z_10 * max_z_10 * (max_x_10 * max_x_10));
+                const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t126;
                 int sign35 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_10) > threshold_10 &&
                     cfy1_max(cfy1_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign35 = value_10 > 0 ? 1 : -1;
+                  sign35 = cfy1_has_no_minus(value_10) ? 1 : -1;
                 } else {
                   sign35 = cfy_segment_triangle3d_slow10(p, q, a, b, c);
                 }
@@ -3120,42 +3066,44 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                 next = 29;
               }
               if (next == 29) {
-                const double t100 = a[1] - c[1];
-                const double t101 = a[2] - c[2];
-                const double t102 = a[0] - c[0];
-                const double t103 = normal_x * (t100 * ad_z_4 - t101 * ad_y_4) + normal_y * (t101 * ad_x_4 - t102 * ad_z_4);
-                const double value_11 = cfy1_pin(t103 + normal_z * (t102 * ad_y_4 - t100 * ad_x_4));
-                const double t104 = cfy1_max(t42, cfy1_abs(t100));
-                const double max_y_11 = cfy1_max(t104, cfy1_max(t105, cfy_segment_triangle3d_semi_static_lower_2));
-                const double t107 = cfy1_max(cfy1_abs(t101), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_z_11 = cfy1_max(cfy1_max(t44, t106), t107);
-                const double t109 = cfy1_max(cfy1_abs(t102), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_x_11 = cfy1_max(cfy1_max(t46, t108), t109);
-                const double t110 = cfy1_max(max_z_11, max_x_11);
-                const double t111 = cfy1_max(max_y_11 * max_y_11 * (t110 * t110), max_z_11 * max_z_11 * (max_x_11 * max_x_11));
-                const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t111;
+                const double t127 = a[1] - c[1];
+                const double t129 = a[2] - c[2];
+                const double t132 = a[0] - c[0];
+                const double t133 = normal_x * (t127 * t128 - t129 * t130) + normal_y * (t129 * t131 - t132 * t128);
+                const double value_11 = cfy1_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
+                const double t134 = cfy1_max(t63, cfy1_abs(t127));
+                const double max_y_11 = cfy1_max(t134, cfy1_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
+                const double t137 = cfy1_max(cfy1_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_z_11 = cfy1_max(cfy1_max(t65, t136), t137);
+                const double t139 = cfy1_max(cfy1_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_x_11 = cfy1_max(cfy1_max(t67, t138), t139);
+                const double t140 = cfy1_max(max_z_11, max_x_11);
+                const double t141 = cfy1_max(max_y_11 * max_y_11 * (t140 * t140),
+                    max_z_11 * max_z_11 * (max_x_11 * max_x_11));
+                const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t141;
                 int sign28 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_11) > threshold_11 &&
                     cfy1_max(cfy1_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign28 = value_11 > 0 ? 1 : -1;
+                  sign28 = cfy1_has_no_minus(value_11) ? 1 : -1;
                 } else {
                   sign28 = cfy_segment_triangle3d_slow11(p, q, a, b, c);
                 }
                 if (sign28 < 0) {
-                  const double t112 = normal_x * (t100 * bd_z_4 - t101 * bd_y_4) + normal_y * (t101 * bd_x_4 - t102 * bd_z_4);
-                  const double value_12 = cfy1_pin(t112 + normal_z * (t102 * bd_y_4 - t100 * bd_x_4));
-                  const double max_y_12 = cfy1_max(t104, cfy1_max(t113, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double max_z_12 = cfy1_max(cfy1_max(t44, t114), t107);
-                  const double max_x_12 = cfy1_max(cfy1_max(t46, t115), t109);
-                  const double t116 = cfy1_max(max_z_12, max_x_12);
-                  const double t117 = cfy1_max(max_y_12 * max_y_12 * (t116 * t116), max_z_12 * max_z_12 * (max_x_12 * max_x_12));
-                  const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t117;
+                  const double t145 = normal_x * (t127 * t142 - t129 * t143) + normal_y * (t129 * t144 - t132 * t142);
+                  const double value_12 = cfy1_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
+                  const double max_y_12 = cfy1_max(t134, cfy1_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double max_z_12 = cfy1_max(cfy1_max(t65, t147), t137);
+                  const double max_x_12 = cfy1_max(cfy1_max(t67, t148), t139);
+                  const double t149 = cfy1_max(max_z_12, max_x_12);
+                  const double t150 = cfy1_max(max_y_12 * max_y_12 * (t149 * t149),
+                      max_z_12 * max_z_12 * (max_x_12 * max_x_12));
+                  const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t150;
                   int sign34 = 0;
                   if (CFY1_LIKELY(cfy1_abs(value_12) > threshold_12 &&
                       cfy1_max(cfy1_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign34 = value_12 > 0 ? 1 : -1;
+                    sign34 = cfy1_has_no_minus(value_12) ? 1 : -1;
                   } else {
                     sign34 = cfy_segment_triangle3d_slow12(p, q, a, b, c);
                   }
@@ -3165,35 +3113,38 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                   next = 27;
                 }
                 if (next == 27) {
-                  const double value_13 = cfy1_pin(normal_x * t120 + normal_y * t122 + normal_z * t123);
-                  const double t125 = cfy1_max(t42, t124);
-                  const double max_y_13 = cfy1_max(t125, cfy1_max(t24, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double t127 = cfy1_max(t126, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_z_13 = cfy1_max(cfy1_max(t44, t25), t127);
-                  const double t129 = cfy1_max(t128, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_x_13 = cfy1_max(cfy1_max(t46, t21), t129);
-                  const double t130 = cfy1_max(max_z_13, max_x_13);
-                  const double t131 = cfy1_max(max_y_13 * max_y_13 * (t130 * t130), max_z_13 * max_z_13 * (max_x_13 * max_x_13));
-                  const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t131;
-                  const double value_14 = cfy1_pin(normal_x * t132 + normal_y * t133 + normal_z * t134);
-                  const double max_y_14 = cfy1_max(t125, t135);
-                  const double max_z_14 = cfy1_max(cfy1_max(t44, t26), t127);
-                  const double max_x_14 = cfy1_max(cfy1_max(t46, t18), t129);
-                  const double t136 = cfy1_max(max_z_14, max_x_14);
-                  const double t137 = cfy1_max(max_y_14 * max_y_14 * (t136 * t136), max_z_14 * max_z_14 * (max_x_14 * max_x_14));
-                  const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t137;
-                  const double value_15 = cfy1_pin(normal_x * t138 + normal_y * t139 + normal_z * t140);
-                  const double max_y_15 = cfy1_max(t125, t141);
-                  const double max_z_15 = cfy1_max(cfy1_max(t44, t28), t127);
-                  const double max_x_15 = cfy1_max(cfy1_max(t46, t19), t129);
-                  const double t142 = cfy1_max(max_z_15, max_x_15);
-                  const double t143 = cfy1_max(max_y_15 * max_y_15 * (t142 * t142), max_z_15 * max_z_15 * (max_x_15 * max_x_15));
-                  const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t143;
+                  const double value_13 = cfy1_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
+                  const double t158 = cfy1_max(t63, t157);
+                  const double max_y_13 = cfy1_max(t158, cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double t160 = cfy1_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_z_13 = cfy1_max(cfy1_max(t65, t43), t160);
+                  const double t162 = cfy1_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_x_13 = cfy1_max(cfy1_max(t67, t39), t162);
+                  const double t163 = cfy1_max(max_z_13, max_x_13);
+                  const double t164 = cfy1_max(max_y_13 * max_y_13 * (t163 * t163),
+                      max_z_13 * max_z_13 * (max_x_13 * max_x_13));
+                  const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t164;
+                  const double value_14 = cfy1_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
+                  const double max_y_14 = cfy1_max(t158, t168);
+                  const double max_z_14 = cfy1_max(cfy1_max(t65, t44), t160);
+                  const double max_x_14 = cfy1_max(cfy1_max(t67, t36), t162);
+                  const double t169 = cfy1_max(max_z_14, max_x_14);
+                  const double t170 = cfy1_max(max_y_14 * max_y_14 * (t169 * t169),
+                      max_z_14 * max_z_14 * (max_x_14 * max_x_14));
+                  const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t170;
+                  const double value_15 = cfy1_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
+                  const double max_y_15 = cfy1_max(t158, t174);
+                  const double max_z_15 = cfy1_max(cfy1_max(t65, t46), t160);
+                  const double max_x_15 = cfy1_max(cfy1_max(t67, t37), t162);
+                  const double t175 = cfy1_max(max_z_15, max_x_15);
+                  const double t176 = cfy1_max(max_y_15 * max_y_15 * (t175 * t175),
+                      max_z_15 * max_z_15 * (max_x_15 * max_x_15));
+                  const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t176;
                   int sign29 = 0;
                   if (CFY1_LIKELY(cfy1_abs(value_13) > threshold_13 &&
                       cfy1_max(cfy1_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign29 = value_13 > 0 ? 1 : -1;
+                    sign29 = cfy1_has_no_minus(value_13) ? 1 : -1;
                   } else {
                     sign29 = cfy_segment_triangle3d_slow13(p, q, a, b, c);
                   }
@@ -3203,7 +3154,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                     if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
                         cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign32 = value_14 > 0 ? 1 : -1;
+                      sign32 = cfy1_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       sign32 = cfy_segment_triangle3d_slow14(p, q, a, b, c);
                     }
@@ -3212,7 +3163,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                     if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
                         cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign33 = value_15 > 0 ? 1 : -1;
+                      sign33 = cfy1_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       sign33 = cfy_segment_triangle3d_slow15(p, q, a, b, c);
                     }
@@ -3223,7 +3174,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                     if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
                         cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign30 = value_14 > 0 ? 1 : -1;
+                      sign30 = cfy1_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       sign30 = cfy_segment_triangle3d_slow14(p, q, a, b, c);
                     }
@@ -3232,7 +3183,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                     if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
                         cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign31 = value_15 > 0 ? 1 : -1;
+                      sign31 = cfy1_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       sign31 = cfy_segment_triangle3d_slow15(p, q, a, b, c);
                     }
@@ -3243,123 +3194,137 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               }
             }
           } else {
-            const double cd_y_4 = a[1] - b[1];
-            const double cd_x_4 = a[0] - b[0];
-            const double t144 = (bd_x_3 * cd_y_4 - cd_x_4 * bd_y_3) * ad_z_3 - (ad_x_3 * cd_y_4 - cd_x_4 * ad_y_3) * bd_z_3;
-            const double cd_z_4 = a[2] - b[2];
-            const double value_16 = cfy1_pin(t144 + (ad_x_3 * bd_y_3 - bd_x_3 * ad_y_3) * cd_z_4);
-            const double max_x_16 = cfy1_max(cfy1_max(t97, cfy1_abs(cd_x_4)), cfy1_max(t86, cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(cd_y_4), t94), cfy1_max(t82, cfy_segment_triangle3d_semi_static_lower));
-            const double t145 = cfy1_max(t83, t96);
-            const double max_z_16 = cfy1_max(t145, cfy1_max(cfy1_abs(cd_z_4), cfy_segment_triangle3d_semi_static_lower));
+            const double t177 = a[1] - b[1];
+            const double t178 = a[0] - b[0];
+            const double t179 = (t118 * t177 - t178 * t116) * t96 - (t100 * t177 - t178 * t98) * t115;
+            const double t180 = a[2] - b[2];
+            const double value_16 = cfy1_pin(t179 + (t100 * t116 - t118 * t98) * t180);
+            const double max_x_16 = cfy1_max(cfy1_max(t124, cfy1_abs(t178)), cfy1_max(t110,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(t177), t121), cfy1_max(t106,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double t181 = cfy1_max(t107, t123);
+            const double max_z_16 = cfy1_max(t181, cfy1_max(cfy1_abs(t180), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_16 = cfy_segment_triangle3d_semi_static_delta * max_x_16 * (max_y_16 * max_z_16);
-            const double value_20 = cfy1_pin(ad_x_3 * bd_x_3 + ad_y_3 * bd_y_3 + ad_z_3 * bd_z_3);
-            const double max_x_20 = cfy1_max(cfy1_max(t86, t97), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_y_20 = cfy1_max(cfy1_max(t82, t94), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_z_20 = cfy1_max(t145, cfy_segment_triangle3d_semi_static_lower_3);
-            const double t151 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
-            const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t151 * t151;
-            const double cd_y_5 = b[1] - c[1];
-            const double cd_x_5 = b[0] - c[0];
-            const double t153 = (bd_x_4 * cd_y_5 - cd_x_5 * bd_y_4) * ad_z_4 - (ad_x_4 * cd_y_5 - cd_x_5 * ad_y_4) * bd_z_4;
-            const double cd_z_5 = b[2] - c[2];
-            const double value_22 = cfy1_pin(t153 + (ad_x_4 * bd_y_4 - bd_x_4 * ad_y_4) * cd_z_5);
-            const double max_x_22 = cfy1_max(cfy1_max(t115, cfy1_abs(cd_x_5)), cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(cd_y_5), t113), cfy1_max(t105, cfy_segment_triangle3d_semi_static_lower));
-            const double t154 = cfy1_max(t106, t114);
-            const double max_z_22 = cfy1_max(t154, cfy1_max(cfy1_abs(cd_z_5), cfy_segment_triangle3d_semi_static_lower));
+            const double value_20 = cfy1_pin(t100 * t118 + t98 * t116 + t96 * t115);
+            const double max_x_20 = cfy1_max(cfy1_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_y_20 = cfy1_max(cfy1_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_z_20 = cfy1_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
+            const double t187 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
+            const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t187 * t187;
+            const double t189 = b[1] - c[1];
+            const double t190 = b[0] - c[0];
+            const double t191 = (t144 * t189 - t190 * t143) * t128 - (t131 * t189 - t190 * t130) * t142;
+            const double t192 = b[2] - c[2];
+            const double value_22 = cfy1_pin(t191 + (t131 * t143 - t144 * t130) * t192);
+            const double max_x_22 = cfy1_max(cfy1_max(t148, cfy1_abs(t190)), cfy1_max(t138,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(t189), t146), cfy1_max(t135,
+                cfy_segment_triangle3d_semi_static_lower));
+            const double t193 = cfy1_max(t136, t147);
+            const double max_z_22 = cfy1_max(t193, cfy1_max(cfy1_abs(t192), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_22 = cfy_segment_triangle3d_semi_static_delta * max_x_22 * (max_y_22 * max_z_22);
-            const double value_23 = cfy1_pin(t132 * t138 + t133 * t139 + t134 * t140);
-            const double max_y_23 = cfy1_max(cfy1_max(t124, t23), t141);
-            const double max_z_23 = cfy1_max(cfy1_max(t26, t126), cfy1_max(t28, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_23 = cfy1_max(cfy1_max(t18, t128), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t155 = cfy1_max(max_z_23, max_x_23);
-            const double t156 = cfy1_max(max_y_23 * max_y_23 * (t155 * t155), max_z_23 * max_z_23 * (max_x_23 * max_x_23));
-            const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t156;
-            const double value_24 = cfy1_pin(t76 * t91 + t78 * t92 + t79 * t93);
-            const double max_y_24 = cfy1_max(cfy1_max(t80, t82), t95);
-            const double max_z_24 = cfy1_max(cfy1_max(t83, t84), cfy1_max(t96, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_24 = cfy1_max(cfy1_max(t86, t87), cfy1_max(t97, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t157 = cfy1_max(max_z_24, max_x_24);
-            const double t158 = cfy1_max(max_y_24 * max_y_24 * (t157 * t157), max_z_24 * max_z_24 * (max_x_24 * max_x_24));
-            const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t158;
+            const double value_23 = cfy1_pin(t165 * t171 + t166 * t172 + t167 * t173);
+            const double max_y_23 = cfy1_max(cfy1_max(t157, t41), t174);
+            const double max_z_23 = cfy1_max(cfy1_max(t44, t159), cfy1_max(t46,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_23 = cfy1_max(cfy1_max(t36, t161), cfy1_max(t37,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double t194 = cfy1_max(max_z_23, max_x_23);
+            const double t195 = cfy1_max(max_y_23 * max_y_23 * (t194 * t194),
+                max_z_23 * max_z_23 * (max_x_23 * max_x_23));
+            const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t195;
+            const double value_24 = cfy1_pin(t99 * t117 + t102 * t119 + t103 * t120);
+            const double max_y_24 = cfy1_max(cfy1_max(t104, t106), t122);
+            const double max_z_24 = cfy1_max(cfy1_max(t107, t108), cfy1_max(t123,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_24 = cfy1_max(cfy1_max(t110, t111), cfy1_max(t124,
+                cfy_segment_triangle3d_semi_static_lower_2));
+            const double t196 = cfy1_max(max_z_24, max_x_24);
+            const double t197 = cfy1_max(max_y_24 * max_y_24 * (t196 * t196),
+                max_z_24 * max_z_24 * (max_x_24 * max_x_24));
+            const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t197;
             int sign11 = 0;
             if (CFY1_LIKELY(cfy1_abs(value_16) > threshold_16 &&
                 cfy1_max(cfy1_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
               CERTIFY_TRACE("semi-static");
-              sign11 = value_16 > 0 ? 1 : -1;
+              sign11 = cfy1_has_no_minus(value_16) ? 1 : -1;
             } else {
               sign11 = cfy_segment_triangle3d_slow16(p, q, a, b, c);
             }
             if (sign11 != 0) {
               next = 9;
             } else {
-              const double value_17 = cfy1_pin(t120 * t132 + t122 * t133 + t123 * t134);
-              const double max_y_17 = cfy1_max(cfy1_max(t124, t24), t135);
-              const double max_z_17 = cfy1_max(cfy1_max(t25, t126), cfy1_max(t26, cfy_segment_triangle3d_semi_static_lower_2));
-              const double max_x_17 = cfy1_max(cfy1_max(t21, t128), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t146 = cfy1_max(max_z_17, max_x_17);
-              const double t147 = cfy1_max(max_y_17 * max_y_17 * (t146 * t146), max_z_17 * max_z_17 * (max_x_17 * max_x_17));
-              const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t147;
+              const double value_17 = cfy1_pin(t153 * t165 + t155 * t166 + t156 * t167);
+              const double max_y_17 = cfy1_max(cfy1_max(t157, t42), t168);
+              const double max_z_17 = cfy1_max(cfy1_max(t43, t159), cfy1_max(t44,
+                  cfy_segment_triangle3d_semi_static_lower_2));
+              const double max_x_17 = cfy1_max(cfy1_max(t39, t161), cfy1_max(t36,
+                  cfy_segment_triangle3d_semi_static_lower_2));
+              const double t182 = cfy1_max(max_z_17, max_x_17);
+              const double t183 = cfy1_max(max_y_17 * max_y_17 * (t182 * t182),
+                  max_z_17 * max_z_17 * (max_x_17 * max_x_17));
+              const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t183;
               int sign18 = 0;
               if (CFY1_LIKELY(cfy1_abs(value_17) > threshold_17 &&
                   cfy1_max(cfy1_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign18 = value_17 > 0 ? 1 : -1;
+                sign18 = cfy1_has_no_minus(value_17) ? 1 : -1;
               } else {
                 sign18 = cfy_segment_triangle3d_slow17(p, q, a, b, c);
               }
               if (sign18 <= 0) {
-                const double value_18 = cfy1_pin(t51 * t62 + t53 * t64 + t54 * t65);
-                const double max_y_18 = cfy1_max(cfy1_max(t41, t55), t67);
-                const double max_z_18 = cfy1_max(cfy1_max(t56, t43), t69);
-                const double max_x_18 = cfy1_max(cfy1_max(t57, t45), t71);
-                const double t148 = cfy1_max(max_z_18, max_x_18);
-                const double t149 = cfy1_max(max_y_18 * max_y_18 * (t148 * t148), max_z_18 * max_z_18 * (max_x_18 * max_x_18));
-                const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t149;
+                const double value_18 = cfy1_pin(t72 * t83 + t74 * t85 + t75 * t86);
+                const double max_y_18 = cfy1_max(cfy1_max(t62, t76), t88);
+                const double max_z_18 = cfy1_max(cfy1_max(t77, t64), t90);
+                const double max_x_18 = cfy1_max(cfy1_max(t78, t66), t92);
+                const double t184 = cfy1_max(max_z_18, max_x_18);
+                const double t185 = cfy1_max(max_y_18 * max_y_18 * (t184 * t184),
+                    max_z_18 * max_z_18 * (max_x_18 * max_x_18));
+                const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t185;
                 int sign19 = 0;
                 if (CFY1_LIKELY(cfy1_abs(value_18) > threshold_18 &&
                     cfy1_max(cfy1_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign19 = value_18 > 0 ? 1 : -1;
+                  sign19 = cfy1_has_no_minus(value_18) ? 1 : -1;
                 } else {
                   sign19 = cfy_segment_triangle3d_slow18(p, q, a, b, c);
                 }
                 if (sign19 <= 0) {
                   if (sign18 < 0) return 0;
                   if (sign19 < 0) return 0;
-                  const double value_19 = cfy1_pin(t52 * t63 + t50 * t61 + t49 * t60);
-                  const double max_x_19 = cfy1_max(cfy1_max(t57, t70), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_19 = cfy1_max(cfy1_max(t55, t66), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_19 = cfy1_max(cfy1_max(t56, t68), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t150 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
-                  const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t150 * t150;
+                  const double value_19 = cfy1_pin(t73 * t84 + t71 * t82 + t70 * t81);
+                  const double max_x_19 = cfy1_max(cfy1_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_19 = cfy1_max(cfy1_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_19 = cfy1_max(cfy1_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t186 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
+                  const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t186 * t186;
                   int sign20 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t150 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign20 = value_19 > 0 ? 1 : -1;
+                    sign20 = cfy1_has_no_minus(value_19) ? 1 : -1;
                   } else {
                     sign20 = cfy_segment_triangle3d_slow19(p, q, a, b, c);
                   }
                   if (sign20 <= 0) return 0;
                   int sign21 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t151 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign21 = value_20 > 0 ? 1 : -1;
+                    sign21 = cfy1_has_no_minus(value_20) ? 1 : -1;
                   } else {
                     sign21 = cfy_segment_triangle3d_slow20(p, q, a, b, c);
                   }
                   if (sign21 <= 0) return 0;
-                  const double value_21 = cfy1_pin(ad_x_2 * bd_x_2 + ad_y_2 * bd_y_2 + ad_z_2 * bd_z_2);
-                  const double max_x_21 = cfy1_max(cfy1_max(t21, t18), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_21 = cfy1_max(cfy1_max(t24, t23), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_21 = cfy1_max(t27, cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t152 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
-                  const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t152 * t152;
+                  const double value_21 = cfy1_pin(t31 * t26 + t32 * t29 + t30 * t33);
+                  const double max_x_21 = cfy1_max(cfy1_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_21 = cfy1_max(cfy1_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_21 = cfy1_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t188 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
+                  const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t188 * t188;
                   int sign22 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t152 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign22 = value_21 > 0 ? 1 : -1;
+                    sign22 = cfy1_has_no_minus(value_21) ? 1 : -1;
                   } else {
                     sign22 = cfy_segment_triangle3d_slow21(p, q, a, b, c);
                   }
@@ -3368,7 +3333,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                   if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
                       cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                     CERTIFY_TRACE("semi-static");
-                    sign23 = value_22 > 0 ? 1 : -1;
+                    sign23 = cfy1_has_no_minus(value_22) ? 1 : -1;
                   } else {
                     sign23 = cfy_segment_triangle3d_slow22(p, q, a, b, c);
                   }
@@ -3377,7 +3342,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                   if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
                       cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign24 = value_23 > 0 ? 1 : -1;
+                    sign24 = cfy1_has_no_minus(value_23) ? 1 : -1;
                   } else {
                     sign24 = cfy_segment_triangle3d_slow23(p, q, a, b, c);
                   }
@@ -3386,7 +3351,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                   if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
                       cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign25 = value_24 > 0 ? 1 : -1;
+                    sign25 = cfy1_has_no_minus(value_24) ? 1 : -1;
                   } else {
                     sign25 = cfy_segment_triangle3d_slow24(p, q, a, b, c);
                   }
@@ -3406,7 +3371,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
                   cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                 CERTIFY_TRACE("semi-static");
-                sign12 = value_22 > 0 ? 1 : -1;
+                sign12 = cfy1_has_no_minus(value_22) ? 1 : -1;
               } else {
                 sign12 = cfy_segment_triangle3d_slow22(p, q, a, b, c);
               }
@@ -3415,7 +3380,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
                   cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign13 = value_23 > 0 ? 1 : -1;
+                sign13 = cfy1_has_no_minus(value_23) ? 1 : -1;
               } else {
                 sign13 = cfy_segment_triangle3d_slow23(p, q, a, b, c);
               }
@@ -3424,7 +3389,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
                   cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign14 = value_24 > 0 ? 1 : -1;
+                sign14 = cfy1_has_no_minus(value_24) ? 1 : -1;
               } else {
                 sign14 = cfy_segment_triangle3d_slow24(p, q, a, b, c);
               }
@@ -3432,9 +3397,9 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               if (sign13 < 0) return 0;
               if (sign14 < 0) return 0;
               int sign15 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t151 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign15 = value_20 > 0 ? 1 : -1;
+                sign15 = cfy1_has_no_minus(value_20) ? 1 : -1;
               } else {
                 sign15 = cfy_segment_triangle3d_slow20(p, q, a, b, c);
               }
@@ -3442,30 +3407,30 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               next = 3;
             }
             if (next == 3) {
-              const double value_25 = cfy1_pin(ad_x_4 * bd_x_4 + ad_y_4 * bd_y_4 + ad_z_4 * bd_z_4);
-              const double max_x_25 = cfy1_max(cfy1_max(t108, t115), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_25 = cfy1_max(cfy1_max(t105, t113), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_25 = cfy1_max(t154, cfy_segment_triangle3d_semi_static_lower_3);
-              const double t159 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
-              const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t159 * t159;
+              const double value_25 = cfy1_pin(t131 * t144 + t130 * t143 + t128 * t142);
+              const double max_x_25 = cfy1_max(cfy1_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_25 = cfy1_max(cfy1_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_25 = cfy1_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
+              const double t198 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
+              const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t198 * t198;
               int sign16 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t159 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign16 = value_25 > 0 ? 1 : -1;
+                sign16 = cfy1_has_no_minus(value_25) ? 1 : -1;
               } else {
                 sign16 = cfy_segment_triangle3d_slow25(p, q, a, b, c);
               }
               if (sign16 <= 0) return 0;
-              const double value_26 = cfy1_pin(bd_x_2 * cd_x_2 + bd_y_2 * cd_y_2 + bd_z_2 * cd_z_2);
-              const double max_x_26 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_26 = cfy1_max(cfy1_max(t23, t22), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_26 = cfy1_max(cfy1_max(t26, t28), cfy_segment_triangle3d_semi_static_lower_3);
-              const double t160 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
-              const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t160 * t160;
+              const double value_26 = cfy1_pin(t26 * t28 + t29 * t27 + t33 * t35);
+              const double max_x_26 = cfy1_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_26 = cfy1_max(cfy1_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_26 = cfy1_max(cfy1_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
+              const double t199 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
+              const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t199 * t199;
               int sign17 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t160 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign17 = value_26 > 0 ? 1 : -1;
+                sign17 = cfy1_has_no_minus(value_26) ? 1 : -1;
               } else {
                 sign17 = cfy_segment_triangle3d_slow26(p, q, a, b, c);
               }
@@ -3478,7 +3443,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
               cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign7 = value_3 > 0 ? 1 : -1;
+            sign7 = cfy1_has_no_minus(value_3) ? 1 : -1;
           } else {
             sign7 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
           }
@@ -3487,7 +3452,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
               cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign8 = value_4 > 0 ? 1 : -1;
+            sign8 = cfy1_has_no_minus(value_4) ? 1 : -1;
           } else {
             sign8 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
           }
@@ -3496,7 +3461,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
               cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign9 = value_5 > 0 ? 1 : -1;
+            sign9 = cfy1_has_no_minus(value_5) ? 1 : -1;
           } else {
             sign9 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
           }
@@ -3509,7 +3474,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
           cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign2 = value_2 > 0 ? 1 : -1;
+        sign2 = cfy1_has_no_minus(value_2) ? 1 : -1;
       } else {
         sign2 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
       }
@@ -3518,7 +3483,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
           cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign3 = value_3 > 0 ? 1 : -1;
+        sign3 = cfy1_has_no_minus(value_3) ? 1 : -1;
       } else {
         sign3 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
       }
@@ -3527,7 +3492,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
           cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign4 = value_4 > 0 ? 1 : -1;
+        sign4 = cfy1_has_no_minus(value_4) ? 1 : -1;
       } else {
         sign4 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
       }
@@ -3536,7 +3501,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
           cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign5 = value_5 > 0 ? 1 : -1;
+        sign5 = cfy1_has_no_minus(value_5) ? 1 : -1;
       } else {
         sign5 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
       }
@@ -3551,21 +3516,26 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
   return CERTIFY_UNKNOWN;
 }
 
-// The first stage on whole vectors of type cfy_V. It gives the row at which it stopped.
+// The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_segment_triangle3d_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_segment_triangle3d_lanes##cfy_lanes(size_t row, size_t end_2, const double *p, \
+  CFY1_OUTLINE size_t cfy_segment_triangle3d_lanes##cfy_lanes(size_t row, size_t n, const double *p, \
       const double *q, const double *a, const double *b, const double *c, int8_t *signs) { \
-    for (; end_2 - row >= cfy_lanes; row += cfy_lanes) { \
-      const cfy_V px = cfy_V##_axis(p + 3 * row, 3, 0), py = cfy_V##_axis(p + 3 * row, 3, 1), \
-          pz = cfy_V##_axis(p + 3 * row, 3, 2); \
-      const cfy_V qx = cfy_V##_axis(q + 3 * row, 3, 0), qy = cfy_V##_axis(q + 3 * row, 3, 1), \
-          qz = cfy_V##_axis(q + 3 * row, 3, 2); \
-      const cfy_V ax = cfy_V##_axis(a + 3 * row, 3, 0), ay = cfy_V##_axis(a + 3 * row, 3, 1), \
-          az = cfy_V##_axis(a + 3 * row, 3, 2); \
-      const cfy_V bx = cfy_V##_axis(b + 3 * row, 3, 0), by = cfy_V##_axis(b + 3 * row, 3, 1), \
-          bz = cfy_V##_axis(b + 3 * row, 3, 2); \
-      const cfy_V cx = cfy_V##_axis(c + 3 * row, 3, 0), cy = cfy_V##_axis(c + 3 * row, 3, 1), \
-          cz = cfy_V##_axis(c + 3 * row, 3, 2); \
+    for (; n - row >= cfy_lanes; row += cfy_lanes) { \
+      const cfy_V px = cfy_V##_axis(p + 3 * row, 3, 0); \
+      const cfy_V py = cfy_V##_axis(p + 3 * row, 3, 1); \
+      const cfy_V pz = cfy_V##_axis(p + 3 * row, 3, 2); \
+      const cfy_V qx = cfy_V##_axis(q + 3 * row, 3, 0); \
+      const cfy_V qy = cfy_V##_axis(q + 3 * row, 3, 1); \
+      const cfy_V qz = cfy_V##_axis(q + 3 * row, 3, 2); \
+      const cfy_V ax = cfy_V##_axis(a + 3 * row, 3, 0); \
+      const cfy_V ay = cfy_V##_axis(a + 3 * row, 3, 1); \
+      const cfy_V az = cfy_V##_axis(a + 3 * row, 3, 2); \
+      const cfy_V bx = cfy_V##_axis(b + 3 * row, 3, 0); \
+      const cfy_V by = cfy_V##_axis(b + 3 * row, 3, 1); \
+      const cfy_V bz = cfy_V##_axis(b + 3 * row, 3, 2); \
+      const cfy_V cx = cfy_V##_axis(c + 3 * row, 3, 0); \
+      const cfy_V cy = cfy_V##_axis(c + 3 * row, 3, 1); \
+      const cfy_V cz = cfy_V##_axis(c + 3 * row, 3, 2); \
       const cfy_V t1 = bx - qx; \
       const cfy_V t2 = cy - qy; \
       const cfy_V t3 = cx - qx; \
@@ -3607,9 +3577,12 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       const cfy_V t34 = (t26 * t27 - t28 * t29) * t30 - (t31 * t27 - t28 * t32) * t33; \
       const cfy_V t35 = cz - pz; \
       const cfy_V value_2 = cfy_V##_pin(t34 + (t31 * t29 - t26 * t32) * t35); \
-      const cfy_V max_x_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t26), cfy_V##_abs(t28)), cfy_V##_max(cfy_V##_abs(t31), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
-      const cfy_V max_y_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t27), cfy_V##_abs(t29)), cfy_V##_max(cfy_V##_abs(t32), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
-      const cfy_V max_z_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t30), cfy_V##_abs(t33)), cfy_V##_max(cfy_V##_abs(t35), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_x_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t26), cfy_V##_abs(t28)), \
+          cfy_V##_max(cfy_V##_abs(t31), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_y_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t27), cfy_V##_abs(t29)), \
+          cfy_V##_max(cfy_V##_abs(t32), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_z_2 = cfy_V##_max(cfy_V##_max(cfy_V##_abs(t30), cfy_V##_abs(t33)), \
+          cfy_V##_max(cfy_V##_abs(t35), cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
       const cfy_V threshold_2 = cfy_V##_all(cfy_segment_triangle3d_semi_static_delta) * max_x_2 * (max_y_2 * max_z_2); \
       const cfy_V t36 = py - qy; \
       const cfy_V t37 = px - qx; \
@@ -3626,24 +3599,30 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       const cfy_V threshold_3 = cfy_V##_all(cfy_segment_triangle3d_semi_static_delta) * max_x_3 * (max_y_3 * max_z_3); \
       const cfy_V t44 = t3 * t36 - t37 * t2; \
       const cfy_V value_4 = cfy_V##_pin(t44 * t11 - t38 * t13 + t5 * t40); \
-      const cfy_V max_x_4 = cfy_V##_max(cfy_V##_max(t15, t41), cfy_V##_max(t14, cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
-      const cfy_V max_y_4 = cfy_V##_max(cfy_V##_max(t42, t18), cfy_V##_max(t19, cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_x_4 = cfy_V##_max(cfy_V##_max(t15, t41), cfy_V##_max(t14, \
+          cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_y_4 = cfy_V##_max(cfy_V##_max(t42, t18), cfy_V##_max(t19, \
+          cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
       const cfy_V max_z_4 = cfy_V##_max(cfy_V##_max(t23, t25), t43); \
       const cfy_V threshold_4 = cfy_V##_all(cfy_segment_triangle3d_semi_static_delta) * max_x_4 * (max_y_4 * max_z_4); \
       const cfy_V value_5 = cfy_V##_pin(t39 * t13 - t44 * t6 + (t10 - t8) * t40); \
-      const cfy_V max_x_5 = cfy_V##_max(cfy_V##_max(t16, t41), cfy_V##_max(t15, cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
-      const cfy_V max_y_5 = cfy_V##_max(cfy_V##_max(t42, t20), cfy_V##_max(t18, cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_x_5 = cfy_V##_max(cfy_V##_max(t16, t41), cfy_V##_max(t15, \
+          cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
+      const cfy_V max_y_5 = cfy_V##_max(cfy_V##_max(t42, t20), cfy_V##_max(t18, \
+          cfy_V##_all(cfy_segment_triangle3d_semi_static_lower))); \
       const cfy_V max_z_5 = cfy_V##_max(cfy_V##_max(t25, t22), t43); \
       const cfy_V threshold_5 = cfy_V##_all(cfy_segment_triangle3d_semi_static_delta) * max_x_5 * (max_y_5 * max_z_5); \
       const cfy_V##_int sure = cfy_V##_less(threshold, cfy_V##_abs(value)) & \
+          cfy_V##_less(threshold_2, cfy_V##_abs(value_2)) & cfy_V##_less(threshold_3, cfy_V##_abs(value_3)) & \
+          cfy_V##_less(threshold_4, cfy_V##_abs(value_4)) & cfy_V##_less(threshold_5, cfy_V##_abs(value_5)) & \
           cfy_V##_less(cfy_V##_max(cfy_V##_max(max_x, max_y), max_z), cfy_V##_all(cfy_segment_triangle3d_semi_static_upper)) \
-          & cfy_V##_less(threshold_2, cfy_V##_abs(value_2)) & \
+          & \
           cfy_V##_less(cfy_V##_max(cfy_V##_max(max_x_2, max_y_2), max_z_2), cfy_V##_all(cfy_segment_triangle3d_semi_static_upper)) \
-          & cfy_V##_less(threshold_3, cfy_V##_abs(value_3)) & \
+          & \
           cfy_V##_less(cfy_V##_max(cfy_V##_max(max_x_3, max_y_3), max_z_3), cfy_V##_all(cfy_segment_triangle3d_semi_static_upper)) \
-          & cfy_V##_less(threshold_4, cfy_V##_abs(value_4)) & \
+          & \
           cfy_V##_less(cfy_V##_max(cfy_V##_max(max_x_4, max_y_4), max_z_4), cfy_V##_all(cfy_segment_triangle3d_semi_static_upper)) \
-          & cfy_V##_less(threshold_5, cfy_V##_abs(value_5)) & \
+          & \
           cfy_V##_less(cfy_V##_max(cfy_V##_max(max_x_5, max_y_5), max_z_5), cfy_V##_all(cfy_segment_triangle3d_semi_static_upper)); \
       const cfy_V##_int step1 = cfy_V##_small(-1); \
       const cfy_V##_int step2 = cfy_V##_small(0); \
@@ -3665,23 +3644,27 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       const cfy_V##_int step18 = cfy_V##_pick(cfy_V##_less(value_3, cfy_V##_all(0)), step17, step1); \
       const cfy_V##_int step19 = cfy_V##_pick(cfy_V##_less(value_2, cfy_V##_all(0)), step1, step18); \
       const cfy_V##_int step20 = cfy_V##_pick(cfy_V##_less(value, cfy_V##_all(0)), step19, step11); \
-      cfy_V##_store(signs + row, cfy_V##_pick(sure, step20, cfy_V##_small(CERTIFY_UNKNOWN))); \
+      if (cfy_V##_store(signs + row, cfy_V##_pick(sure, step20, cfy_V##_small(CERTIFY_UNKNOWN)))) { \
+        return row + cfy_lanes; \
+      } \
     } \
     return row; \
   }
 CFY1_KERNELS(CFY_segment_triangle3d_KERNEL)
 
-// Each argument is an array of n rows, one after another. None may overlap signs.
+// Each argument is an array of n rows. None may overlap signs.
 CFY1_PUBLIC void certify_segment_triangle3d_batch(size_t n, const double *p, const double *q, const double *a,
     const double *b, const double *c, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t end_2 = CFY1_DISPATCH(cfy_segment_triangle3d_lanes, (row, n - row < 128 ? n : row + 128, p, q, a,
-        b, c, signs));
-    if (end_2 <= row) break;
-    for (; (row = cfy1_next_unknown(signs, row, end_2)) < end_2; row++) {
-      signs[row] = (int8_t)certify_segment_triangle3d(p + 3 * row, q + 3 * row, a + 3 * row, b + 3 * row,
-          c + 3 * row);
+    const size_t stop = CFY1_DISPATCH(cfy_segment_triangle3d_lanes, (row, n, p, q, a, b, c, signs));
+    if (stop <= row) break;
+    if (stop - row > 8) row = stop - 8;
+    for (; row < stop; row++) {
+      if (signs[row] == CERTIFY_UNKNOWN) {
+        signs[row] = (int8_t)certify_segment_triangle3d(p + 3 * row, q + 3 * row, a + 3 * row, b + 3 * row,
+            c + 3 * row);
+      }
     }
   }
   for (; row < n; row++) {

@@ -19,6 +19,11 @@ class _Rational(float):
 
     ratio: tuple[int, int]
 
+    def __neg__(self) -> "_Rational":
+        opposite = _Rational(self)
+        opposite.ratio = -self.ratio[0], self.ratio[1]
+        return opposite
+
 
 def _ratio(x: float) -> tuple[int, int]:
     """A finite coordinate as a numerator and a positive denominator."""
