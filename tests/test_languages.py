@@ -128,6 +128,7 @@ def variety(language):
     chosen[2][1]["bound"] = 64.0
     chosen += [("compare_weighted_distance", {"cascade": (each, "exact")}) for each in ("bfs", "interval")]
     chosen += [("orient2d", {"rounding": "any"}), ("orient3d", {}), ("segments_intersect2d", {})]
+    chosen += [(name, {"languages": ("js",)}) for name in ("orient2d", "orient3d", "orient4d")]
     for input_type in ("float32", "int32", "int64")[language == "sml" :]:
         chosen += [
             (name, {"input_type": input_type}) for name in ("orient2d_sos", "power2d", "side_of_plane")

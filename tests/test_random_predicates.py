@@ -42,6 +42,8 @@ def options_of(seed):
     if cascade is None:
         cascade = tuple(rng.sample(STAGES[:-1], 3))
     return Options(
+        # JavaScript among the languages changes the scale of the filter that the C gets too.
+        languages=("c", "js") if cascade == (FASTEST,) else ("c",),
         cascade=cascade,
         bound=rng.choice((1.0, 7.5, 2.0**21, 1e15)) if "static" in cascade else None,
         input_type=rng.choice(INPUT_TYPES) if rng.random() < 0.45 else "float64",

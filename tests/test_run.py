@@ -56,6 +56,12 @@ def test_the_same_input_gives_the_same_bytes(tmp_path):
     assert invoke("check", "--fresh", tmp_path / "here/out").exit_code == 0
 
 
+def test_a_file_with_an_awkward_name(tmp_path):
+    (tmp_path / "it's mine.PY").write_text(SOURCE)
+    assert invoke("run", f"{tmp_path}/it's mine.PY:outside", "--out", tmp_path / "out").exit_code == 0
+    assert invoke("check", "--fresh", tmp_path / "out").exit_code == 0
+
+
 def test_expression_text_and_json(tmp_path):
     arguments = "--expr", "x*y - 2", "--name", "above", "--input", "int32", "--json", "--out", tmp_path
     (bundle,) = json.loads(invoke("run", *arguments).stdout)["bundles"]

@@ -50,11 +50,17 @@ def _run_file(path: Path) -> types.ModuleType:
     return module
 
 
+def file_and_name(reference: str) -> tuple[str, str]:
+    """The two parts of FILE.py:NAME. Either is empty where the reference has none."""
+    file, _, name = reference.rpartition(":")
+    if file.lower().endswith(".py"):
+        return file, name
+    return (reference if reference.lower().endswith(".py") else ""), ""
+
+
 def load(reference: str) -> list[Predicate]:
-    file, colon, name = reference.rpartition(":")
-    if not (colon and file.endswith(".py")):
-        file, name = reference, ""
-    if not file.endswith(".py"):
+    file, name = file_and_name(reference)
+    if not file:
         if reference not in catalogue():
             raise BadInput(
                 f"there is no predicate {reference!r}.{suggestion(reference, catalogue())} "

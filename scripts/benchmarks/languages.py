@@ -19,9 +19,12 @@ from certify.bench.sources import emitted_source
 from certify.bench.tables import table
 from certify.bench.timing import MANY_ROWS, Timing, race, verify
 from certify.bench.workloads import WORKLOADS, make_rows
-from certify.bundle.reading import read_bundle
 from certify.cache import cache_folder
 from certify.errors import CertifyError
+from certify.program.options import Options
+from certify.provers.gappa import Gappa
+from certify.provers.runner import find_runner
+from certify.stages.planning import plan
 from certify.targets import render
 
 PEER, PEER_VERSION = "robust-predicates", "3.0.3"
@@ -134,12 +137,13 @@ def compare(language, programs, workloads, seconds):
 @click.option("-l", "--language", "languages", multiple=True, type=click.Choice(list(RACES)))
 @click.option("-p", "--predicate", "names", multiple=True, type=click.Choice(contenders.CLASSICS))
 @click.option("-w", "--workload", "workloads", multiple=True, type=click.Choice([*WORKLOADS, *CLASSES]))
-@contenders.bundles_option
 @click.option("--seconds", default=1.0, show_default=True, help="Time spent on each row of a table.")
-def command(languages, names, workloads, bundles, seconds):
+def command(languages, names, workloads, seconds):
     chosen = {each for name in workloads or CLASSES for each in CLASSES.get(name, (name,))}
-    programs = [read_bundle(bundles / name).plan.program for name in names or contenders.CLASSICS]
+    prover, definitions = Gappa(find_runner()), list(map(contenders.definition, names or contenders.CLASSICS))
     for language in languages or RACES:
+        # The cost model picks a filter that suits the language.
+        programs = [plan(each, Options((language,)), prover).program for each in definitions]
         compare(language, programs, [each for each in WORKLOADS if each in chosen], seconds)
 
 
