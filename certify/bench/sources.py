@@ -7,7 +7,7 @@ from certify.graph.definition import Argument, Branch, Definition
 from certify.graph.nodes import Node, count_operations, walk
 from certify.program.statements import UNKNOWN
 
-__all__ = ["emitted_source", "plain_source", "traced_source"]
+__all__ = ["emitted_source", "plain_header", "plain_source", "traced_source"]
 
 _SPELLINGS = {
     "add": "{} + {}",
@@ -29,18 +29,23 @@ def _call_arguments(arguments: Sequence[Argument]) -> list[str]:
     return [f"row + {offset}" if each.dimension else f"row[{offset}]" for each, offset in pairs]
 
 
-def _timed(definition: Definition, body: Sequence[str]) -> str:
-    """Exports the loops `branching` and `storing` around a function of `p0`, `p1`... with this body."""
-    parameters = ", ".join(
+def _parameters(definition: Definition) -> str:
+    return ", ".join(
         f"const double *p{number}" if each.dimension else f"double p{number}"
         for number, each in enumerate(definition.arguments)
     )
+
+
+def emitted_source(definition: Definition, header: str) -> str:
+    """Exports the loops `branching` and `storing`. `header` is the text that defines `certify_NAME`."""
+    passed = ", ".join(f"p{number}" for number in range(len(definition.arguments)))
     call = f"contender({', '.join(_call_arguments(definition.arguments))})"
     return "\n".join(
         [
+            header,
             '#include "timer.h"',
-            f"BENCH_OUT_OF_LINE int contender({parameters}) {{",
-            *body,
+            f"BENCH_OUT_OF_LINE int contender({_parameters(definition)}) {{",
+            f"  return certify_{definition.name}({passed});",
             "}",
             f"BENCH_BRANCHING(branching, {definition.size}, int, {call})",
             f"BENCH_STORING(storing, {definition.size}, int, {call})\n",
@@ -48,18 +53,12 @@ def _timed(definition: Definition, body: Sequence[str]) -> str:
     )
 
 
-def emitted_source(definition: Definition, header: str) -> str:
-    """`header` is the text of the predicate's C header."""
-    passed = ", ".join(f"p{number}" for number in range(len(definition.arguments)))
-    return f"{header}\n" + _timed(definition, [f"return certify_{definition.name}({passed});"])
-
-
 def traced_source(definition: Definition, header: str) -> str:
     call = f"certify_{definition.name}({', '.join(_call_arguments(definition.arguments))})"
     return f'#include "tracer.h"\n{header}\nBENCH_TRACING({definition.size}, {call})\n'
 
 
-def plain_source(definition: Definition) -> str:
+def plain_header(definition: Definition) -> str:
     """The predicate in unchecked doubles: the floor for its time. It breaks no ties."""
     inputs = [
         f"p{number}[{axis}]" if each.dimension else f"p{number}"
@@ -89,4 +88,9 @@ def plain_source(definition: Definition) -> str:
         else:
             action = f"return {' * '.join([str(step.sign), *map(sign, step.factors)])};"
         body.append(f"s{number}: {action}")
-    return "#include <math.h>\n" + _timed(definition, body)
+    opening = f"static inline int certify_{definition.name}({_parameters(definition)}) {{"
+    return "\n".join(["#include <math.h>", opening, *body, "}\n"])
+
+
+def plain_source(definition: Definition) -> str:
+    return emitted_source(definition, plain_header(definition))

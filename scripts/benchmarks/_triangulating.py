@@ -5,9 +5,10 @@ import subprocess
 
 import click
 import numpy as np
-from _contenders import CXX, HERE, PEER_FLAGS
+from _contenders import CXX, HERE, PEER_FLAGS, definition
 
 from certify.bench.compiling import built
+from certify.bench.sources import plain_header
 from certify.cache import cache_folder
 from certify.cli.include_dir import INCLUDE
 from certify.errors import CertifyError
@@ -35,6 +36,16 @@ def program(axes, kernel, headers=None):
         reads = [INCLUDE / "certify" / "cgal.hpp", *sorted((INCLUDE / "certify" / "proofs").glob("*/*.h"))]
     click.echo(f"building {axes}D Delaunay on {kernel}", err=True)
     return built((HERE / "_delaunay.cpp").read_text(), CXX, [*flags, *PEER_FLAGS], ".cpp", reads)
+
+
+def with_predicates(axes, headers):
+    """Every call goes to the whole predicate, so that no method gains from the kernel's own shortcuts."""
+    aliases = "\n#define certify_{0}_filter certify_{0}\n#define cfy_{0}_slow certify_{0}\n"
+    return program(axes, OURS, {name: text + aliases.format(name) for name, text in headers.items()})
+
+
+def with_plain_formulas():
+    return with_predicates(3, {name: plain_header(definition(name)) for name in ("orient3d", "insphere")})
 
 
 def in_cube(count, axes):

@@ -27,7 +27,7 @@ HARD_ROWS = MANY_ROWS // 4
 def command(names, workloads, bundles, flags, drop_in, seconds):
     ours = contenders.drop_in if drop_in else contenders.ours
     chosen = {each for name in workloads or CLASSES for each in CLASSES.get(name, (name,))}
-    rows, leads = [], {}
+    rows, leads, ceilings = [], {}, {}
     for name in names or contenders.CLASSICS:
         definition = contenders.definition(name)
         loops = {
@@ -42,6 +42,7 @@ def command(names, workloads, bundles, flags, drop_in, seconds):
             verify(f"{name} on {workload}", timings)
             times = {who: timing.nanoseconds for who, timing in timings.items()}
             lead = leads[name, workload] = min(times[peer] for peer in contenders.PEERS) / times["certify"]
+            ceilings[name, workload] = lead * times["certify"] / plain.nanoseconds
             wrong = (plain.signs != timings["certify"].signs).mean()
             rows.append([name, workload, plain.nanoseconds, f"{wrong:.1%}", *times.values(), lead])
 
@@ -55,8 +56,11 @@ def command(names, workloads, bundles, flags, drop_in, seconds):
     for title, members in CLASSES.items():
         if cells := {cell: lead for cell, lead in leads.items() if cell[1] in members}:
             weakest = min(cells, key=cells.get)
-            summary.append([title, geometric_mean(cells.values()), cells[weakest], ", ".join(weakest)])
-    print("\n" + table(["Class", "Lead", "Least lead", "Where"], summary))
+            ceiling = geometric_mean(ceilings[cell] for cell in cells) if title == "ordinary" else ""
+            summary.append(
+                [title, geometric_mean(cells.values()), ceiling, cells[weakest], ", ".join(weakest)]
+            )
+    print("\n" + table(["Class", "Lead", "Plain's lead", "Least lead", "Where"], summary))
 
 
 if __name__ == "__main__":

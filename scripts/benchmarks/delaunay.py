@@ -16,23 +16,24 @@ INPUTS = {"random": triangulating.in_cube, "sphere": triangulating.on_sphere, "g
 @click.option("--rounds", default=7, type=click.IntRange(1), show_default=True)
 def command(workloads, bundles, points, rounds):
     headers = {path.stem: path.read_text(encoding="utf-8") for path in sorted(bundles.glob("*/*.h"))}
-    plain = triangulating.program(3, triangulating.PLAIN)
     exact = {
-        "Epick": triangulating.program(3, triangulating.EPICK),
         "certify": triangulating.program(3, triangulating.OURS, headers),
+        "Epick": triangulating.program(3, triangulating.EPICK),
+    }
+    inexact = {
+        "`Simple_cartesian<double>`": triangulating.program(3, triangulating.PLAIN),
+        "Our kernel with plain formulas": triangulating.with_plain_formulas(),
     }
     rows = []
     for name in workloads or INPUTS:
-        # Plain doubles crash or loop on degenerate points.
-        programs = {"plain": plain, **exact} if name == "random" else exact
+        # Unchecked doubles may crash or loop on degenerate points.
+        programs = exact | inexact if name == "random" else exact
         best = triangulating.race(programs, INPUTS[name](points, 3), rounds)
-        floor = best.get("plain")
-        times = [1000 * best[each] if each in best else "" for each in ("plain", *exact)]
-        over_floor = [best[each] / floor if floor else "" for each in exact]
-        rows.append([name, *times, *over_floor, best["Epick"] / best["certify"]])
-    print(f"Milliseconds for {points:,} points. {contenders.machine()}\n")
-    ratios = ["Epick / plain", "certify / plain", "Epick / certify"]
-    print(table(["Points", "Plain", *exact, *ratios], rows))
+        rows += [
+            [name, kernel, 1000 * seconds, seconds / best["certify"]] for kernel, seconds in best.items()
+        ]
+    print(f"{points:,} points. {contenders.machine()}\n")
+    print(table(["Points", "Kernel", "ms", "Time over certify's"], rows))
 
 
 if __name__ == "__main__":

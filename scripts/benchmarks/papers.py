@@ -63,17 +63,10 @@ def emitted(definition, cascade):
     return emit(definition, Options(cascade=stages), Gappa(find_runner()))
 
 
-def triangulator(axes, headers):
-    """Every call goes to the whole predicate, so that no method gains from the kernel's own shortcuts."""
-    aliases = "\n#define certify_{0}_filter certify_{0}\n#define cfy_{0}_slow certify_{0}\n"
-    whole = {name: text + aliases.format(name) for name, text in headers.items()}
-    return triangulating.program(axes, triangulating.OURS, whole)
-
-
 def with_cascade(axes, cascade):
     names = CLASSICS_BY_AXES[axes]
     headers = {name: emitted(contenders.definition(name), cascade).header for name in names}
-    return triangulator(axes, headers)
+    return triangulating.with_predicates(axes, headers)
 
 
 def with_shewchuk(axes):
@@ -89,12 +82,12 @@ inline int certify_{name}({", ".join(f"const double *{each}" for each in points)
   return (value > 0) - (value < 0);
 }}
 """
-    return triangulator(axes, headers)
+    return triangulating.with_predicates(axes, headers)
 
 
 def melquiond_pion(rounds):
     methods = {
-        "uncertified floating point": (triangulating.program(3, triangulating.PLAIN), UNCERTIFIED_SECONDS),
+        "uncertified floating point": (triangulating.with_plain_formulas(), UNCERTIFIED_SECONDS),
         **{method: (with_cascade(3, cascade), seconds) for method, cascade, seconds in FILTER_METHODS},
         "Shewchuk's predicates": (with_shewchuk(3), SHEWCHUK_SECONDS),
         "certify's default cascade": (with_cascade(3, ""), None),
