@@ -57,7 +57,9 @@ def _options(data: dict[str, Any]) -> Options:
 def _source(value: object) -> str:
     """Only a bundle that is compared with the catalogue may look as if it came from there."""
     source = typed(value, str, "source")
-    if source != CATALOGUE and not re.fullmatch(r"--expr .*|[^\s']*\.py:\w+|'.*\.py:\w+'", source, re.DOTALL | re.IGNORECASE):
+    if source != CATALOGUE and not re.fullmatch(
+        r"--expr .*|[^\s']*\.py:\w+|'.*\.py:\w+'", source, re.DOTALL | re.IGNORECASE
+    ):
         raise BadInput("its source is neither the catalogue, a file nor an expression")
     return source
 
