@@ -219,7 +219,7 @@ def clashing(value: Scalar, delta: Scalar):
     ids=["constant", "lexicographic", "clashing"],
 )
 def test_unusual_predicates_get_a_whole_report(unusual, said):
-    document = compose(bundle_of(plan_of(unusual), "mine.py"), Standing(True), Request(for_page=True))
+    document = compose(bundle_of(plan_of(unusual), "mine.py:unusual"), Standing(True), Request(for_page=True))
     assert said in as_text(document)
     assert as_page([document]).endswith("</html>\n")
 

@@ -47,7 +47,7 @@ def page(tmp_path_factory):
             if name == "marked"
             else plan_of(getattr(predicates, name))
         )
-        store(bundle_of(plan, "mine.py"), folder / "bundles")
+        store(bundle_of(plan, f"mine.py:{name}"), folder / "bundles")
     result = invoke("explain", folder / "bundles", "--html", folder / "report.html")
     assert result.exit_code == 0, result.output
     return folder / "report.html"
