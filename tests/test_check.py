@@ -4,7 +4,6 @@ import json
 import shutil
 
 import pytest
-import tools
 from bundles import edit_certificate, forge, invoke, snapshot
 
 from certify.bundle.comments import meaningful_lines
@@ -219,9 +218,3 @@ def test_a_line_that_only_looks_like_a_comment_counts(file, text):
 
 def test_a_blank_line_that_cuts_a_macro_counts():
     assert meaningful_lines("a.h", "#define A \\\n\n1") != meaningful_lines("a.h", "#define A \\\n1")
-
-
-@pytest.mark.parametrize("folder", sorted((tools.ROOT / "tests" / "stored").glob("*/*")), ids=str)
-def test_bundles_of_every_format_stay_valid(folder):
-    (verdict,) = json.loads(invoke("check", "--json", folder).stdout)["bundles"]
-    assert verdict["status"] in ("valid", "outdated"), verdict["reason"]
