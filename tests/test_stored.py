@@ -8,9 +8,9 @@ from bundles import invoke
 
 from certify.bundle.building import FORMAT
 from certify.program.options import INPUT_TYPES, LANGUAGES
+from certify.stages.cascade import STAGES
 
 STORED = tools.ROOT / "tests" / "stored"
-STAGES = {"semi-static", "permanent", "static", "dynamic", "bfs", "interval", "adaptive", "integer", "exact"}
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
@@ -23,6 +23,6 @@ def test_bundles_of_every_format_stay_valid(version):
 def test_the_current_format_is_stored_with_every_stage_language_and_type():
     stored = [json.loads(path.read_text()) for path in STORED.glob(f"format{FORMAT}/*/certificate.json")]
     assert {each["format"] for each in stored} == {FORMAT}
-    assert {stage["name"] for each in stored for stage in each["stages"]} == STAGES
+    assert {stage["name"] for each in stored for stage in each["stages"]} == set(STAGES)
     assert {name for each in stored for name in each["options"]["languages"]} == set(LANGUAGES)
     assert {each["options"]["input_type"] for each in stored} == set(INPUT_TYPES)
