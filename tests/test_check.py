@@ -96,6 +96,7 @@ def test_a_constant_that_is_altered_everywhere_fails_in_gappa(bundle):
         lambda data: data["sha256"].pop(HEADER),
         lambda data: data["sha256"].update({"../elsewhere": ""}),
         lambda data: data["definition"]["decision"]["steps"][0].update(sign=-1),
+        lambda data: data["definition"]["decision"]["steps"][0].update(factors=[]),
         lambda data: data.update(predicate="incircle"),
         lambda data: data.update(source="orient2d"),
         lambda data: data.update(format=2),

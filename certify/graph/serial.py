@@ -17,6 +17,7 @@ from certify.graph.definition import (
     Symmetry,
     TieBreak,
     point_spans,
+    tests_of,
 )
 from certify.graph.names import check_identifier, is_plain
 from certify.graph.nodes import Node, constant, input_node, is_polynomial, make, walk
@@ -147,6 +148,8 @@ def _read_decision(value: object, size: int, labels: dict[Node, str]) -> Decisio
     targets = {target for step in steps if isinstance(step, Branch) for target in step.targets}
     if len(targets) != len(steps) - 1:
         raise BadInput("a decision has no steps, or one that cannot be reached")
+    if len({test for step in steps for test in tests_of(step)}) != len(tests):
+        raise BadInput("a decision has a test that no step uses")
     return Decision(tuple(tests), tuple(steps))
 
 
