@@ -172,6 +172,31 @@ def test_other_containers_are_not_rounded():
     assert orient2d(ORIGIN, DIAGONAL, range(2**53, 2**53 + 2)) == 1
 
 
+@pytest.mark.parametrize("library", ["pandas", "categorical", "polars", "arrow"])
+def test_a_table_is_not_rounded_to_fit_a_missing_value_or_another_column(library):
+    pandas, polars, arrow = map(tools.require_module, ("pandas", "polars", "pyarrow"))
+    table = {
+        "pandas": lambda columns: pandas.DataFrame(
+            {key: pandas.array(each) for key, each in columns.items()}
+        ),
+        "categorical": lambda columns: pandas.DataFrame(
+            {key: pandas.Categorical(pandas.array(each)) for key, each in columns.items()}
+        ),
+        "polars": polars.DataFrame,
+        "arrow": arrow.table,
+    }[library]
+    for x in (2**53, 2.0**53):
+        for last, answer in ((None, 2), (0, 0)):
+            points = table({"x": [x, 0 * x], "y": [2**53 + 1, last]})
+            assert orient2d(ORIGIN, DIAGONAL, points, fill=2).tolist() == [1, answer]
+
+
+def test_the_labels_of_a_table_do_not_matter():
+    pandas = tools.require_module("pandas")
+    assert orient2d(ORIGIN, DIAGONAL, pandas.DataFrame([[0, 1]], columns=["a", "a"])).tolist() == [1]
+    assert orient2d(ORIGIN, DIAGONAL, pandas.Series([0, 1], index=["columns", "dtypes"])) == 1
+
+
 def test_masked_rows_stay_masked():
     points = np.ma.array([[0, 1], [np.nan, 1], [1, 0], [5, 5]], mask=[[0, 0], [1, 0], [0, 0], [0, 1]])
     for form in (points, list(points)):

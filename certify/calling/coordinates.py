@@ -1,5 +1,6 @@
 """Callers' arrays and nested lists, as NumPy arrays in which nothing was rounded."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
@@ -65,16 +66,46 @@ def _from_nested(value: Sequence[Any]) -> Array:
     return _from_numbers(items).reshape(shape)
 
 
+def _columns_of(value: Any) -> list[Any] | None:
+    """Those of a table from pandas, Arrow or Polars. Each has its own type, which one array would lose."""
+    if not hasattr(value, "columns"):
+        return None
+    if hasattr(value, "iloc") and hasattr(value, "items"):
+        # A series answers to `columns` too, if that is one of its labels.
+        return [column for _, column in value.items()] if value.ndim == 2 else None
+    if hasattr(value, "column_names"):
+        return list(value.columns)
+    return [value[name] for name in value.columns] if hasattr(value, "dtypes") else None
+
+
+def _missing_as_nan(item: Any) -> Any:
+    if isinstance(item, list):
+        return list(map(_missing_as_nan, item))
+    return np.nan if item is None or type(item).__name__ == "NAType" else item
+
+
+def _from_foreign(value: Any) -> Array:
+    """To fit in a NaN for a missing value, another library may round a whole column of integers."""
+    array: Array = np.asanyarray(value)
+    declared = str(getattr(value, "dtype", getattr(value, "type", ""))).lower()
+    holds_floats = re.search("float|double", declared) and not re.search("int|decimal", declared)
+    if array.dtype.kind == "f" and not holds_floats:
+        for method in ("to_pylist", "to_list", "tolist"):
+            if hasattr(value, method):
+                return as_array(_missing_as_nan(getattr(value, method)()))
+    return array
+
+
 def as_array(value: Any) -> Array:
     """An array, perhaps masked, of a real type or of objects."""
     if isinstance(value, np.ma.MaskedArray):
         array: Array = value
     elif isinstance(value, np.ndarray | np.generic):
         array = np.asarray(value)
-    elif hasattr(value, "columns") and hasattr(value, "dtypes"):  # a data frame: each column has its own type
-        array = _stacked([as_array(value[name]) for name in value.columns]).T
+    elif (columns := _columns_of(value)) is not None:
+        array = _stacked(list(map(as_array, columns))).T
     elif hasattr(value, "__array__"):
-        array = np.asanyarray(value)
+        array = _from_foreign(value)
     elif isinstance(value, Sequence) and not isinstance(value, str | bytes | list | tuple):
         array = _from_sequence(value)
     else:
