@@ -204,6 +204,7 @@ def test_subnormal_numbers_survive_denormals_are_zero(exact, tmp_path):
     source = """
 import ctypes, numpy as np
 from fractions import Fraction
+from certify import Real, sign, sqrt
 from certify.predicates import orient2d
 cases = []
 for kind in ("f2", "f4", ">f4", "f8", "g"):
@@ -220,6 +221,10 @@ for points, tiny in cases:
     found.add(tuple(orient2d((0, 0), (1, 1), tuple(p)) for p in points))
     found.add(tuple(orient2d((0, Fraction(0)), (1, 1), points).tolist()))
     assert orient2d((0, 3 * tiny), (1, 3 * tiny), points[0]) == 0
+    least = points[1, 1]
+    assert Real(least) == -tiny and sign(least) == -1
+    for value in (Real(-tiny), -sqrt(2) * sqrt(2 * tiny**2) / 2):
+        assert Real(float(value)) == -tiny
 print(found)
 """
     assert python(source, tmp_path, CERTIFY_EXACT=exact)[0] == {(1, -1, 0)}

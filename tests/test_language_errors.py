@@ -55,6 +55,7 @@ def body(text):
         ("math.hypot(*a)", "cannot become a float"),
         ("int(x)", "cannot become a float or an int"),
         ("x ** 0.5", "for a square root use certify.sqrt"),
+        ("x ^ 2", "a power is written **"),
         ("x ** x", "an exponent must be a constant integer"),
         ("x - 0.1", "Fraction(1, 10) for that number, or Fraction(0.1) for the nearest double"),
         ("x * (1 / 3)", "Fraction(1, 3)"),

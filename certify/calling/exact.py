@@ -2,7 +2,6 @@
 
 import math
 import operator
-import struct
 import weakref
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -11,10 +10,10 @@ from typing import Any
 
 from certify.graph.algebra import RING_OPERATIONS
 from certify.graph.definition import Decision, Definition, point_spans
+from certify.graph.doubles import ratio_of
 from certify.graph.infix import SYMBOLS
 from certify.graph.nodes import Node, fold, is_polynomial, walk
 
-_NEARLY_SUBNORMAL = 1e-300
 _RATIONAL = (float, int, Fraction)
 Polynomial = Callable[[Sequence[Any], int], Any]
 
@@ -30,15 +29,7 @@ _polynomials: weakref.WeakKeyDictionary[Node, Polynomial | None] = weakref.WeakK
 
 
 def _ratio(number: Any) -> tuple[Any, int]:
-    if not isinstance(number, _RATIONAL):
-        return number, 1
-    if isinstance(number, float) and -_NEARLY_SUBNORMAL < number < _NEARLY_SUBNORMAL:
-        # With denormals-are-zero on, only the bits of a subnormal number tell its value.
-        (bits,) = struct.unpack("q", struct.pack("d", number))
-        if not bits >> 52 & 0x7FF and (mantissa := bits & (1 << 52) - 1):
-            return -mantissa if bits < 0 else mantissa, 1 << 1074
-    ratio: tuple[int, int] = number.as_integer_ratio()
-    return ratio
+    return ratio_of(number) if isinstance(number, _RATIONAL) else (number, 1)
 
 
 def _compile_polynomial(root: Node) -> Polynomial:

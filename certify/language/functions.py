@@ -6,6 +6,7 @@ from typing import Any
 
 from certify.errors import BadInput
 from certify.graph import arithmetic, limits
+from certify.graph.doubles import ratio_of
 from certify.graph.nodes import Node
 from certify.language import session
 from certify.language.signs import Sign
@@ -23,6 +24,8 @@ def sign(value: Any, *equal_forms: Any) -> Any:
     if session.active.get() is None:
         if value != value:
             raise BadInput("NaN has no sign")
+        if hasattr(value, "as_integer_ratio") and value == 0:  # as a subnormal may seem to be
+            value = ratio_of(value)[0]
         return int(value > 0) - int(value < 0)
     if isinstance(value, Sign):
         return value

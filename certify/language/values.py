@@ -15,6 +15,7 @@ from typing import Annotated, Any, NoReturn, overload
 from certify.errors import BadInput
 from certify.graph import arithmetic, limits
 from certify.graph.definition import AXES
+from certify.graph.doubles import ratio_of
 from certify.graph.names import is_plain
 from certify.graph.nodes import Node, make
 from certify.language.session import NoSign, check_size, current
@@ -37,7 +38,7 @@ def as_node(value: object) -> Node | None:
         limits.require_within(abs(value.adjusted()) * 3, limits.MAX_CONSTANT_BITS, "bits in a constant")
     if not math.isfinite(value):
         raise BadInput(f"the constant {value} is not finite")
-    exact, written = Fraction(value), str(value)
+    exact, written = Fraction(*ratio_of(value)), str(value)
     # Python makes a float of 2**-60, whose shortest decimal is not exact either.
     is_power_of_two = exact.numerator.bit_count() == exact.denominator.bit_count() == 1
     if exact != Fraction(written) and not is_power_of_two:
@@ -151,6 +152,9 @@ class Scalar:
         limits.require_within(abs(int(count)), limits.MAX_CONSTANT_BITS, "on an exponent")
         result = arithmetic.power(self.node, abs(int(count)))
         return Scalar(result if count >= 0 else _divide(arithmetic.ONE, result))
+
+    def __xor__(self, other: object) -> NoReturn:
+        raise BadInput("in Python a power is written **, not ^")
 
     def sqrt(self) -> Scalar:
         known = arithmetic.value_of(self.node)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from certify.errors import BadInput
+from certify.graph.doubles import ratio_of
 from certify.real import arithmetic
 from certify.real.nodes import (
     ADD,
@@ -57,7 +58,7 @@ def from_number(value: Any) -> Node | None:
         return arithmetic.leaf(Fraction(int(value.numerator), int(value.denominator)))
     if hasattr(value, "as_integer_ratio") and not hasattr(value, "_mpf_"):
         try:
-            numerator, denominator = value.as_integer_ratio()
+            numerator, denominator = ratio_of(value)
         except (OverflowError, ValueError):
             raise NotFinite(f"{value} is not a real number") from None
         return rational(int(numerator), int(denominator))

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from certify.errors import BadInput
+from certify.graph.doubles import nearest_double, ratio_of
 from certify.real import balls
 from certify.real.approximation import refine, survey
 from certify.real.arithmetic import absolute, add, fraction_of, leaf, multiply, power, subtract
@@ -82,7 +83,7 @@ def nearest_integer(node: Node) -> int:
 
 def nearest_float(node: Node) -> float:
     if node.kind is RATIONAL:
-        return node.number / node.denominator
+        return nearest_double(node.number, node.denominator)
     budget = current_budget()
     ball = balls.trim(tight_ball(node, 70, budget), 80)
     size = balls.log_upper(ball)
@@ -95,13 +96,13 @@ def nearest_float(node: Node) -> float:
             side = sign(subtract(node, leaf(boundary)))
             low = (nearest_or_past(boundary), high, low)[side]
         if abs(low) < PAST_DOUBLES:
-            return math.copysign(low, -1 if ball[0] < 0 else 1)
+            return math.copysign(nearest_double(*low.as_integer_ratio()), -1 if ball[0] < 0 else 1)
     raise OverflowError("the Real is too large for a float")
 
 
 def nearest_or_past(value: Fraction) -> Fraction:
     try:
-        return Fraction(float(value))
+        return Fraction(*ratio_of(nearest_double(*value.as_integer_ratio())))
     except OverflowError:
         return PAST_DOUBLES if value > 0 else -PAST_DOUBLES
 
