@@ -165,7 +165,8 @@ def test_two_predicates_of_one_name_and_two_runtimes_do_not_mix():
 def awkward(state: Point3, earlier: Point3, n: Scalar, signs: Point3, row: Point3, in1: Scalar, stop: Scalar):
     """*/ #error escaped ??/
     #error escaped \\"""
-    value = dot(state - earlier, signs - row)
+    memmove = state.x - earlier.x
+    value = memmove * (signs.x - row.x) + dot((state - earlier)[1:], (signs - row)[1:])
     return sign(value - n * in1)
 
 

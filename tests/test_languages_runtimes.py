@@ -1,7 +1,9 @@
 """The parts of the hand-written runtimes that rows of doubles do not reach."""
 
 import math
+import platform
 import runpy
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +12,7 @@ import numpy as np
 import oracle
 import pytest
 import tools
-from harness_languages import succeed, write
+from harness_languages import FLUSHING, succeed, write
 from programs import program_of
 
 from certify import Scalar, predicate
@@ -41,6 +43,35 @@ def test_python_rounds_no_number(tmp_path):
         orient2d((0, 0), (1, 0), (0, "1"))
     with pytest.raises(ValueError, match="too many values"):
         orient2d((0, 0), (1, 0), (0, 1, 2))
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="sets x86's control register")
+@pytest.mark.parametrize("input_type", ["float64", "float32"])
+def test_python_reads_numpys_subnormals_when_flushing(input_type, tmp_path):
+    program = program_of(catalogue()["orient2d"], input_type=input_type)
+    write([program], "python", tmp_path)
+    succeed([tools.require("cc"), "-shared", "-fPIC", "-xc", "-", "-o", "flush.so"], tmp_path, FLUSHING)
+    script = f"""import ctypes, numpy
+from {program.name} import {program.name} as f
+one, two, minus = numpy.array([1, 2, 2**31 + 1], numpy.uint32).view(numpy.float32)
+ctypes.CDLL("./flush.so")
+print(*(f((0, 0), (1, 1), (one, y)) for y in (two, one, minus, 2.0**-149)))"""
+    assert succeed([sys.executable, "-c", script], tmp_path) == "1 0 -1 0\n"
+
+
+@pytest.mark.parametrize(
+    ("language", "prefix", "comment", "code"),
+    [
+        ("js", "", ["/**", " * _sorting(x)", " */", "// _sorting(x)"], "    * _max(x, y);"),
+        ("python", "", ["# _sorting(x)"], "    * _sqrt(x)"),
+        ("rust", "runtime::", ["/// runtime::sorting(x)"], "    * runtime::max(x, y);"),
+        ("sml", "Runtime.", ["(* Runtime.sorting x *)"], "    * Runtime.max (x, y)"),
+    ],
+)
+def test_a_line_that_continues_a_product_is_no_comment(language, prefix, comment, code):
+    runtime = read_runtime(language)
+    assert runtime.blocks_for(comment, prefix) == []
+    assert runtime.blocks_for([*comment, code, *comment], prefix) != []
 
 
 def test_python_orders_numbers_that_are_not_doubles(tmp_path):

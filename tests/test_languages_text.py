@@ -2,8 +2,10 @@
 
 import ast
 import builtins
+import random
 import re
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from typing import Annotated
 
@@ -12,7 +14,7 @@ import tools
 from harness_languages import LANGUAGES, TSC_FLAGS, Driver, check, hard_cases, lint, succeed, write
 from programs import program_of
 
-from certify import Point, Point2, Scalar, cross, predicate, sign, sqrt
+from certify import Point, Point2, Point3, Scalar, cross, predicate, sign, sqrt
 from certify.calling.loading import catalogue
 from certify.errors import BadInput
 from certify.targets import render
@@ -86,6 +88,54 @@ def test_a_long_chain_of_branches(language, tmp_path):
     rows = [[x, y] for x in (-1.0, 40.5, 93.5, 94.0) for y in (0.0, 41.0, 94.0)]
     signs = [0, 1, 1, -1, 0, 1, -1, -1, 0, 0, 0, 0]
     check(Driver(language, [program_of(ladder, cascade=("exact",))], tmp_path), {"ladder": (rows, signs)})
+
+
+@predicate
+def segment_meets_box(start: Point2, step: Point2, low: Point2, high: Point2):
+    first, last = 0, 1
+    for d, near, far in zip(step, low - start, high - start, strict=True):
+        if d == 0:
+            if near > 0 or far < 0:
+                return -1
+            continue
+        first, last = max(first, min(near / d, far / d)), min(last, max(near / d, far / d))
+    return sign(last - first)
+
+
+@predicate
+def wrapped_product(a: Scalar, p: Point3, q: Point2, w: Scalar):
+    """Its only maximum is on a line that begins with *."""
+    if (q.x - w) * a <= 0:
+        return 0
+    return sign(p.z * (p.y + w) * ((p.z - p.y - w) + (a - p.x)))
+
+
+def _on_fractions(row):
+    first, last = 0, 1
+    for start, d, low, high in (row[0::2], row[1::2]):
+        if d == 0 and not low <= start <= high:
+            return -1
+        if d:
+            near, far = sorted((Fraction(end) - Fraction(start)) / Fraction(d) for end in (low, high))
+            first, last = max(first, near), min(last, far)
+    return (last > first) - (last < first)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_many_paths_that_join_and_lines_that_wrap(language, tmp_path):
+    rng = random.Random(1)
+    rows = [[rng.randint(-3, 3) * rng.choice((0.1, 1.0)) for _ in range(8)] for _ in range(1500)]
+    cases = {
+        "segment_meets_box": (rows, list(map(_on_fractions, rows))),
+        "wrapped_product": ([[1.0, 1.0, 2.0, z, 4.0, 5.0, 1.0] for z in (2.0, 3.0, 4.0)], [-1, 0, 1]),
+    }
+    assert set(cases["segment_meets_box"][1]) == {-1, 0, 1}
+    check(Driver(language, [program_of(segment_meets_box), program_of(wrapped_product)], tmp_path), cases)
+
+
+def test_a_javascript_module_cannot_look_like_a_promise():
+    with pytest.raises(BadInput, match="'then' is reserved in JavaScript"):
+        render(replace(awkward(), name="then"), "js")
 
 
 def test_rustdoc_runs_no_part_of_a_docstring(tmp_path):

@@ -11,11 +11,11 @@ MAX_NAME_LENGTH = 64
 _C = """alignas alignof and and_eq asm assert auto bitand bitor bool break case catch char char8_t char16_t
 char32_t class co_await co_return co_yield compl complex concept const const_cast consteval constexpr
 constinit continue decltype default delete do double dynamic_cast else enum errno explicit export extern false
-float for friend goto i386 if inline int int8_t int32_t int64_t linux long mutable namespace new noexcept not
-not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires restrict return
-short signed size_t sizeof static static_assert static_cast stderr stdin stdout struct switch template this
-thread_local throw true try typedef typeid typename typeof uint32_t uint64_t union unix unsigned using virtual
-void volatile wchar_t while xor xor_eq EOF HUGE_VAL INFINITY M_E M_PI NAN NULL"""
+float for friend goto i386 if inline int int8_t int32_t int64_t linux long memcpy memmove mutable namespace
+new noexcept not not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires
+restrict return short signed size_t sizeof static static_assert static_cast stderr stdin stdout struct switch
+template this thread_local throw true try typedef typeid typename typeof uint32_t uint64_t union unix unsigned
+using virtual void volatile wchar_t while xor xor_eq EOF HUGE_VAL INFINITY M_E M_PI NAN NULL"""
 _RUST = """abstract as async await become box break const continue crate do dyn else enum extern false final
 fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super
 trait true try type typeof unsafe unsized use virtual where while yield Err None Ok Self Some"""

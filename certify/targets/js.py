@@ -32,7 +32,8 @@ from certify.targets.text import comment, text_lines
 
 __all__ = ["render"]
 
-_GLOBALS = "ArrayBuffer DataView Float64Array RangeError"
+# A module that exports `then` is taken for a promise, and importing it never ends.
+_GLOBALS = "ArrayBuffer DataView Float64Array RangeError then"
 _ALIASES = {"_abs": "Math.abs", "_atLeast": "Math.max", "_atMost": "Math.min"}
 _NUMERIC = "@type {(...inputs: number[]) => number}"
 _ABOUT_LIMBS = f"""The sign of one polynomial, if a power of two scales the inputs to short enough integers.

@@ -15,7 +15,7 @@ from certify.targets.text import text_lines
 
 __all__ = ["render"]
 
-_BUILTINS = """OverflowError TypeError ValueError abs all bool divmod enumerate float hasattr int
+_BUILTINS = """OverflowError TypeError ValueError abs all bool divmod enumerate float getattr hasattr int
 isinstance len list map max min object range set sorted sum tuple type zip"""
 _EASILY_MISREAD = "I O l"
 # Python's parser allows 100 levels.

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import ClassVar
 
+from certify.errors import BadInput
 from certify.graph.arithmetic import homogenized
 from certify.graph.definition import Argument
 from certify.graph.nodes import Node
@@ -17,9 +18,12 @@ from certify.program.statements import (
     Condition,
     Declare,
     If,
+    Positive,
     Product,
+    Return,
     SignValue,
     Statement,
+    Sure,
     always_returns,
     flattened,
 )
@@ -35,6 +39,7 @@ _BASIS_STRUCTURES = """Array ArraySlice BinIO Bool Byte Char CharArray CharVecto
 Int Int32 Int64 IntInf LargeInt LargeReal LargeWord List ListPair Math Option Position Posix Real RealArray
 Socket String StringCvt Substring Text Thread Time Timer Unix Vector VectorSlice Word Word8 Word32"""
 _NUMBERS = {"float64": "real", "int32": "Int32.int", "int64": "LargeInt.int"}
+_RETURN = "Runtime.Return"
 
 
 def _within(declarations: Lines, body: Lines) -> Lines:
@@ -43,6 +48,26 @@ def _within(declarations: Lines, body: Lines) -> Lines:
 
 def _tuple(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else f"({', '.join(items)})"
+
+
+def _assigned_in(branch: If) -> list[str]:
+    """The integers from outside `branch` that it assigns."""
+    inside = list(flattened([branch]))
+    own = {each.name for each in inside if isinstance(each, Declare)}
+    assigned = dict.fromkeys(each.name for each in inside if isinstance(each, Assign))
+    return [name for name in assigned if name not in own]
+
+
+def _assigns_first(body: Sequence[Statement], name: str) -> bool:
+    """Whether `body` begins by giving `name` a value or returning, so that its earlier value is dead."""
+    match body[0] if body else None:
+        case If(Sure() | Positive(), then, otherwise):
+            return _assigns_first(then, name) and _assigns_first(otherwise, name)
+        case Assign(target, value):
+            return target == name and not (isinstance(value, Product) and value.names)
+        case Return(value):
+            return not (isinstance(value, Product) and value.names)
+    return False
 
 
 class _Sml(Printer):
@@ -113,40 +138,58 @@ class _Sml(Printer):
         odd, exponent = odd_and_exponent(Fraction(value))
         return f"val {name} = Real.fromManExp {{man = {self.signed(odd)}.0, exp = {self.signed(exponent)}}}"
 
-    def value_of(
-        self, body: Sequence[Statement], role: Role, after: str = "", opening: Sequence[str] = ()
+    def body_of(self, body: Sequence[Statement], role: Role, opening: Sequence[str] = ()) -> Lines:
+        """A function's whole body, as one expression."""
+        lines = self._value(body, role, None, opening)
+        if not any(f"raise {_RETURN}" in line for line in lines):
+            return lines
+        answer = {"routine": "", "predicate": "Runtime.answer ", "filter": f"Runtime.{self.filter_answer} "}
+        handler = f"handle {_RETURN} sign => {answer[role]}sign"
+        return ["(", *indented(lines, 2), f") {handler}"]
+
+    def _value(
+        self, body: Sequence[Statement], role: Role, wanted: str | None, opening: Sequence[str] = ()
     ) -> Lines:
-        """`body` as one expression, which is `after` where it ends without returning."""
+        """`body` as an expression: what it returns, or else `wanted`, which names the integers it assigns.
+
+        In the second case a return is an exception. Poly/ML takes minutes over nested continuations.
+        """
         declarations = list(opening)
         for number, statement in enumerate(body):
-            if (value := self.returned(statement, role)) is not None:
-                return _within(declarations, wrapped(value))
+            rest = tuple(body[number + 1 :])
+            if (value := self.returned(statement, "routine" if wanted else role)) is not None:
+                return _within(declarations, wrapped(f"raise {_RETURN} ({value})" if wanted else value))
+            if not rest and (assigned := self._assigned_value(statement, wanted)):
+                return _within(declarations, wrapped(assigned))
             if not isinstance(statement, If) or self.assigned_choice(statement):
-                declarations += self.statement(statement, role, False)
+                if not (isinstance(statement, Declare) and _assigns_first(rest, statement.name)):
+                    declarations += self.statement(statement, role, False)
                 continue
-            then, otherwise, rest = statement.then, statement.otherwise, tuple(body[number + 1 :])
+            then, otherwise = statement.then, statement.otherwise
             if always_returns(then):
                 otherwise += rest
             elif always_returns(otherwise):
                 then += rest
             elif rest:
-                after, join = self._join(statement, rest, role, after)
-                declarations += join
-            return _within(declarations, self._choose(If(statement.condition, then, otherwise), role, after))
-        return _within(declarations, [after])
+                names = _tuple(list(map(self.local, _assigned_in(statement))))
+                declarations += [f"val {names} =", *indented(self._choose(statement, role, names), 2)]
+                continue
+            return _within(declarations, self._choose(If(statement.condition, then, otherwise), role, wanted))
+        assert wanted
+        return _within(declarations, [wanted])
 
-    def _join(self, branch: If, rest: Sequence[Statement], role: Role, after: str) -> tuple[str, Lines]:
-        """A call and a function for what follows both arms. It takes the integers that they assign."""
-        inside = list(flattened([branch]))
-        own = {each.name for each in inside if isinstance(each, Declare)}
-        assigned = dict.fromkeys(each.name for each in inside if isinstance(each, Assign))
-        call = (
-            f"{self.numbered('resume')} {_tuple([self.local(each) for each in assigned if each not in own])}"
-        )
-        return call, [f"fun {call} =", *indented(self.value_of(rest, role, after), 2)]
+    def _assigned_value(self, statement: Statement, wanted: str | None) -> str:
+        """What `statement` gives to the integer `wanted`, if it does nothing else."""
+        match statement:
+            case Assign(name, value) if self.local(name) == wanted:
+                return self.sign(value, name)
+            case If(test, (Assign() as yes,), (Assign() as no,)):
+                arms = [self._assigned_value(each, wanted) for each in (yes, no)]
+                return self.syntax["choice"].format(self.condition(test), *arms) if all(arms) else ""
+        return ""
 
-    def _choose(self, branch: If, role: Role, after: str) -> Lines:
-        then, otherwise = (self.value_of(arm, role, after) for arm in (branch.then, branch.otherwise))
+    def _choose(self, branch: If, role: Role, wanted: str | None) -> Lines:
+        then, otherwise = (self._value(arm, role, wanted) for arm in (branch.then, branch.otherwise))
         if len(then) == 1 and then[0].startswith("if "):
             then = [f"({then[0]})"]
         test = [*wrapped(f"if {self.condition(branch.condition)} then"), *indented(then, 2)]
@@ -156,7 +199,7 @@ class _Sml(Printer):
 
     def function(self, name: str, about: str, body: Sequence[Statement]) -> Lines:
         header = wrapped(f"fun {name} ({', '.join(f'{each} : real' for each in self.inputs)}) =")
-        return [*self.comment(about), *header, *indented(self.value_of(body, "routine"), 2)]
+        return [*self.comment(about), *header, *indented(self.body_of(body, "routine"), 2)]
 
     def sorting(self, name: str, about: str, points: str, alternating: bool, then: str) -> Lines:
         inputs = ", ".join(self.inputs)
@@ -203,7 +246,7 @@ class _Sml(Printer):
         if later:
             body = _within(opening + self.block(group.body, entry.role), self.entry(entry, stage + 1))
         else:
-            body = self.value_of(group.body, entry.role, opening=opening)
+            body = self.body_of(group.body, entry.role, opening)
         return wrapped(f"fn {pattern} =>" if stage else f"fun {entry.name} {pattern} =") + indented(body, 2)
 
     def specification(self, entry: Entry) -> Lines:
@@ -225,9 +268,7 @@ def _structure_name(name: str) -> str:
 def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     printer = _Sml(program)
     if program.options.input_type not in _NUMBERS:
-        raise printer.refusal(
-            "Standard ML has no portable float32; use --input float64, which holds each one"
-        )
+        raise BadInput("Standard ML has no portable float32; use --input float64, which holds each one")
     main, first, *staged = printer.entries()
     entries = [replace(staged[0], name=main.name) if staged else main, first]
     functions = [printer.entry(each) for each in entries]

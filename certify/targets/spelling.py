@@ -49,7 +49,7 @@ class Spelling(ABC):
         self.runtime = read_runtime(self.language)
         self._check_names()
         if any(isinstance(each, ExpansionRoutine) for each in program.routines.values()):
-            raise self.refusal(f"{self.title} cannot run the stage adaptive; use integer in its place")
+            raise BadInput(f"{self.title} cannot run the stage adaptive; use integer in its place")
         arguments = program.definition.arguments
         public = [program.name + suffix for suffix in ("", "_filter", "_staged", "_apply")]
         private = self.runtime.names if self.private else ()

@@ -15,7 +15,7 @@ CACHE = "cfy_cache"
 ELEMENT_TYPES = {"float64": "double", "float32": "float", "int32": "int32_t", "int64": "int64_t"}
 _CONVERSIONS = {"float64": "", "float32": "cfy1_from_float", "int32": "cfy1_from_int"}
 _FROM_STANDARD_HEADERS = re.compile(
-    r"mem(cpy|move)|(U?INT\w*|SIZE|PTRDIFF|WCHAR|WINT|SIG_ATOMIC)_(MAX|MIN|WIDTH)|(FLT|L?DBL)_[A-Z_0-9]+|DECIMAL_DIG"
+    r"(U?INT\w*|SIZE|PTRDIFF|WCHAR|WINT|SIG_ATOMIC)_(MAX|MIN|WIDTH)|(FLT|L?DBL)_[A-Z_0-9]+|DECIMAL_DIG"
 )
 
 

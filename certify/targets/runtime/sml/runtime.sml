@@ -2,6 +2,8 @@
 
 val unknown = 2
 
+exception Return of int
+
 fun answer sign = if sign = unknown then raise Domain else sign
 
 fun ifSure sign = if sign = unknown then NONE else SOME sign

@@ -308,6 +308,11 @@ def _float64(x: object) -> float:
     if isinstance(x, float):
         return float(x)
     if hasattr(x, "as_integer_ratio"):
+        # NumPy's own ratio of a subnormal float32 is wrong where subnormals count as zero.
+        if getattr(x, "dtype", None) == "float32" and hasattr(x, "tobytes"):
+            (bits,) = _struct.unpack("=i", x.tobytes())
+            if not bits & 0x7F800000:
+                return _math.ldexp(bits if bits >= 0 else -(bits + 2**31), -149)
         try:
             numerator, denominator = map(int, x.as_integer_ratio())
         except (OverflowError, ValueError):
