@@ -131,11 +131,12 @@ unpack_gappa() {
     apt_unpack gappa "$aside" || return
     cat >"$aside/gappa" <<'END'
 #!/bin/sh
-for folder in "${0%/*}"/usr/lib/*-linux-*; do
+self=$(command -p readlink -f "$0") || self=$0
+for folder in "${self%/*}"/usr/lib/*-linux-*; do
     LD_LIBRARY_PATH=$folder${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 done
 export LD_LIBRARY_PATH
-exec "${0%/*}/usr/bin/gappa" "$@"
+exec "${self%/*}/usr/bin/gappa" "$@"
 END
     chmod 755 "$aside" "$aside/gappa" && quietly "$aside/gappa" --version || return
     rm -rf "$cache/gappa" && mv "$aside" "$cache/gappa"

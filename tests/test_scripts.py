@@ -93,8 +93,10 @@ def test_a_user_gets_gappa_in_the_cache_with_only_the_absent_libraries(machine):
     assert "install -y" not in machine.log
     cache = machine.home / ".cache/certify"
     assert os.listdir(cache) == ["gappa"]
-    libraries = subprocess.check_output([cache / "gappa/gappa"], env={}, text=True)
-    assert Path(libraries.strip()) == cache / "gappa/usr/lib/any-linux-gnu"
+    (machine.home / "link").symlink_to(cache / "gappa/gappa")
+    for gappa in (cache / "gappa/gappa", machine.home / "link"):
+        libraries = subprocess.check_output([gappa], env={"PATH": machine.home}, text=True)
+        assert Path(libraries.strip()) == (cache / "gappa/usr/lib/any-linux-gnu").resolve()
     assert machine.certify("check") == ""
 
 
