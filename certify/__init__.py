@@ -1,5 +1,7 @@
 """A compiler for exact geometric predicates."""
 
+import importlib.util
+import os
 from typing import TYPE_CHECKING, Any
 
 from certify.calling.predicate import Predicate, from_sympy, predicate
@@ -32,6 +34,11 @@ __all__ = [
     "sign",
     "sqrt",
 ]
+
+# Python that is started in a checkout imports this folder, ahead of an installed certify. There the
+# subpackages `predicates` and `gappa_templates` lie beside it.
+if importlib.util.find_spec("certify.predicates") is None:
+    __path__.append(os.path.dirname(__path__[0]))
 
 
 def __getattr__(name: str) -> Any:

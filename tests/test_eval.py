@@ -125,6 +125,8 @@ GOOD = "0 0 1 0 0 1\n"
         ("0,5;0;1;0;0;1\n1.234;0;1;0;0;1\n", "line 2", "as in '0,5' on line 1"),
         ("0,0 1,0 0,1\n", "line 1", "one kind of separator"),
         ("0,5,0,1,5,0,0,1\n", "line 1", "semicolons"),
+        ("ax,bx,cx,ay,by,cyy\n0,1,0,0,0,1\n", "line 1", "has bx where a row has ay, and it cannot choose"),
+        ("id ax ay bx by cx\n" + GOOD, "line 1", "columns without cy"),
         ("a b c d e f\n", "line 1", "no row follows it"),
         ("word\n" * 30, "line 21", "still no row"),
         (GOOD + "1" * 2**21, "line 2", "past the limit"),

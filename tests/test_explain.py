@@ -24,7 +24,7 @@ EVERY_STAGE = ("static", "semi-static", "permanent", "dynamic", "bfs", "interval
 
 
 def stored(folder, name="orient2d", **options):
-    return store(bundle_of(plan_of(getattr(predicates, name), **options), "catalogue"), folder)
+    return store(bundle_of(plan_of(getattr(predicates, name), **options), "catalogue"), folder)[0]
 
 
 def explained(*arguments, status=0):
@@ -183,6 +183,16 @@ def test_bad_arguments_are_named(orient2d, tmp_path):
     assert "--at is for one predicate" in explained(tools.ROOT / "proofs", "--at", "1", status=2)
     page = orient2d / "orient2d.h" / "page.html"
     assert "cannot write" in explained(orient2d, "--effort", 0, "--html", page, status=2)
+
+
+def test_a_page_replaces_only_a_page(orient2d, tmp_path):
+    source, page = tmp_path / "mine.py", tmp_path / "report"
+    source.write_text("kept")
+    result = invoke("explain", orient2d, "--effort", "0", "--html", source)
+    assert (result.exit_code, source.read_text()) == (2, "kept")
+    page.write_text("<!DOCTYPE html> older")
+    assert invoke("explain", orient2d, "--effort", "0", "--html", page).exit_code == 0
+    assert page.read_text().startswith("<!DOCTYPE html>\n")
 
 
 def test_a_docstring_cannot_steer_the_terminal(tmp_path):

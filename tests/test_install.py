@@ -93,6 +93,12 @@ def test_the_include_folder_holds_the_committed_headers(environment, tmp_path):
     assert (folder / "certify" / HEADER).read_bytes() == (ROOT / HEADER).read_bytes()
 
 
+def test_python_that_starts_in_the_clone_still_has_the_catalogue(environment, repository):
+    source = "from certify.predicates import orient2d; print(orient2d((0, 0), (1, 0), (0, 1)))"
+    done = subprocess.run([environment / "bin/python", "-c", source], cwd=repository, capture_output=True)
+    assert done.stdout == b"1\n" and b"start Python in another folder" in done.stderr
+
+
 def test_the_numpy_example_of_the_readme(environment, tmp_path, monkeypatch):
     """With no Gappa and no compiler."""
     monkeypatch.setattr(sys, "executable", str(environment / "bin/python"))

@@ -85,6 +85,8 @@ def test_from_sympy_agrees_with_sympy(expression):
     [
         (x + y, [x], "the symbol y is not among the arguments"),
         (x + y, [x, (x, y)], "no symbol is used twice"),
+        pytest.param(x - y, {x, y}, "a set has no order", id="set"),
+        pytest.param(x - y, [{x, y}], "a set has no order", id="set as a point"),
         (sympy.sin(x), [x], "outside the language"),
         (x - sympy.pi, [x], "outside the language"),
         (sympy.cbrt(x), [x], "outside the language"),

@@ -62,6 +62,37 @@ def test_a_file_with_an_awkward_name(tmp_path):
     assert invoke("check", "--fresh", tmp_path / "out").exit_code == 0
 
 
+def test_what_a_predicate_prints_stays_out_of_the_results(tmp_path):
+    (tmp_path / "mine.py").write_text(SOURCE.replace("    return", "    print('tracing')\n    return"))
+    result = invoke("run", tmp_path / "mine.py", "--json", "--cascade", "exact", "--out", tmp_path / "out")
+    assert json.loads(result.stdout)["bundles"][0]["predicate"] == "outside"
+    assert "tracing" in result.stderr
+    assert (
+        tools.certify("eval", tmp_path / "mine.py", input="3 4 0 0 5", env={"CERTIFY_EXACT": 1}).stdout
+        == "0\n"
+    )
+
+
+def test_no_language_is_lost_in_silence(tmp_path):
+    arguments = "run", "orient2d", "--cascade", "exact", "--out", tmp_path
+    assert "removed" not in invoke(*arguments, "--lang", "c", "--lang", "rust").stdout
+    assert "removed      orient2d.h, orient2d.rs," in invoke(*arguments, "--lang", "js").stdout
+
+
+@pytest.mark.parametrize(("text", "said"), [("x/0", "no input has a sign"), ("x - x", "the constant 0")])
+def test_a_predicate_that_ignores_its_input_says_so(tmp_path, text, said):
+    assert said in invoke("run", "--expr", text, "--name", "odd", "--out", tmp_path).stdout
+
+
+def test_a_name_that_is_nearly_right_gets_a_hint(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(SOURCE)
+    assert "Did you mean 'mine.py'?" in invoke("run", "mine").stderr
+    assert "It has: outside." in invoke("run", "mine.py:nope").stderr
+    assert invoke("run", "mine.py", "--cascade", "exact").exit_code == 0
+    assert "Did you mean proofs/outside?" in invoke("check", "outside").stderr
+
+
 def test_expression_text_and_json(tmp_path):
     arguments = "--expr", "x*y - 2", "--name", "above", "--input", "int32", "--json", "--out", tmp_path
     (bundle,) = json.loads(invoke("run", *arguments).stdout)["bundles"]
@@ -176,6 +207,7 @@ def test_a_full_disk_changes_nothing(out, monkeypatch, owner, function, failing_
         (["orient2d", "--cascade", "static", "--bound", "nan"], "positive, finite"),
         (["orient2d", "--cascade", "adaptive", "--lang", "js"], "adaptive"),
         (["--expr", "x"], "go together"),
+        (["--expr", "cross(a, b)", "--name", "turn"], "declare points with --args"),
         (["--expr", "x", "--name", "../up"], "cannot name"),
         (["--expr", "__import__('os')", "--name", "run"], "--expr"),
         (["orient2d", "--expr", "x", "--name", "orient2d"], "two different predicates"),

@@ -12,7 +12,7 @@ ns     nanoseconds for one out-of-line call, built with -O2, and a branch on its
 plain  the same for the formula in unchecked doubles
 sigma  ns over plain
 phi    how many times faster than `exact` alone
-rho    the share of calls that the first stage passes on"""
+rho    the share of calls that a later stage decides"""
 
 
 def _percent(share: float) -> str:

@@ -39,7 +39,7 @@ SECONDS_A_CONTENDER = 0.04
 @dataclass(frozen=True)
 class Measurement:
     """`sigma` is the time over the plain formula's, and `phi` is the time of `exact` alone over this one.
-    `rho` is the share of calls that the first stage passes on."""
+    `rho` is the share of calls that a later stage than the first decides."""
 
     nanoseconds: float
     plain_nanoseconds: float

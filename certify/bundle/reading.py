@@ -156,8 +156,12 @@ def find_bundles(path: Path) -> list[Path]:
 
     if path.name == CERTIFICATE and path.is_file():
         return [path.parent]
+    if not path.exists():
+        usual = Path("proofs", path)
+        hint = f". Did you mean {usual}?" if (usual / CERTIFICATE).exists() else ""
+        raise BadInput(f"{path} does not exist{hint}")
     if not path.is_dir():
-        raise BadInput(f"{path} is not a folder" if path.exists() else f"{path} does not exist")
+        raise BadInput(f"{path} is not a folder")
     if (path / CERTIFICATE).exists():
         return [path]
     inside = [each for each in sorted(path.iterdir()) if each.is_dir() and not each.name.startswith(".")]

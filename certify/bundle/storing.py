@@ -80,8 +80,8 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
                 raise
 
 
-def store(bundle: Bundle, out: Path) -> Path:
-    """Returns the bundle's folder. If it raises, an earlier bundle there is as it was."""
+def store(bundle: Bundle, out: Path) -> tuple[Path, list[str]]:
+    """Returns the bundle's folder and the files removed from it. If it raises, nothing there has changed."""
     folder = out / bundle.name
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -103,4 +103,4 @@ def store(bundle: Bundle, out: Path) -> Path:
         raise BadInput(
             f"cannot write {folder}: {error.strerror or error}; nothing was changed there"
         ) from None
-    return folder
+    return folder, sorted(name for name in leaving if name not in bundle.files)

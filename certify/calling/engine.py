@@ -127,7 +127,8 @@ class CatalogueEngine(Engine):
     def _address(self) -> int | None:
         if self._needs_extension and not extension.IS_BUILT:
             _say_once(
-                "its extension is not built. Install a C compiler and Python's headers, then certify again."
+                f"its extension is not built in {_CHECKOUT}. If that is a clone, start Python in another "
+                "folder. If not, install a C compiler and Python's headers, then certify again."
             )
             return None
         return self.shipped_address() or super()._address()

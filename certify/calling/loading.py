@@ -3,12 +3,13 @@
 import contextlib
 import difflib
 import importlib
+import os
 import sys
 import types
 from collections.abc import Iterable
 from pathlib import Path
 
-from certify.calling.predicate import CATALOGUE, Predicate
+from certify.calling.predicate import CATALOGUE, Predicate, definition_of
 from certify.errors import BadInput
 from certify.language.tracing import reported_at
 
@@ -43,7 +44,7 @@ def _run_file(path: Path) -> types.ModuleType:
     # As for a script, the file's neighbours can be imported. They come last, so they shadow nothing.
     sys.path.append(str(path.parent))
     try:
-        with reported_at(str(path)), contextlib.redirect_stdout(sys.stderr):
+        with reported_at(str(path)):
             exec(code, vars(module))
     except SystemExit as error:
         raise BadInput(f"{path}: the file exits when it is loaded") from error
@@ -58,26 +59,42 @@ def file_and_name(reference: str) -> tuple[str, str]:
     return (reference if reference.lower().endswith(".py") else ""), ""
 
 
-def load(reference: str) -> list[Predicate]:
-    file, name = file_and_name(reference)
-    if not file:
-        if reference not in catalogue():
-            raise BadInput(
-                f"there is no predicate {reference!r}.{suggestion(reference, catalogue())} "
-                "`certify list` shows the catalogue; your own are FILE.py or FILE.py:NAME."
-            )
-        return [catalogue()[reference]]
+def _from_catalogue(name: str) -> Predicate:
+    if name not in catalogue():
+        file, colon, rest = name.partition(":")
+        known = [f"{file}.py{colon}{rest}"] if os.path.isfile(f"{file}.py") else list(catalogue())
+        raise BadInput(
+            f"there is no predicate {name!r}.{suggestion(name, known)} "
+            "`certify list` shows the catalogue; your own are FILE.py or FILE.py:NAME."
+        )
+    return catalogue()[name]
+
+
+def _from_file(file: str, name: str) -> list[Predicate]:
     module = _run_file(Path(file))
     bound = {key: value for key, value in vars(module).items() if isinstance(value, Predicate)}
     if name:
         found = {each.__name__: each for each in bound.values()} | bound
         if name not in found:
-            raise BadInput(f"{file} has no predicate {name!r}.{suggestion(name, found)}")
+            hint = suggestion(name, found) or f" It has: {', '.join(found) or 'none'}."
+            raise BadInput(f"{file} has no predicate {name!r}.{hint}")
         return [found[name]]
     own = [each for each in dict.fromkeys(bound.values()) if each.__module__ == module.__name__]
     if not own:
         raise BadInput(f"{file} defines no predicate; decorate a function with @predicate")
     return own
+
+
+def load(reference: str) -> list[Predicate]:
+    file, name = file_and_name(reference)
+    if not file:
+        return [_from_catalogue(reference)]
+    # Standard output is for results, and both a file and its functions may print.
+    with contextlib.redirect_stdout(sys.stderr):
+        found = _from_file(file, name)
+        for each in found:
+            definition_of(each)
+    return found
 
 
 def load_one(reference: str) -> Predicate:

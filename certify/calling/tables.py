@@ -140,12 +140,27 @@ class Table:
         picked = [column for column, key in enumerate(columns) if key]
         if len(set(keys)) == len(keys) and all(columns.count(key) == 1 for key in keys):
             picked = list(map(columns.index, keys))
-        elif separator == " " or len(picked) != len(keys):
+        elif len(picked) != len(keys):
             return ""
+        else:
+            self._refuse_misplaced([columns[column] for column in picked], keys, separator)
+            if separator == " ":
+                return ""
         if picked == list(range(len(columns))):
             return ""
         self._picked, self._count, self._separator = picked, len(columns), separator
         return f"; reading the columns {', '.join(str(column + 1) for column in picked)}"
+
+    def _refuse_misplaced(self, columns: list[str], keys: list[str], separator: str) -> None:
+        """Columns are about to be read in order. One such word between spaces may be part of a title."""
+        misplaced = [at for at, column in enumerate(columns) if column in keys and column != keys[at]]
+        if len(misplaced) > (separator == " "):
+            absent = [name for name, key in zip(self._names, keys, strict=True) if key not in columns]
+            raise BadInput(
+                f"the header has {columns[misplaced[0]]} where a row has {self._names[misplaced[0]]}, and it "
+                f"cannot choose the columns without {absent[0] if absent else 'distinct names'}; "
+                "name every coordinate, or delete the header to read the columns in order"
+            )
 
     def _coordinates(self, line: str) -> list[str]:
         if self._picked:

@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from certify.graph.definition import Definition
 
 
-def _listed(text: str | None, flag: str) -> tuple[str, ...]:
-    items = () if text is None else tuple(item.strip() for item in text.split(","))
+def _listed(texts: tuple[str, ...], flag: str) -> tuple[str, ...]:
+    """A flag that is given again adds to its list."""
+    items = tuple(item.strip() for text in texts for item in text.split(","))
     if not all(items):
         raise BadInput(f"{flag} has an empty item; separate names with single commas")
     return items
@@ -68,9 +69,12 @@ def definitions_named(
 @click.option("--name", metavar="NAME", help="The name of the predicate that --expr gives.")
 @click.option("--args", "declared", metavar="LIST", help="The arguments of --expr, as in a:2,b:2,radius.")
 @click.option("--out", default="proofs", show_default=True, metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--lang", default="c", show_default=True, metavar="LIST", help=f"From {','.join(LANGUAGES)}.")
+@click.option("--lang", multiple=True, metavar="LIST", help=f"From {','.join(LANGUAGES)}. The default is c.")
 @click.option(
-    "--cascade", metavar="LIST", help="The stages to try, in order. The default suits the predicate."
+    "--cascade",
+    multiple=True,
+    metavar="LIST",
+    help="The stages to try, in order. The default suits the predicate.",
 )
 @click.option("--bound", type=float, metavar="B", help="The largest input that the stage static decides.")
 @click.option("--input", "input_type", type=click.Choice(INPUT_TYPES), default="float64", show_default=True)
@@ -83,8 +87,8 @@ def command(
     name: str | None,
     declared: str | None,
     out: Path,
-    lang: str,
-    cascade: str | None,
+    lang: tuple[str, ...],
+    cascade: tuple[str, ...],
     bound: float | None,
     input_type: str,
     rounding: str,
@@ -113,7 +117,7 @@ def command(
     from certify.cli.summary import as_data, as_text
     from certify.stages.cascade import checked
 
-    languages = tuple(dict.fromkeys(_listed(lang, "--lang")))
+    languages = tuple(dict.fromkeys(_listed(lang, "--lang"))) or Options().languages
     options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding)
     if options.cascade:
         checked(options.cascade, options)
@@ -125,7 +129,7 @@ def command(
         bundle = build(definition, options, prover, source)
         prove(bundle, prover)
         proved.append((bundle, prove_in_coq(bundle) if coq else []))
-    stored = [(bundle, store(bundle, out), in_coq) for bundle, in_coq in proved]
+    stored = [(bundle, *store(bundle, out), in_coq) for bundle, in_coq in proved]
     if as_json:
         click.echo(json.dumps({"bundles": [as_data(*each) for each in stored]}, indent=2))
     else:

@@ -26,6 +26,9 @@ def _shape(program: Program) -> str:
     if len(tests) == 1 and is_polynomial(tests[0].expression) and (shape := shape_of(tests[0].expression)):
         kind = "homogeneous polynomial" if shape.homogeneous else "polynomial"
         return f"a {kind} of degree {shape.degree} with {counted(shape.terms, 'term')}"
+    if not tests:
+        answer = program.definition.decision.run(lambda _: 0)
+        return "no input has a sign" if answer is None else f"the constant {answer}"
     return counted(len(tests), "sign test")
 
 
@@ -55,7 +58,7 @@ def _call(program: Program, language: str) -> str:
     }[language]
 
 
-def as_text(bundle: Bundle, folder: Path, in_coq: list[str]) -> str:
+def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str]) -> str:
     program, stages = bundle.plan.program, bundle.plan.stages
     scripts, theorems = bundle.files_ending(".gappa"), bundle.files_ending(".v")
     topics = {claim.topic for stage in stages for claim in stage.claims.values()}
@@ -72,6 +75,8 @@ def as_text(bundle: Bundle, folder: Path, in_coq: list[str]) -> str:
         rows["proved"].append(f"by Coq, for all finite inputs: {', '.join(in_coq)}")
     counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
     rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
+    if dropped := [file for file in removed if file.endswith(CODE_SUFFIXES)]:
+        rows["removed"] = [f"{', '.join(dropped)}, as --lang no longer has their language"]
     rows["call"] = [_call(program, language) for language in program.options.languages]
     lines = [
         f"  {'' if at else title:<13}{line}" for title, row in rows.items() for at, line in enumerate(row)
@@ -79,7 +84,7 @@ def as_text(bundle: Bundle, folder: Path, in_coq: list[str]) -> str:
     return "\n".join([f"{bundle.name}: {_shape(program)}", *lines])
 
 
-def as_data(bundle: Bundle, folder: Path, in_coq: list[str]) -> dict[str, Any]:
+def as_data(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str]) -> dict[str, Any]:
     stages = [
         {key: stage[key] for key in ("name", "constants", "proofs")} for stage in bundle.certificate["stages"]
     ]
@@ -88,6 +93,7 @@ def as_data(bundle: Bundle, folder: Path, in_coq: list[str]) -> dict[str, Any]:
         "predicate": bundle.name,
         "stages": stages,
         "files": list(bundle.files),
+        "removed": removed,
         "gappa": bundle.files_ending(".gappa"),
         "coq": in_coq,
     }

@@ -152,5 +152,8 @@ active: ContextVar[Session | None] = ContextVar("certify_session", default=None)
 def current() -> Session:
     session = active.get()
     if session is None:
-        raise BadInput("points, traced values, det, dot, cross and norm2 work only inside a predicate")
+        raise BadInput(
+            "points, traced values, det, dot, cross and norm2 work only inside a predicate; "
+            "call one with tuples, lists or arrays"
+        )
     return session

@@ -26,6 +26,8 @@ def argument_of(name: str, annotation: object) -> Argument:
 
 def staged(arguments: Sequence[Argument], stages: Stages | None) -> tuple[Argument, ...]:
     """Checks the arguments and gives each its stage."""
+    if isinstance(stages, set | frozenset):
+        raise BadInput("a set has no order; list the stages in the order that they arrive")
     if stages is not None:
         groups = [[group] if isinstance(group, str) else list(group) for group in stages]
         listed = [name for group in groups for name in group]

@@ -110,6 +110,9 @@ def define_from_sympy(
             expression = expression.as_expr()
         if not isinstance(expression, sympy.Expr):
             raise BadInput(f"from_sympy takes a SymPy expression, not a {type(expression).__name__}")
+        listed = arguments.values() if isinstance(arguments, Mapping) else arguments
+        if any(isinstance(each, set | frozenset) for each in (arguments, *listed)):
+            raise BadInput("a set has no order; list the arguments and their coordinates in the order wanted")
         groups = dict(arguments) if isinstance(arguments, Mapping) else _name_groups(arguments)
         points = {key: list(group) for key, group in groups.items() if not isinstance(group, sympy.Symbol)}
         symbols = [symbol for key, group in groups.items() for symbol in points.get(key, [group])]
@@ -198,7 +201,8 @@ def define_from_text(text: str, name: str, declared: str | None = None) -> Defin
             try:
                 stack.append(_run_step(step, stack, values))
             except (BadInput, TypeError) as error:
-                raise syntax.error_at(step.column, str(error)) from error
+                advice = "; declare points with --args, as in a:2,b:2" * ("single number" in str(error))
+                raise syntax.error_at(step.column, f"{error}{advice * (not declared)}") from error
         return _regrouped_sign(stack.pop())
 
     return replace(trace(function, name, "", arguments, place), doc=f"The sign of {' '.join(text.split())}")

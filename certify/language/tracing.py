@@ -19,6 +19,10 @@ from certify.language.signs import Sign
 from certify.language.values import Point, Scalar
 
 PACKAGE = str(Path(__file__).parent.parent) + os.sep
+_PATHS = (
+    "paths. Each min, max, abs or if that does not return doubles them; "
+    "compare the candidates in pairs, and return at the first test that fails"
+)
 
 
 @dataclass
@@ -84,7 +88,7 @@ def _explore(function: Callable[..., Any], arguments: Sequence[Argument], sessio
             session.points[argument.name] = [each.node for each in value]
     answers: list[bool] = []
     for paths in count(1):
-        limits.require_within(paths, limits.MAX_PATHS, "paths")
+        limits.require_within(paths, limits.MAX_PATHS, _PATHS)
         session.start_path(answers)
         try:
             outcome = _outcome(function(*values), session)
