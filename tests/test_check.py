@@ -8,6 +8,7 @@ from bundles import edit_certificate, forge, invoke, snapshot
 
 from certify.bundle.comments import meaningful_lines
 from certify.bundle.reading import derive
+from certify.errors import ProofFailed
 from certify.stages import cascade, thresholds
 
 HEADER, SCRIPT = "orient2d.h", "semi_static_steps.gappa"
@@ -106,6 +107,18 @@ def test_a_constant_that_is_altered_everywhere_fails_in_gappa(bundle):
 def test_an_altered_certificate_fails(bundle, edit):
     edit_certificate(bundle, edit)
     assert "FAILED" in failure(bundle)
+
+
+def test_every_key_of_a_certificate_is_needed(original):
+    data = json.loads((original / "certificate.json").read_text())
+    parts = [data, data["options"], data["definition"], data["definition"]["decision"], *data["stages"]]
+    for part in parts:
+        for key in list(part):
+            value = part.pop(key)
+            with pytest.raises(ProofFailed, match=r"certificate\.json"):
+                derive(json.dumps(data))
+            part[key] = value
+    assert derive(json.dumps(data))[0].name == "orient2d"
 
 
 def test_code_that_the_certificate_has_dropped_fails(bundle):

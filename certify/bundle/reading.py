@@ -104,7 +104,7 @@ def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
     except BadInput as error:
         raise ProofFailed(f"{CERTIFICATE}: {error}") from None
     for key, value in bundle.certificate.items():
-        if stored[key] != value if key != "sha256" else stored[key].keys() != value.keys():
+        if stored.get(key) != value if key != "sha256" else stored[key].keys() != value.keys():
             raise ProofFailed(f"{CERTIFICATE}: its {key!r} is not what the rest of it gives")
     return bundle, stored
 

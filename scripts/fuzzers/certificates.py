@@ -1,7 +1,7 @@
 """A certificate, from its text to every file that `certify check` derives from it.
 
 Most edits of JSON's bytes only break its syntax. So what follows a NUL is a list of edits to the parsed data:
-each three bytes pick a place, and what to put there.
+each three bytes pick a place, and what to put there or that it goes.
 """
 
 import json
@@ -12,6 +12,7 @@ from certify.provers.gappa import require_satisfiable
 
 ROOT = Path(__file__).resolve().parents[2]
 SECONDS = 30
+FIRST_DELETION = 224
 NAMES = ("orient2d", "side_of_plane", "orient2d_sos", "orient2d_intersection", "compare_weighted_distance")
 PATHS = [
     *(ROOT / "proofs" / name / "certificate.json" for name in NAMES),
@@ -52,7 +53,10 @@ def edited(edits):
     for high, low, choice in list(zip(edits[1::3], edits[2::3], edits[3::3], strict=False))[:6]:
         found = list(places(data))
         parent, key = found[(256 * high + low) % len(found)]
-        parent[key] = json.loads(json.dumps(VALUES[choice % len(VALUES)]))
+        if choice >= FIRST_DELETION:
+            del parent[key]
+        else:
+            parent[key] = json.loads(json.dumps(VALUES[choice % len(VALUES)]))
     return json.dumps(data)
 
 
