@@ -163,6 +163,25 @@ def test_ctrl_c_ends_parallel_proofs(bin_folder):
     eventually(lambda: all_ended(pids))
 
 
+def test_ctrl_c_is_heard_though_another_thread_receives_it(bin_folder, monkeypatch):
+    monkeypatch.setenv("CERTIFY_TIMEOUT", "30")
+    hang, pids = hanging(bin_folder)
+    tools.executable(bin_folder / "gappa", hang)
+    code = """import signal, sys, threading
+from certify.provers.runner import find_runner
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def receive():
+    sys.stdin.read()
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+threading.Thread(target=receive).start()
+list(find_runner().run_all([""]))"""
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
+        eventually(lambda: pids.exists() and pids.read_text())
+        assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
+    eventually(lambda: all_ended(pids))
+
+
 def test_endless_output_is_cut_off(bin_folder):
     tools.executable(bin_folder / "gappa", "yes")
     with pytest.raises(ProofFailed, match="more than 4 MiB"):

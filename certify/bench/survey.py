@@ -1,9 +1,7 @@
 """Measures cascades on workloads, in the terms of Li, Pion and Yap's survey, and picks the fastest."""
 
 import contextlib
-import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from statistics import geometric_mean
 
@@ -16,6 +14,7 @@ from certify.errors import BadInput
 from certify.graph.definition import Definition
 from certify.program.options import Options
 from certify.provers.gappa import Gappa
+from certify.provers.parallel import cores, in_parallel
 
 __all__ = ["Measurement", "Survey", "survey"]
 
@@ -103,9 +102,9 @@ def survey(
     codes = {code.cascade: code for code in (*tried, exact)}
 
     progress("compiling")
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        built = pool.map(library, [plain_source(definition), *(code.source for code in codes.values())])
-        loops = dict(zip(["plain", *codes], (each.branching for each in built), strict=True))
+    sources = [plain_source(definition), *(code.source for code in codes.values())]
+    built = list(in_parallel(library, sources, cores(len(sources))))
+    loops = dict(zip(["plain", *codes], (each.branching for each in built), strict=True))
 
     measured: dict[str, dict[str, Measurement]] = {code.cascade: {} for code in asked or [default]}
     nanoseconds: dict[str, dict[str, float]] = {cascade: {} for cascade in codes}

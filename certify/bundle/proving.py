@@ -1,12 +1,10 @@
 """Runs the provers on the files of a bundle."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-
 from certify.bundle.building import Bundle
 from certify.provers.coq import check_with_coq
 from certify.provers.coq_build import coq_flags
 from certify.provers.gappa import Gappa
+from certify.provers.parallel import cores, in_parallel
 
 
 def prove(bundle: Bundle, prover: Gappa) -> None:
@@ -19,9 +17,5 @@ def prove_in_coq(bundle: Bundle) -> list[str]:
     """The files that Coq has checked. A cascade without a filter that the library covers has none."""
     coq_flags()
     files = bundle.files_ending(".v")
-    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
-    try:
-        list(pool.map(lambda file: check_with_coq(file, bundle.files[file]), files))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    list(in_parallel(lambda file: check_with_coq(file, bundle.files[file]), files, cores(4)))
     return files

@@ -7,14 +7,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 from certify.cache import cache_folder
 from certify.errors import BadInput, MissingTool, ProofFailed
+from certify.provers.parallel import cores, in_parallel
 
 __all__ = ["LIBRARY", "coq_flags", "run_coqc"]
 
@@ -104,23 +105,30 @@ def _install(sources: dict[str, str], folder: Path) -> None:
 
 def _compile_in_order(sources: dict[str, str], folder: Path) -> None:
     required = re.compile(r"^From Certify Require(?: Import| Export)? ([\w\s]+)\.", re.MULTILINE)
-    order = TopologicalSorter(
-        {name: " ".join(required.findall(text)).split() for name, text in sources.items()}
-    )
-    order.prepare()
-    running: set[Future[str]] = set()
-    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
-        while order.is_active():
-            running |= {pool.submit(_compile, name, folder) for name in order.get_ready()}
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            order.done(*(each.result() for each in finished))
+    needs = {name: " ".join(required.findall(text)).split() for name, text in sources.items()}
+    ended = {name: threading.Event() for name in sources}
+    slots, abandoned = threading.Semaphore(cores(4)), threading.Event()
+
+    def compile_when_ready(name: str) -> None:
+        try:
+            for each in needs[name]:
+                ended[each].wait()
+            with slots:
+                if not abandoned.is_set():
+                    _compile(name, folder)
+        except BaseException:
+            abandoned.set()
+            raise
+        finally:
+            ended[name].set()
+
+    list(in_parallel(compile_when_ready, TopologicalSorter(needs).static_order(), len(sources), abandoned))
 
 
-def _compile(name: str, folder: Path) -> str:
+def _compile(name: str, folder: Path) -> None:
     result = run_coqc(["-noglob", "-Q", ".", "Certify", f"{name}.v"], folder)
     if result.returncode:
         if re.search(r"Cannot find a physical path.*Flocq", result.stderr, re.DOTALL):
             raise MissingTool(f"Coq cannot find Flocq: {_INSTALL}")
         said = result.stderr.strip()[-1000:] or f"coqc ended with status {result.returncode}"
         raise MissingTool(f"this Coq cannot compile the library: {_INSTALL}\n{said}")
-    return name

@@ -7,11 +7,11 @@ import shutil
 import threading
 import uuid
 from collections.abc import Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from certify.cache import cache_folder
 from certify.errors import BadInput, CertifyError, MissingTool
+from certify.provers.parallel import cores, in_parallel
 from certify.provers.process import run_limited
 
 __all__ = ["RUNNERS", "Runner", "find_runner"]
@@ -47,12 +47,7 @@ class Runner:
     def run_all(self, scripts: Iterable[str]) -> Generator[tuple[int, str], None, None]:
         """Runs scripts in parallel and yields in order. Ctrl-C, an error or `close()` ends them all."""
         abandoned = threading.Event()
-        pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
-        try:
-            yield from pool.map(lambda script: self._start([], script, abandoned), scripts)
-        finally:
-            abandoned.set()
-            pool.shutdown(cancel_futures=True)
+        return in_parallel(lambda script: self._start([], script, abandoned), scripts, cores(8), abandoned)
 
     def version(self) -> str:
         status, output = self._start(["--version"], "")
