@@ -201,8 +201,10 @@ def define_from_text(text: str, name: str, declared: str | None = None) -> Defin
             try:
                 stack.append(_run_step(step, stack, values))
             except (BadInput, TypeError) as error:
-                advice = "; declare points with --args, as in a:2,b:2" * ("single number" in str(error))
-                raise syntax.error_at(step.column, f"{error}{advice * (not declared)}") from error
+                cause = str(error)
+                if not declared and "single number" in cause:
+                    cause += "; declare points with --args, as in a:2,b:2"
+                raise syntax.error_at(step.column, cause) from error
         return _regrouped_sign(stack.pop())
 
     return replace(trace(function, name, "", arguments, place), doc=f"The sign of {' '.join(text.split())}")
