@@ -1,6 +1,7 @@
 """Headers as C programs use them: together, staged, in batches, inlined, and with awkward names."""
 
 import itertools
+import math
 import random
 import subprocess
 from dataclasses import replace
@@ -14,8 +15,10 @@ from harness_c import Config, Refused, compile_programs, run_source
 from programs import program_of
 
 from certify import Point2, Point3, Scalar, det, dot, norm2, predicate, predicates, sign, sqrt
+from certify.calling.predicate import definition_of
 from certify.errors import BadInput
 from certify.targets.c import render
+from certify.targets.c.caches import Caches
 from certify.targets.c.lanes import vector_filters
 
 
@@ -71,6 +74,62 @@ def test_slow_work_is_done_when_needed_and_then_kept():
     }
     """
     run_source(source, render(program_of(predicates.side_of_plane)))
+
+
+def test_each_adaptive_phase_does_its_early_work_when_needed_and_keeps_it():
+    source = """
+    #include <string.h>
+    static const char *decider;
+    #define CERTIFY_TRACE(stage) decider = stage
+    #include "side_of_plane.h"
+    static certify_side_of_plane_stage1 plane;
+    static double *const kept = plane.cfy_cache.kept1;
+    static int gives(const double *q, int sign, const char *stage, int phases) {
+      return certify_side_of_plane_apply(&plane, q) == sign && !strcmp(decider, stage) && kept[0] == phases;
+    }
+    int main(void) {
+      const double a[] = {0, 0, 0x1p-60}, b[] = {1, 0, 1}, c[] = {0, 1, 1};
+      const double above[] = {0, 0, 1}, just_above[] = {1, 1, 2};
+      certify_side_of_plane_bind1(&plane, a, b, c);
+      if (!gives(above, 1, "adaptive A", 0)) return 1;
+      if (!gives(just_above, 1, "adaptive C", 1)) return 2;
+      if (!gives(b, 0, "adaptive D", 2)) return 3;
+      if (!gives(just_above, 1, "adaptive C", 2) || !gives(c, 0, "adaptive D", 2)) return 4;
+      memset(kept + 1, 0, sizeof plane.cfy_cache.kept1 - sizeof *kept);
+      if (!gives(b, 0, "adaptive D", 2)) return 5;
+      for (size_t i = 1; i < sizeof plane.cfy_cache.kept1 / sizeof *kept; i++) {
+        if (kept[i] != 0) return 6;  // It did the early work again.
+      }
+      return 0;
+    }
+    """
+    run_source(source, render(program_of(predicates.side_of_plane, **alone("adaptive"))))
+
+
+@pytest.mark.parametrize(
+    ("name", "stage"),
+    [
+        *((name, "adaptive") for name in ("orient3d", "incircle", "insphere", "power2d", "orient2d_sos")),
+        ("compare_weighted_distance", "exact"),
+        ("compare_paths", "exact"),
+    ],
+)
+def test_kept_work_serves_many_hard_calls(name, stage):
+    plain = getattr(predicates, name)
+    first, *early = definition_of(plain).arguments
+    groups = [tuple(each.name for each in early), (first.name,)]
+    staged = predicate(stages=groups, perturb=name.endswith("_sos"))(
+        getattr(predicates, name.removesuffix("_sos"))._function
+    )
+    program = replace(program_of(staged, **alone(stage)), name=name)
+    assert Caches(program).members
+    rows, size = [], first.size
+    for row in cases(name)[0][::3]:
+        late, bound = row[:size], row[size:]
+        nudged = [math.nextafter(late[0], 0), *late[1:]]
+        rows += [[*each, *bound] for each in (nudged, late, bound[:size], nudged, late)]
+    binary = compile_programs([program], Config(flags=("-O0", "-fsanitize=address")))
+    assert not mistakes(binary, name, rows, [oracle.sign_of(name, row) for row in rows])
 
 
 @pytest.mark.parametrize("lanes", [8, 4, 1])

@@ -8,7 +8,7 @@ import random
 import re
 from collections import Counter
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 from harness_c import ROUNDINGS, Config, compile_programs
@@ -60,9 +60,19 @@ def program_of(seed):
     return bundle.plan.program
 
 
+def with_states_reused(rows, program):
+    """After each row, its early arguments meet another row's late ones, and then its own again."""
+    last = program.definition.stage_count - 1
+    is_late = [each.stage == last for each in program.definition.arguments for _ in range(each.size)]
+    for row, other in pairwise(rows):
+        mixed = [theirs if late else own for own, theirs, late in zip(row, other, is_late, strict=True)]
+        yield from (row, mixed, row)
+
+
 def faults(binary, case, program, seen):
     options, name = program.options, program.name
     rows = case.hard_rows(ROWS, options.input_type)
+    rows = list(with_states_reused(rows, program)) if program.staging else rows
     expected = [case.sign_of(row) for row in rows]
     seen.update(expected)
     entries = [binary.signs, binary.filter_signs, binary.batch_signs] + [binary.staged_signs] * bool(

@@ -29,11 +29,10 @@ class Call:
 
 @dataclass(frozen=True)
 class Apply:
-    """The result of an arithmetic routine on these floats. A staged program may keep work in `cache`."""
+    """The result of an arithmetic routine on these floats. A staged program may keep early work."""
 
     routine: str
     operands: tuple[Node, ...]
-    cache: str | None = None
 
 
 @dataclass(frozen=True)

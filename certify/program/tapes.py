@@ -1,6 +1,6 @@
 """Exact evaluations as tables of instructions over one fixed workspace, so that no heap is needed."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,16 +25,21 @@ class Instruction(NamedTuple):
 
 @dataclass(frozen=True)
 class Tape:
-    """The first `early` instructions need only early arguments, and leave all that the rest need of them
-    in the first `kept` cells. `ends[i]` instructions have run once `results[i]` holds the i-th root."""
+    """The instructions come in one phase for each root. Phase i stops at `ends[i]`, with its root in
+    `results[i]`. Its instructions before `early[i]` need only early arguments, and leave all that is
+    needed of them in the first `kept` cells, so that a later call can skip them."""
 
     instructions: tuple[Instruction, ...]
     constants: tuple[float, ...]
     cells: int
     results: tuple[int, ...]
     ends: tuple[int, ...]
-    early: int
+    early: tuple[int, ...]
     kept: int
+
+    @property
+    def starts(self) -> tuple[int, ...]:
+        return (0, *self.ends[:-1])
 
 
 class _Workspace:
@@ -63,46 +68,75 @@ class _Workspace:
         self.gaps = merged
 
 
+def _kept(roots: Sequence[Node], early_inputs: Container[int]) -> list[list[Node]]:
+    """For each root, the early operations that it is the first to need, and that outlive its early part."""
+    is_early: dict[Node, bool] = fold(
+        roots, lambda node, operands: node.index in early_inputs if node.op == "input" else all(operands)
+    )
+    phase = {node: number for number in reversed(range(len(roots))) for node in walk([roots[number]])}
+    wanted = [
+        operand
+        for node in walk(roots)
+        for operand in node.operands
+        if not is_early[node] or phase[node] != phase[operand]
+    ]
+    # Loading a leaf again is as cheap as keeping it.
+    kept = dict.fromkeys(node for node in [*wanted, *roots] if is_early[node] and node.operands)
+    return [[node for node in kept if early_inputs and phase[node] == number] for number in range(len(roots))]
+
+
+class _Part:
+    """Nodes that run in this order. They share only `kept` values with other parts, which may be skipped."""
+
+    def __init__(self, nodes: Sequence[Node], kept: Mapping[Node, int]) -> None:
+        self.last_use = {operand: node for node in nodes for operand in node.operands}
+        self.offsets = dict(kept)
+
+
 def schedule(
     roots: Sequence[Node], cells_of: Callable[[Node], int], early_inputs: Container[int] = ()
 ) -> Tape:
     """No instruction's target overlaps its operands, and results are never overwritten."""
-    is_early: dict[Node, bool] = fold(
-        roots, lambda node, operands: node.index in early_inputs if node.op == "input" else all(operands)
-    )
-    # Loading a leaf again is as cheap as keeping it.
-    late_users = [node for node in walk(roots) if not is_early[node]]
-    wanted = [operand for node in late_users for operand in node.operands] + list(roots)
-    kept = list(dict.fromkeys(node for node in wanted if is_early[node] and node.operands and early_inputs))
-    early, late = walk(kept), [node for node in walk(roots, set(kept)) if node not in kept]
-
-    workspace = _Workspace()
-    offsets = {node: workspace.take(cells_of(node)) for node in kept}
+    workspace, kept_by_phase = _Workspace(), _kept(roots, early_inputs)
+    kept = {node: workspace.take(cells_of(node)) for own in kept_by_phase for node in own}
     kept_cells, lasting = workspace.size, {*kept, *roots}
     constants = list(dict.fromkeys(float(node.number) for node in walk(roots) if node.op == "constant"))
-    instructions, ends = [], {}
-    for part in (early, late):
-        last_use = {operand: node for node in part for operand in node.operands}
-        for node in part:
+    instructions: list[Instruction] = []
+
+    def emit(nodes: Sequence[Node], part: _Part) -> int:
+        for node in nodes:
             if node not in kept:
-                offsets[node] = workspace.take(cells_of(node))
-            sources = [offsets[operand] for operand in node.operands]
+                part.offsets[node] = workspace.take(cells_of(node))
+            sources = [part.offsets[operand] for operand in node.operands]
             if not sources:
                 sources = [node.index if node.op == "input" else constants.index(float(node.number)), 0]
-            instructions.append(Instruction(OPCODES.index(node.op), offsets[node], *sources))
-            ends[node] = len(instructions)
+            instructions.append(Instruction(OPCODES.index(node.op), part.offsets[node], *sources))
             for operand in dict.fromkeys(node.operands):
-                if last_use[operand] is node and operand not in lasting:
-                    workspace.release(offsets[operand], cells_of(operand))
+                if part.last_use[operand] is node and operand not in lasting:
+                    workspace.release(part.offsets[operand], cells_of(operand))
+        return len(instructions)
+
+    late = _Part(_above(roots, kept), kept)
+    early_ends, ends, kept_so_far = [], [], set[Node]()
+    for root, own in zip(roots, kept_by_phase, strict=True):
+        early = _above(own, kept_so_far)
+        early_ends.append(emit(early, _Part(early, kept)))
+        ends.append(emit(_above([root], late.offsets), late))
+        kept_so_far.update(own)
+    results = tuple(late.offsets[root] for root in roots)
     return Tape(
         tuple(instructions),
         tuple(constants),
         workspace.size,
-        tuple(offsets[root] for root in roots),
-        tuple(max(ends[root], len(early)) for root in roots),
-        len(early),
+        results,
+        tuple(ends),
+        tuple(early_ends),
         kept_cells,
     )
+
+
+def _above(roots: Sequence[Node], known: Container[Node]) -> list[Node]:
+    return [node for node in walk(roots, known) if node not in known]
 
 
 class _Span(NamedTuple):

@@ -8,7 +8,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from certify.graph.arithmetic import ZERO
-from certify.graph.nodes import Node, count_operations, fold, input_node, make, substitute, variable, walk
+from certify.graph.nodes import (
+    Node,
+    count_operations,
+    fold,
+    input_node,
+    inputs_of,
+    make,
+    substitute,
+    variable,
+    walk,
+)
 from certify.program.claims import Claim, Goal, Lemma
 from certify.program.dyadic import two_to
 from certify.program.filters import FloatFilter
@@ -137,7 +147,7 @@ def _expansion_cells(roots: list[Node]) -> dict[Node, int]:
     return {node: 1 + count for node, count in fold(roots, length).items()}
 
 
-def _later_phases(form: Node, ledger: Ledger) -> Solution:
+def _later_phases(task: Task, form: Node, ledger: Ledger) -> Solution:
     value, operands = renumbered(form)
     atoms = atoms_of(value)
     heads = {atom: input_node(number) for number, atom in enumerate(atoms)}
@@ -197,7 +207,14 @@ def _later_phases(form: Node, ledger: Ledger) -> Solution:
     ranged = prove_range(ledger, corners, {"least": -1, "most": 1}, "input_range")
     claims += [replace(claim, template="expansions") for claim in ranged]
     phase_b, phase_c = (with_constants(each, ledger) for each in filters)
-    tape = schedule(roots, _expansion_cells(roots).__getitem__)
+    early_operands = {input_node(number) for number, node in enumerate(operands) if task.is_early(node)}
+    early = {
+        len(atoms) * half + number
+        for half in range(2)
+        for number, atom in enumerate(atoms)
+        if early_operands.issuperset(inputs_of(atom))
+    }
+    tape = schedule(roots, _expansion_cells(roots).__getitem__, early if early_operands else ())
     least, most = ledger.symbols["least"], ledger.symbols["most"]
     routine = ExpansionRoutine(len(operands), least, most, tuple(atoms), CAPACITY, tape, phase_b, phase_c)
     return Solution(routine=routine, operands=operands, claims=tuple(claims))
@@ -210,5 +227,5 @@ def solve(task: Task, ledger: Ledger) -> Solution:
     small = form.degree <= MAX_DEGREE and count_operations(form) <= MAX_OPERATIONS
     if ledger.choice("phases", ("A", "ABCD"), lambda: "ABCD" if small else "A") == "A":
         return first
-    later = _later_phases(form, ledger)
+    later = _later_phases(task, form, ledger)
     return replace(first, routine=later.routine, operands=later.operands, claims=first.claims + later.claims)

@@ -47,7 +47,7 @@ class _Assembly:
         self.labels = tasks[0].labels if tasks else {}
         self.routines: dict[Routine, str] = {}
         self._routine_names = Namer(["filter", "batch", "apply"])
-        self.exact = ExactSigns(self.register, self.namer)
+        self.exact = ExactSigns(self.register, self.namer, lambda node: tasks[0].is_early(node))
         self.first_test = next(iter(tests_of(definition.decision.steps[-1])), None)
 
     def register(self, stem: str, routine: Routine) -> str:
@@ -80,11 +80,7 @@ class _Assembly:
         form = min(self.tasks[number].forms, key=count_operations)
         if not is_polynomial(form):
             return [*self.finite_check(inputs_of(form)), Return(self.exact.of(form))]
-        last = self.definition.stage_count - 1
-        sign = self.exact.of_polynomial(
-            form, lambda node: self.inputs[node.index].argument.stage < last, f"kept{number + 1}"
-        )
-        return [Return(sign)]
+        return [Return(self.exact.of_polynomial(form))]
 
     def resolution(self, number: int) -> Resolution:
         """A leading filter runs inline, and all the rest in a function of its own."""
@@ -117,8 +113,10 @@ class _Assembly:
             return None
         nodes = over_doubles(tie_break.decision, self.options)
         expressions = [nodes[test.expression] for test in tie_break.decision.tests]
+        # Sorting moves late points to early places, so nothing can be kept.
+        exact = ExactSigns(self.register, self.namer)
         resolutions = [
-            Resolution(None, _order(each) if is_atom(each) else self.exact.of(each)) for each in expressions
+            Resolution(None, _order(each) if is_atom(each) else exact.of(each)) for each in expressions
         ]
         body = Lowering(tie_break.decision, resolutions, {}, self.namer()).body()
         comment = "The first coefficient of the perturbed polynomial that is not zero."

@@ -25,22 +25,28 @@ from certify.stages.task import renumbered
 
 
 class ExactSigns:
-    """Builds the routines for exact signs. `register(stem, routine)` stores one and gives its name."""
+    """Builds the routines for exact signs. `register(stem, routine)` stores one and gives its name.
 
-    def __init__(self, register: Callable[[str, Routine], str], namer: Callable[[], Namer]) -> None:
-        self._register, self._namer = register, namer
+    Work on inputs for which `is_early` holds may be kept from one call to the next.
+    """
+
+    def __init__(
+        self,
+        register: Callable[[str, Routine], str],
+        namer: Callable[[], Namer],
+        is_early: Callable[[Node], bool] = lambda _: False,
+    ) -> None:
+        self._register, self._namer, self._is_early = register, namer, is_early
         self._known: dict[Node, SignValue] = {}
         self._operations = 0
 
-    def of_polynomial(
-        self, root: Node, is_early: Callable[[Node], bool] | None = None, cache: str = ""
-    ) -> Apply:
+    def of_polynomial(self, root: Node) -> Apply:
         polynomial, operands = renumbered(with_double_constants(root))
-        early = {number for number, node in enumerate(operands) if is_early and is_early(node)}
+        early = {number for number, node in enumerate(operands) if self._is_early(node)}
         tape = big_number_tape(polynomial, early)
         limits.require_within(tape.cells * LIMB_BITS // 8, limits.MAX_STACK_BYTES, "bytes of stack")
         name = self._register("exact", ExactRoutine(len(operands), polynomial, tape))
-        return Apply(name, operands, cache if tape.kept else None)
+        return Apply(name, operands)
 
     def of(self, root: Node) -> SignValue:
         """The inputs are finite, and `root` is defined at them."""

@@ -35,6 +35,10 @@ class Task:
     def stage_of(self, node: Node) -> int:
         return max((self.inputs[each.index].argument.stage for each in inputs_of(node)), default=0)
 
+    def is_early(self, node: Node) -> bool:
+        """Whether it is known before the last group of a staged predicate's arguments."""
+        return self.stage_of(node) < max(each.argument.stage for each in self.inputs)
+
 
 @dataclass(frozen=True)
 class Solution:

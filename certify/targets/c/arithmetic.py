@@ -30,6 +30,7 @@ _INTEGER_CALLS = {
     **{op: f"cfy1_{op}({{}})" for op in ("widen", "carry", "low", "narrow")},
 }
 _WIDE_RESULTS = ("product", "widen", "wide_add", "wide_sub", "carry")
+_PHASES = ("phase_b", "phase_d")
 _GIVE_UP = "return CERTIFY_UNKNOWN;"
 
 
@@ -117,6 +118,7 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
     namer = Namer(
         [
             *places,
+            *_PHASES,
             "cache",
             "constants",
             "estimate",
@@ -125,7 +127,6 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
             "scratch",
             "steps",
             "sum",
-            "tape",
             "work",
         ]
     )
@@ -133,10 +134,11 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
     def phase(filter: FloatFilter) -> list[str]:
         return scope.body(attempt(filter, {}, namer))
 
-    def expand(start: int, result: int) -> list[str]:
-        steps = f"{start}, {tape.ends[result]}, {tape.results[result]}"
+    def expand(number: int) -> list[str]:
+        count = tape.ends[number] - tape.starts[number]
+        steps = f"&{_PHASES[number]}, {number + 1}, {count}, {tape.results[number]}"
         return [
-            f"sum = cfy1_expand(&tape, {steps}, {routine.capacity}, parts, work, cache, scratch);",
+            f"sum = cfy1_expand({steps}, {routine.capacity}, parts, work, cache, scratch);",
             f"if (!sum) {_GIVE_UP}",
         ]
 
@@ -146,16 +148,16 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
     read = {node.name for node in walk(routine.phase_b.roots + routine.phase_c.roots)}
     limits = f"{scope.expression(routine.least)}, {scope.expression(routine.most)}"
     return [
-        *tables(tape, "double"),
+        *tables(tape, "double", _PHASES),
         f"double parts[{2 * count}], scratch[{9 * routine.capacity + 9}];",
         "const double *sum;",
         f"if (!cfy1_can_expand(in, {routine.arity}, {limits})) {_GIVE_UP}",
         *(_split(atom, number, count) for number, atom in enumerate(routine.atoms)),
-        *expand(0, 0),
+        *expand(0),
         *block(f"if (cfy1_all_zero(parts + {count}, {count}))", settle(routine.phase_b.label)),
         *(f"const double {name} = cfy1_{name}(sum);" for name in ("estimate", "rest") if name in read),
         *phase(routine.phase_b),
         *phase(routine.phase_c),
-        *expand(tape.ends[0], 1),
+        *expand(1),
         *settle("adaptive D"),
     ]

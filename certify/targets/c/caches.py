@@ -30,7 +30,7 @@ class Caches:
     def _gather(self, body: Sequence[Statement]) -> bool:
         values = list(sign_values(body))
         for value in values:
-            if isinstance(value, Apply) and value.cache and value not in self._names:
+            if isinstance(value, Apply) and value not in self._names:
                 routine = self._routines[value.routine]
                 if isinstance(routine, ExactRoutine | ExpansionRoutine) and routine.tape.kept:
                     name = self._names[value] = f"kept{len(self._names) + 1}"

@@ -1,5 +1,6 @@
 """A tape as C tables, for the interpreters of the runtime."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -33,18 +34,18 @@ def with_fused_loads(tape: Tape) -> Tape:
         tape,
         instructions=tuple(step for step, kept in zip(steps, stays, strict=True) if kept),
         ends=tuple(before[end] for end in tape.ends),
-        early=before[tape.early],
+        early=tuple(before[end] for end in tape.early),
     )
 
 
-def tables(tape: Tape, cell_type: str) -> list[str]:
-    """Declares `tape`, and its workspace `work`."""
+def tables(tape: Tape, cell_type: str, phases: Sequence[str] = ("tape",)) -> list[str]:
+    """Declares a tape for each of `phases`, and their workspace `work`."""
     steps = ["{" + ",".join(map(str, step)) + "}" for step in tape.instructions]
     constants = [*map(literal, tape.constants)]
-    members = ["steps", "constants" if constants else "NULL", str(tape.early), str(tape.kept)]
-    return [
-        *listed("static const cfy1_step steps[] = {", steps, "};"),
-        *(listed("static const double constants[] = {", constants, "};") if constants else []),
-        *listed("const cfy1_tape tape = {", members, "};"),
-        f"{cell_type} work[{tape.cells}];",
-    ]
+    lines = listed("static const cfy1_step steps[] = {", steps, "};")
+    lines += listed("static const double constants[] = {", constants, "};") if constants else []
+    for name, start, early in zip(phases, tape.starts, tape.early, strict=True):
+        first = f"steps + {start}" if start else "steps"
+        members = [first, "constants" if constants else "NULL", str(early - start), str(tape.kept)]
+        lines += listed(f"const cfy1_tape {name} = {{", members, "};")
+    return [*lines, f"{cell_type} work[{tape.cells}];"]

@@ -107,12 +107,13 @@ static inline int cfy1_multiply(double **z, double **other, double *row, int cap
   return count;
 }
 
-// Runs the steps from `start` to `end`, and gives the expansion at `result`, or NULL if one outgrows `capacity`.
-// `scratch` has three parts of 3 * capacity + 3 cells.
-CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, uint32_t start, uint32_t end, uint32_t result, int capacity,
+// Runs `end` steps, and gives the expansion at `result`, or NULL if one outgrows `capacity`. Tapes run in turn from
+// `phase` 1, and a cache counts those whose early steps it holds. `scratch` has three parts of 3 * capacity + 3 cells.
+CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, int phase, uint32_t end, uint32_t result, int capacity,
                                  const double *in, double *work, double *cache, double *scratch) {
   double *sum = scratch, *other = sum + 3 * capacity + 3, *row = other + 3 * capacity + 3;
-  for (uint32_t i = !start && cache && cache[0] != 0 ? tape->early : start; i < end; i++) {
+  const int is_kept = cache && cache[0] >= phase;
+  for (uint32_t i = is_kept ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
     double *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) {
@@ -130,7 +131,7 @@ CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, uint32_t start, uint32_t
     z[0] = count;
     for (int j = 0; j < count; j++) z[j + 1] = sum[j];
   }
-  if (cache) cache[0] = 1;
+  if (cache && !is_kept) cache[0] = phase;
   return CFY1_CELL(result);
 }
 

@@ -357,7 +357,7 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
 #endif
 
 #ifndef CFY1_EXPANSIONS_H
-#define CFY1_EXPANSIONS_H 0x4a6f0bd3
+#define CFY1_EXPANSIONS_H 0x089a6d5c
 // Expansions, after Shewchuk: {count, components...}, an exact sum of non-zero, non-overlapping doubles in
 // increasing magnitude. They need rounding to nearest, and inputs at which nothing underflows or overflows.
 CFY1_INLINE int cfy1_can_expand(const double *in, int count, double least, double most) {
@@ -467,12 +467,13 @@ static inline int cfy1_multiply(double **z, double **other, double *row, int cap
   return count;
 }
 
-// Runs the steps from `start` to `end`, and gives the expansion at `result`, or NULL if one outgrows `capacity`.
-// `scratch` has three parts of 3 * capacity + 3 cells.
-CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, uint32_t start, uint32_t end, uint32_t result, int capacity,
+// Runs `end` steps, and gives the expansion at `result`, or NULL if one outgrows `capacity`. Tapes run in turn from
+// `phase` 1, and a cache counts those whose early steps it holds. `scratch` has three parts of 3 * capacity + 3 cells.
+CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, int phase, uint32_t end, uint32_t result, int capacity,
                                  const double *in, double *work, double *cache, double *scratch) {
   double *sum = scratch, *other = sum + 3 * capacity + 3, *row = other + 3 * capacity + 3;
-  for (uint32_t i = !start && cache && cache[0] != 0 ? tape->early : start; i < end; i++) {
+  const int is_kept = cache && cache[0] >= phase;
+  for (uint32_t i = is_kept ? tape->early : 0; i < end; i++) {
     const cfy1_step step = tape->steps[i];
     double *z = CFY1_CELL(step.target);
     if (step.opcode < CFY1_ADD) {
@@ -490,7 +491,7 @@ CFY1_OUTLINE double *cfy1_expand(const cfy1_tape *tape, uint32_t start, uint32_t
     z[0] = count;
     for (int j = 0; j < count; j++) z[j + 1] = sum[j];
   }
-  if (cache) cache[0] = 1;
+  if (cache && !is_kept) cache[0] = phase;
   return CFY1_CELL(result);
 }
 
@@ -506,7 +507,7 @@ CFY1_INLINE int cfy1_all_zero(const double *x, int count) {
   for (int i = 0; i < count; i++) any |= cfy1_magnitude(x[i]);
   return !any;
 }
-#elif CFY1_EXPANSIONS_H != 0x4a6f0bd3
+#elif CFY1_EXPANSIONS_H != 0x089a6d5c
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
@@ -629,8 +630,8 @@ CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_incircle_int32_ce3405a0
-#define CERTIFY_incircle_int32_ce3405a0
+#ifndef CERTIFY_incircle_int32_4f24d135
+#define CERTIFY_incircle_int32_4f24d135
 
 // Proved in adaptive_steps.gappa, adaptive_threshold.gappa.
 static const double cfy_incircle_int32_adaptive_delta = CFY1_DOUBLE(0x1.4028001000000p-50, 1.1107651290201217e-15);
@@ -660,7 +661,8 @@ CFY1_OUTLINE int cfy_incircle_int32_adaptive(const double *in, double *cache) {
       {2,511,287,414}, {3,267,72,511}, {2,23,7,7}, {2,6,23,17}, {4,41,17,6}, {2,6,2,2}, {2,17,6,13},
       {4,48,13,17}, {2,59,41,48}, {4,72,29,59}, {4,6,4,15}, {4,13,11,56}, {2,41,6,13}, {4,2,0,21}, {4,5,39,26},
       {2,10,2,5}, {3,17,41,10}, {2,0,34,59}, {4,364,17,0}, {2,461,72,364}, {2,0,267,461}, {2,267,170,0}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy1_tape phase_b = {steps, NULL, 0, 0};
+  const cfy1_tape phase_d = {steps + 29, NULL, 0, 0};
   double work[608];
   double parts[12], scratch[873];
   const double *sum;
@@ -671,7 +673,7 @@ CFY1_OUTLINE int cfy_incircle_int32_adaptive(const double *in, double *cache) {
   parts[3] = cfy1_two_sum(in[3], -in[7], &parts[9]);
   parts[4] = cfy1_two_sum(in[0], -in[6], &parts[10]);
   parts[5] = cfy1_two_sum(in[1], -in[7], &parts[11]);
-  sum = cfy1_expand(&tape, 0, 29, 170, 96, parts, work, cache, scratch);
+  sum = cfy1_expand(&phase_b, 1, 29, 170, 96, parts, work, cache, scratch);
   if (!sum) return CERTIFY_UNKNOWN;
   if (cfy1_all_zero(parts + 6, 6)) {
     CERTIFY_TRACE("adaptive B");
@@ -725,7 +727,7 @@ CFY1_OUTLINE int cfy_incircle_int32_adaptive(const double *in, double *cache) {
     CERTIFY_TRACE("adaptive C");
     return cfy1_has_no_minus(value_2) ? 1 : -1;
   }
-  sum = cfy1_expand(&tape, 29, 95, 267, 96, parts, work, cache, scratch);
+  sum = cfy1_expand(&phase_d, 2, 66, 267, 96, parts, work, cache, scratch);
   if (!sum) return CERTIFY_UNKNOWN;
   CERTIFY_TRACE("adaptive D");
   return cfy1_expansion_sign(sum);

@@ -367,8 +367,8 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_reach_d15d0499
-#define CERTIFY_reach_d15d0499
+#ifndef CERTIFY_reach_5b2ad756
+#define CERTIFY_reach_5b2ad756
 
 // Proved in bfs_steps.gappa, bfs_steps_2.gappa.
 static const double cfy_reach_bfs_ratio = CFY1_DOUBLE(0x1.0000000000000p+24, 1.6777216000000000e+07);
@@ -380,6 +380,12 @@ static const double cfy_reach_bfs_lower = CFY1_DOUBLE(0x1.0000000000000p-449, 6.
 static const double cfy_reach_bfs_upper = CFY1_DOUBLE(0x1.0000000000000p+498, 8.1834765197403547e+149);
 // Proved in bfs_steps_2.gappa, bfs_threshold_2.gappa.
 static const double cfy_reach_bfs_delta_2 = CFY1_DOUBLE(0x1.983300dc00000p-51, 7.0811279038848389e-16);
+
+// The slow stages' work on the early arguments. An array's first cell says if it has been done.
+typedef struct {
+  int64_t kept1[69];
+  int64_t kept2[69];
+} cfy_reach_cache;
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_reach_exact(const double *in, int64_t *cache) {
@@ -399,15 +405,16 @@ CFY1_OUTLINE int cfy_reach_exact_2(const double *in, int64_t *cache) {
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_reach_exact_3(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{0,0,2,0}, {4,4,0,0}, {6,76,3,0}, {4,112,76,76}, {6,76,4,1}, {4,182,76,76},
-      {2,252,112,182}, {3,72,4,252}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  static const cfy1_step steps[] = {{0,68,2,0}, {4,0,68,68}, {6,76,3,0}, {4,112,76,76}, {6,76,4,1},
+      {4,182,76,76}, {2,252,112,182}, {3,68,0,252}};
+  const cfy1_tape tape = {steps, NULL, 2, 68};
   int64_t work[322];
-  return cfy1_big_sign(&tape, 8, 72, in, 5, work, cache);
+  return cfy1_big_sign(&tape, 8, 68, in, 5, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_reach_surd(const double *centre, double radius, const double *p) {
+CFY1_OUTLINE int cfy_reach_surd(const double *centre, double radius, const double *p,
+    cfy_reach_cache *cfy_cache) {
   const double in1[] = {radius};
   const int rational = cfy_reach_exact_2(in1, NULL);
   const int coefficient = -1;
@@ -419,29 +426,31 @@ CFY1_OUTLINE int cfy_reach_surd(const double *centre, double radius, const doubl
     return coefficient * radicand;
   }
   const double in3[] = {centre[0], centre[1], radius, p[0], p[1]};
-  const int squares = cfy_reach_exact_3(in3, NULL);
+  const int squares = cfy_reach_exact_3(in3, cfy_cache ? cfy_cache->kept1 : NULL);
   return rational * squares;
 }
 
 // The later stages of test 2.
-CFY1_OUTLINE int cfy_reach_slow2(const double *centre, double radius, const double *p) {
+CFY1_OUTLINE int cfy_reach_slow2(const double *centre, double radius, const double *p,
+    cfy_reach_cache *cfy_cache) {
   if (cfy1_not_finite(centre[0]) || cfy1_not_finite(centre[1]) || cfy1_not_finite(radius) ||
       cfy1_not_finite(p[0]) || cfy1_not_finite(p[1])) return CERTIFY_UNKNOWN;
-  return cfy_reach_surd(centre, radius, p);
+  return cfy_reach_surd(centre, radius, p, cfy_cache);
 }
 
 // The sign at any finite inputs.
 CFY1_OUTLINE int cfy_reach_exact_4(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {0,4,2,0}, {4,8,4,4}, {6,80,3,0}, {4,116,80,80}, {6,80,4,1},
-      {4,186,80,80}, {2,256,116,186}, {4,76,8,256}, {3,211,0,76}};
+  static const cfy1_step steps[] = {{0,68,2,0}, {4,0,68,68}, {1,68,0,0}, {6,80,3,0}, {4,116,80,80}, {6,80,4,1},
+      {4,186,80,80}, {2,256,116,186}, {4,72,0,256}, {3,207,68,72}};
   static const double constants[] = {1.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
-  int64_t work[347];
-  return cfy1_big_sign(&tape, 10, 211, in, 5, work, cache);
+  const cfy1_tape tape = {steps, constants, 2, 68};
+  int64_t work[343];
+  return cfy1_big_sign(&tape, 10, 207, in, 5, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_reach_surd_2(const double *centre, double radius, const double *p) {
+CFY1_OUTLINE int cfy_reach_surd_2(const double *centre, double radius, const double *p,
+    cfy_reach_cache *cfy_cache) {
   const int rational = 1;
   const double in1[] = {radius};
   const int coefficient = cfy_reach_exact_2(in1, NULL);
@@ -453,23 +462,25 @@ CFY1_OUTLINE int cfy_reach_surd_2(const double *centre, double radius, const dou
     return coefficient * radicand;
   }
   const double in3[] = {centre[0], centre[1], radius, p[0], p[1]};
-  const int squares = cfy_reach_exact_4(in3, NULL);
+  const int squares = cfy_reach_exact_4(in3, cfy_cache ? cfy_cache->kept2 : NULL);
   return rational * squares;
 }
 
 // The sign of a product, factor by factor.
-CFY1_OUTLINE int cfy_reach_product(const double *centre, double radius, const double *p) {
-  const int factor1 = cfy_reach_surd_2(centre, radius, p);
+CFY1_OUTLINE int cfy_reach_product(const double *centre, double radius, const double *p,
+    cfy_reach_cache *cfy_cache) {
+  const int factor1 = cfy_reach_surd_2(centre, radius, p, cfy_cache);
   const double in1[] = {radius};
   const int factor2 = cfy_reach_exact_2(in1, NULL);
   return factor1 * factor2;
 }
 
 // The later stages of test 3.
-CFY1_OUTLINE int cfy_reach_slow3(const double *centre, double radius, const double *p) {
+CFY1_OUTLINE int cfy_reach_slow3(const double *centre, double radius, const double *p,
+    cfy_reach_cache *cfy_cache) {
   if (cfy1_not_finite(centre[0]) || cfy1_not_finite(centre[1]) || cfy1_not_finite(radius) ||
       cfy1_not_finite(p[0]) || cfy1_not_finite(p[1])) return CERTIFY_UNKNOWN;
-  return cfy_reach_product(centre, radius, p);
+  return cfy_reach_product(centre, radius, p, cfy_cache);
 }
 
 // The first stage alone.
@@ -549,7 +560,7 @@ CFY1_PUBLIC int certify_reach(const double *centre, double radius, const double 
       CERTIFY_TRACE("bfs");
       return cfy1_has_no_minus(value_2) ? -1 : 1;
     }
-    const int sign2 = cfy_reach_slow3(centre, radius, p);
+    const int sign2 = cfy_reach_slow3(centre, radius, p, NULL);
     return -sign2;
   } else {
     const double value = cfy1_pin(radius - distance);
@@ -559,7 +570,7 @@ CFY1_PUBLIC int certify_reach(const double *centre, double radius, const double 
       CERTIFY_TRACE("bfs");
       return cfy1_has_no_minus(value) ? 1 : -1;
     }
-    return cfy_reach_slow2(centre, radius, p);
+    return cfy_reach_slow2(centre, radius, p, NULL);
   }
 }
 
@@ -577,6 +588,7 @@ CFY1_PUBLIC void certify_reach_bind1(certify_reach_stage1 *state, const double *
 typedef struct {
   double t4, t5, t15, t17, t18;
   double centre[2], radius;
+  cfy_reach_cache cfy_cache;
 } certify_reach_stage2;
 
 CFY1_PUBLIC void certify_reach_bind2(certify_reach_stage2 *state, const certify_reach_stage1 *earlier,
@@ -595,9 +607,12 @@ CFY1_PUBLIC void certify_reach_bind2(certify_reach_stage2 *state, const certify_
   state->t15 = t15;
   state->t17 = t17;
   state->t18 = t18;
+  state->cfy_cache.kept1[0] = 0;
+  state->cfy_cache.kept2[0] = 0;
 }
 
 // The sign, given the last group of arguments.
+// It may write to the state: give each thread its own copy.
 CFY1_PUBLIC int certify_reach_apply(certify_reach_stage2 *state, const double *p) {
   CFY1_OPAQUE(p);
   if (cfy1_not_finite(state->centre[0]) || cfy1_not_finite(state->centre[1]) || cfy1_not_finite(state->radius)
@@ -625,7 +640,7 @@ CFY1_PUBLIC int certify_reach_apply(certify_reach_stage2 *state, const double *p
       CERTIFY_TRACE("bfs");
       return cfy1_has_no_minus(value_2) ? -1 : 1;
     }
-    const int sign2 = cfy_reach_slow3(state->centre, state->radius, p);
+    const int sign2 = cfy_reach_slow3(state->centre, state->radius, p, &state->cfy_cache);
     return -sign2;
   } else {
     const double value = cfy1_pin(state->radius - distance);
@@ -635,7 +650,7 @@ CFY1_PUBLIC int certify_reach_apply(certify_reach_stage2 *state, const double *p
       CERTIFY_TRACE("bfs");
       return cfy1_has_no_minus(value) ? 1 : -1;
     }
-    return cfy_reach_slow2(state->centre, state->radius, p);
+    return cfy_reach_slow2(state->centre, state->radius, p, &state->cfy_cache);
   }
 }
 

@@ -290,10 +290,11 @@ fn surd(inputs: &[f64; 5]) -> i32 {
 fn exact_4(inputs: &[f64; 5]) -> i32 {
     // Operation, target, left, right. The operations are input, constant, add, sub, mul.
     static TAPE: [[u32; 4]; 14] = [
-        [1,0,0,0], [0,4,2,0], [4,8,4,4], [0,4,3,0], [0,76,0,0], [3,80,4,76], [4,116,80,80], [0,4,4,0],
-        [0,76,1,0], [3,80,4,76], [4,186,80,80], [2,256,116,186], [4,76,8,256], [3,211,0,76],
+        [0,68,2,0], [4,0,68,68], [1,68,0,0], [0,72,3,0], [0,76,0,0], [3,80,72,76], [4,116,80,80],
+        [0,72,4,0], [0,76,1,0], [3,80,72,76], [4,186,80,80], [2,256,116,186], [4,72,0,256],
+        [3,207,68,72],
     ];
-    runtime::run(&TAPE, inputs, &[1.0], &mut [0; 347], 211)
+    runtime::run(&TAPE, inputs, &[1.0], &mut [0; 343], 207)
 }
 
 // The sign of one polynomial at any finite inputs, on long numbers in a fixed workspace.
@@ -301,10 +302,10 @@ fn exact_4(inputs: &[f64; 5]) -> i32 {
 fn exact_3(inputs: &[f64; 5]) -> i32 {
     // Operation, target, left, right. The operations are input, constant, add, sub, mul.
     static TAPE: [[u32; 4]; 12] = [
-        [0,0,2,0], [4,4,0,0], [0,0,3,0], [0,72,0,0], [3,76,0,72], [4,112,76,76], [0,0,4,0], [0,72,1,0],
-        [3,76,0,72], [4,182,76,76], [2,252,112,182], [3,72,4,252],
+        [0,68,2,0], [4,0,68,68], [0,68,3,0], [0,72,0,0], [3,76,68,72], [4,112,76,76], [0,68,4,0],
+        [0,72,1,0], [3,76,68,72], [4,182,76,76], [2,252,112,182], [3,68,0,252],
     ];
-    runtime::run(&TAPE, inputs, &[], &mut [0; 322], 72)
+    runtime::run(&TAPE, inputs, &[], &mut [0; 322], 68)
 }
 
 // The sign of one polynomial at any finite inputs, on long numbers in a fixed workspace.
