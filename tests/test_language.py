@@ -1,7 +1,9 @@
 """What the language means. Definitions are evaluated exactly, with no compiler involved."""
 
 import json
+import math
 import random
+from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 from typing import Annotated
@@ -13,7 +15,21 @@ from exact_signs import exact_signs
 from oracle import NO_SIGN
 from random_predicates import random_predicate
 
-from certify import Point, Point2, Point3, Scalar, cross, det, dot, norm2, predicate, predicates, sign, sqrt
+from certify import (
+    Point,
+    Point2,
+    Point3,
+    Real,
+    Scalar,
+    cross,
+    det,
+    dot,
+    norm2,
+    predicate,
+    predicates,
+    sign,
+    sqrt,
+)
 from certify.calling.predicate import definition_of
 from certify.graph.nodes import count_operations, fold
 from certify.graph.serial import from_data, to_data
@@ -193,3 +209,26 @@ def test_a_random_source_traces_to_its_meaning(seed):
     rows = case.hard_rows(30)
     assert exact_signs(case.predicate, rows) == [case.sign_of(row) for row in rows], case.source
     assert_survives_json(case.predicate)
+
+
+@pytest.mark.parametrize(
+    ("condition", "meaning"),
+    [
+        (lambda x, y: Point(x, y) == 0, lambda x, y: x == y == 0),
+        (lambda x, y: Point(x, y) != 0, lambda x, y: x != 0 or y != 0),
+        (lambda x, y: Point(x, y) == np.array([1, 2]), lambda x, y: (x, y) == (1, 2)),
+        (lambda x, y: np.zeros(2) != Point(x, y), lambda x, y: (x, y) != (0, 0)),
+        (lambda x, y: sign(x) == Decimal(1), lambda x, y: x > 0),
+        (lambda x, y: sign(x) != Real(1), lambda x, y: x <= 0),
+        (lambda x, y: sign(x) == y, lambda x, y: plain_sign(x) == y),
+        (lambda x, y: min(math.inf, x, y) > max(-math.inf, -x), lambda x, y: min(x, y) > -x),
+        (lambda x, y: x in (None, "a", y), lambda x, y: x == y),
+    ],
+)
+def test_a_comparison_with_another_type_keeps_its_branch(condition, meaning):
+    made = traced(lambda x, y: 1 if condition(x, y) else -1)
+    assert exact_signs(made, GRID) == [1 if meaning(*row) else -1 for row in GRID]
+
+
+def test_equal_forms_may_be_constant():
+    assert exact_signs(traced(lambda x, y: sign(x - x, (x + y) * x - x * x - x * y)), GRID[:1]) == [0]

@@ -11,7 +11,7 @@ from certify.calling.loading import load_one
 from certify.calling.predicate import definition_of
 from certify.graph.limits import LimitExceeded
 
-IMPORTS = """import math, random
+IMPORTS = """import math, random, sympy
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated
@@ -65,6 +65,17 @@ def body(text):
         ("x % 2", "unsupported operand"),
         ("y", "NameError: name 'y' is not defined"),
         ("x * x - 1, x * x + 1", "the forms of a test are different polynomials"),
+        ("x - x, x * x + 1", "the forms of a test are different polynomials"),
+        ("x if x == Real(1) else 1", "cannot be compared with a Real"),
+        ("x if Real(2).sqrt() != x else 1", "call sqrt inside the predicate"),
+        ("x if x == sympy.sqrt(2) else 1", "cannot be compared with a Pow"),
+        ("x if x == 1j else 1", "cannot be compared with a complex"),
+        ("x if x == (0, 0) else 1", "cannot be compared with a tuple"),
+        ("x if a == 1 else 1", "a point can be compared with a point, or with 0"),
+        ("x if x == a else 1", "a point can be compared with a point, or with 0"),
+        ("x if a == range(3) else 1", "mismatched dimensions: 2 and 3"),
+        ("x if cross(b, b) else 1", "a point is neither true nor false"),
+        ("x if x < math.nan else 1", "not finite"),
         ("x / a.x, x / a.x", "only a polynomial"),
     ],
 )

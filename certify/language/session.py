@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from fractions import Fraction
 
 from certify.errors import BadInput
 from certify.graph import algebra, limits
@@ -113,10 +114,10 @@ class Session:
         coefficient, tests = 1, []
         for factor in factors:
             check_size(factor)
-            known = value_of(factor)
-            if known is None and not has_radicals:
-                known = algebra.hidden_constant(factor)
+            known = value_of(factor) if has_radicals else _constant_value(factor)
             if known is not None:
+                if any(_constant_value(form) != known for form in other_forms):
+                    raise BadInput("the forms of a test are different polynomials")
                 coefficient *= (known > 0) - (known < 0)
                 continue
             sign, factor = unsigned(factor)
@@ -128,6 +129,11 @@ class Session:
             coefficient *= sign * orientation
             tests.append(test)
         return coefficient, tuple(tests) if coefficient else ()
+
+
+def _constant_value(polynomial: Node) -> Fraction | None:
+    known = value_of(polynomial)
+    return algebra.hidden_constant(polynomial) if known is None else known
 
 
 def _times(sign: int, form: Node) -> Node:

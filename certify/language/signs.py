@@ -47,7 +47,7 @@ class Sign:
 
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> Any:
         if not isinstance(other, Sign | Real):
-            return NotImplemented
+            return relation(int(self), other)
         bound = int(other) if isinstance(other, Sign) else other
         return self.holds(lambda sign: relation(sign, bound))
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational
+from numbers import Number, Rational
 from types import FrameType
 from typing import Annotated, Any, NoReturn, overload
 
@@ -109,10 +109,24 @@ def _binary(operation: Callable[[Node, Node], Node], swap: bool = False) -> Call
     return method
 
 
+def _not_compared(relation: Callable[[Any, Any], bool], other: object) -> Any:
+    """Python answers a declined `==` by identity, which would drop a branch without a word."""
+    if relation in (operator.eq, operator.ne) and not isinstance(other, Point | str | None):
+        raise BadInput(
+            f"a traced value cannot be compared with a {type(other).__name__}; "
+            "use integers and Fractions, and call sqrt inside the predicate"
+        )
+    return NotImplemented
+
+
 def _comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Scalar, object], Any]:
     def method(self: Scalar, other: object) -> Any:
+        if isinstance(other, float) and math.isinf(other):  # where a running minimum starts
+            return relation(0, other)
         node = as_node(other)
-        return NotImplemented if node is None else relation(sign_of(arithmetic.subtract(self.node, node)), 0)
+        if node is None:
+            return _not_compared(relation, other)
+        return relation(sign_of(arithmetic.subtract(self.node, node)), 0)
 
     return method
 
@@ -255,8 +269,17 @@ class Point:
     def __truediv__(self, divisor: Any) -> Point:
         return Point(x / scalar(divisor) for x in self)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Point | tuple | list) and all(x == y for x, y in self.paired(other))
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, int) and other == 0:
+            return not any(self)
+        if isinstance(other, Scalar | Sign | Number):
+            raise BadInput("mismatched dimensions: a point can be compared with a point, or with 0")
+        if not isinstance(other, Iterable) or isinstance(other, str):
+            return _not_compared(operator.eq, other)
+        return all(x == y for x, y in self.paired(other))
+
+    def __bool__(self) -> NoReturn:
+        raise BadInput("a point is neither true nor false; write `p != 0` or `p is not None`")
 
     __hash__ = None  # type: ignore[assignment]
 
