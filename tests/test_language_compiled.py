@@ -1,5 +1,6 @@
 """Corners of the language that random predicates seldom reach, compiled to C."""
 
+import random
 from functools import cache
 from typing import Annotated
 
@@ -7,13 +8,14 @@ import inputs
 import oracle
 import pytest
 import tools
+from checks_c import UNOPTIMISED
 from harness_c import Config, compile_programs
 from oracle import NO_SIGN
 from oracle_language import Interpreter
 from programs import program_of
 from random_predicates import IMPORTS
 
-from certify import Point, Point2, Scalar, det, norm2, predicate, sign, sqrt
+from certify import Point, Point2, Scalar, cross, det, norm2, predicate, sign, sqrt
 from certify.graph.limits import LimitExceeded
 
 CORNERS = {
@@ -128,3 +130,18 @@ def test_a_name_reserved_in_a_target_is_refused_with_its_line(tmp_path, name, la
     assert "mine.py:2: " in done.stderr
     assert "reserved" in done.stderr
     assert not (tmp_path / "proofs" / name).exists()
+
+
+def test_the_first_stage_decides_ordinary_input_at_a_high_degree():
+    def meet(a, b, c, d):
+        return a + (b - a) * (cross(c - a, d - c) / cross(b - a, d - c))
+
+    @predicate
+    def circled(a: Point2, b: Point2, c: Point2, d: Point2, e: Point2, f: Point2):
+        *rim, centre = meet(a, b, c, d), meet(a, c, e, f), meet(b, d, e, f), meet(a, e, b, f)
+        return sign(det([[*(p - centre), norm2(p - centre)] for p in rim]))
+
+    generator = random.Random(1)
+    rows = [[generator.uniform(-1, 1) for _ in range(12)] for _ in range(2000)]
+    binary = compile_programs([program_of(circled)], UNOPTIMISED)
+    assert binary.filter_signs("circled", rows).count(NO_SIGN) <= 2

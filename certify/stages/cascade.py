@@ -25,6 +25,8 @@ FASTEST = "semi-static:fastest"
 FASTEST_PERMANENT = "permanent:fastest"
 # Past this, integer code is too long to read, and little faster than the exact stage.
 MAX_DEFAULT_INTEGER_WORK = 1_500
+# Past this, a product of maxima so overstates a typical value that it leaves ordinary input undecided.
+MAX_DEFAULT_SEMI_STATIC_DEGREE = 10
 
 
 def checked(cascade: Sequence[str], options: Options) -> tuple[str, ...]:
@@ -52,13 +54,14 @@ def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
     polynomials = list(filter(is_polynomial, expressions))
     has_roots = len(polynomials) < len(expressions)
     stages = ["static"] if options.bound is not None else []
-    stages.append("bfs" if has_roots else FASTEST)
+    is_steep = any(each.degree > MAX_DEFAULT_SEMI_STATIC_DEGREE for each in polynomials)
+    stages.append("bfs" if has_roots else FASTEST_PERMANENT if is_steep else FASTEST)
     if polynomials and all(
         count_operations(each) * each.degree <= MAX_DEFAULT_INTEGER_WORK for each in polynomials
     ):
         stages.append("integer")
     # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
-    if len(tasks) == 1 and not has_roots:
+    if len(tasks) == 1 and FASTEST in stages:
         stages.append(FASTEST_PERMANENT)
         lengths = [count_operations(form) for form in tasks[0].forms]
         # What cancels in one form may not in another, and a filter costs far less than `exact`.
