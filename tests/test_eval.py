@@ -71,6 +71,9 @@ SAME_ROWS = {
     "joined files": "a b c d e f\n" + CLEAN.replace("\n", "\n\ufeffa b c d e f\n", 1),
     "named columns": 'id,Cx,c.y,ax,ay,bx,by,note\n"p,1",0,1,0,0,1.5,0,\n'
     "q,.4,1.6,2,0,0,2,x y\n,1e3,1e3,0,0,-.25,-.25,\n",
+    "labels like comments": "id,ax,ay,bx,by,cx,cy\n# 7,0,0,1,0,0,1\n"
+    + "".join(map("{},{}\n".format, ("Lot #1", '"#2"', "see //3"), COMMAS.split())),
+    "rows commented out": "#0,0,1,0,0,1\n#1E5,0,1,0,0,1\n#old 1 2 3 4 5\n#TODO\n" + COMMAS,
     "unnamed index": ",x1,y1,x2,y2,x3,y3\n" + "".join(f"7,{line}\n" for line in COMMAS.split()),
     "units": "x1,y1,x2,y2,x3,y3\n-,m,m,m,[m],(m)\n" + COMMAS,
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -114,6 +117,13 @@ GOOD = "0 0 1 0 0 1\n"
         (GOOD + "0\t\t1\t0\t0\t1\n", "line 2", "ay: the field is empty"),
         (GOOD + "#N/A,0,1,0,0,1\n", "line 2", "'#N/A' is not a number"),
         (GOOD + "#DIV/0!;0;1;0;0;1\n", "line 2", "'#DIV/0!' is not a number"),
+        (GOOD + "#N/B;0;1;0;0;1\n", "line 2", "'#N/B' is not a number"),
+        (GOOD + "#YOK\t0\t1\t0\t0\t1\n", "line 2", "'#YOK' is not a number"),
+        (GOOD + "#\u0417\u041d\u0410\u0427!;" * 6 + "\n", "line 2", "is not a number"),
+        ("#GETTING_DATA,0,1,0,0,1\n" + GOOD, "line 1", "is not a number"),
+        ("id,ax,ay,bx,by,cx,cy\n#1,0,0,1,0,0,1\n", "line 2", "could be a comment or a row"),
+        ("id,ax,ay,bx,by,cx,cy\n%a,0,0,1,0,0,1\n", "line 2", "put a space after the %"),
+        ("Lot #1\n" + GOOD + "Lot #2,0,0,1,0,0,1\n", "line 3", "found 1 field"),
         (GOOD + "#####,0,1,0,0,1\n", "line 2", "'#####' is not a number"),
         (GOOD + "1_000 0 1 0 0 1\n", "line 2", "thousands separators"),
         (GOOD + "\u0663 0 1 0 0 1\n", "line 2", "is not a number"),

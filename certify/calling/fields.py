@@ -30,12 +30,24 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def cleaned(line: str) -> str:
+    return line.translate(_LOOKALIKES).strip(" ")
+
+
 def without_comment(line: str) -> str:
     """Empty for a blank row, even one that a spreadsheet filled with separators."""
-    line = line.translate(_LOOKALIKES).strip(" ")
     if comment := _COMMENT.search(line.lstrip()):
         line = line.lstrip()[: comment.start()]
     return line if line.strip(" \t\f\v\u00a0,;\"'") else ""
+
+
+def is_number(field: str) -> bool:
+    return any(each.fullmatch(field) for each in (_DECIMAL, _HEX, _NOT_FINITE))
+
+
+def may_be_cell_error(field: str) -> bool:
+    """In any language, a spreadsheet's error is # and a word in capitals."""
+    return bool(re.fullmatch(r"#[^\s#]+", field)) and field.isupper() and not is_number(field[1:])
 
 
 def split_fields(line: str, separator: str, least: int = 0) -> list[str]:

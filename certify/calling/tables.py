@@ -9,9 +9,12 @@ from itertools import chain
 
 from certify.calling.fields import (
     MARK_NAMES,
+    cleaned,
     fields_of,
+    is_number,
     looks_numeric,
     mark_of,
+    may_be_cell_error,
     may_be_grouped,
     number_of,
     shown,
@@ -24,6 +27,7 @@ from certify.errors import BadInput
 MAX_HEADING_LINES = 20
 LOOKAHEAD_CHARACTERS = 1 << 16
 Row = Sequence[Fraction | float]
+_LEADING_MARKER = re.compile(r"\s*(?:#+|%+|//+)(\s)?")
 _is_plain = re.compile(r"[-+0-9.eE, \t]{1,4000}").fullmatch
 
 
@@ -98,13 +102,35 @@ class Table:
             return None
         return row if len(row) == self._count and math.isfinite(sum(row)) else None
 
-    def _row(self, line: str) -> Row | None:
-        if not (line := without_comment(line)):
-            return None
-        if "\0" in line:
-            raise self._lines.error("this is binary data, not text or .npy")
+    def _data(self, line: str) -> str:
+        """The line without its comment, unless what looks like one is a label or a spreadsheet's error."""
+        bare = without_comment(line)
+        if bare == line:
+            return line
         try:
-            if self._skips_heading(line):
+            fields = self._coordinates(line)
+        except BadInput:
+            return bare
+        if not all(is_number(field) or may_be_cell_error(field) for field in fields):
+            return bare
+        marker = _LEADING_MARKER.match(line)
+        if marker and self._picked and 0 not in self._picked:
+            if marker[1]:
+                return bare
+            raise BadInput(
+                f"{shown(line)} could be a comment or a row; quote its label, or put a space after the "
+                f"{marker[0].strip()}"
+            )
+        return line
+
+    def _row(self, line: str) -> Row | None:
+        whole = cleaned(line)
+        try:
+            if not (line := self._data(whole)):
+                return None
+            if "\0" in line:
+                raise BadInput("this is binary data, not text or .npy")
+            if self._skips_heading(line, whole.strip()):
                 return None
             fields = self._coordinates(line)
             if not self._has_rows and fields == list(map(str, range(len(fields)))) and "," in line:
@@ -119,17 +145,17 @@ class Table:
     def _say(self, text: str) -> None:
         self._note(f"{self._lines.name}, line {self._lines.number}: {text}")
 
-    def _skips_heading(self, line: str) -> bool:
+    def _skips_heading(self, line: str, whole: str) -> bool:
         """Above the first row, text that is mostly words. Below it, only a repeat of that, as `cat` makes."""
         if self._has_rows:
-            return line.strip() in self._headings
+            return whole in self._headings
         if not _is_heading(line, len(self._names), after_header=bool(self._picked)):
             return False
         if len(self._headings) == MAX_HEADING_LINES:
             raise BadInput(f"there is still no row of {self._count} numbers; start comments with #")
-        self._headings.append(line.strip())
+        self._headings.append(whole)
         self._first_heading = self._first_heading or self._lines.number
-        self._say(f"skipped as a title or header: {shown(line.strip())}" + self._pick_columns(line))
+        self._say(f"skipped as a title or header: {shown(whole)}" + self._pick_columns(line))
         return True
 
     def _pick_columns(self, header: str) -> str:
@@ -215,7 +241,7 @@ class Table:
         """Whether this line or one soon after it has a number whose mark cannot separate thousands."""
         for each in chain([line], self._lines.ahead(LOOKAHEAD_CHARACTERS)):
             with contextlib.suppress(BadInput):
-                fields = self._coordinates(without_comment(each))
+                fields = self._coordinates(self._data(cleaned(each)))
                 if any(mark_of(field) == mark and not may_be_grouped(field) for field in fields):
                     return True
         return False
