@@ -70,31 +70,51 @@ def _from_catalogue(name: str) -> Predicate:
     return catalogue()[name]
 
 
-def _from_file(file: str, name: str) -> list[Predicate]:
+def _named(file: str, name: str, bound: dict[str, Predicate]) -> Predicate:
+    """A variable's name comes first, as one function can make many predicates of its own name."""
+    if name in bound:
+        return bound[name]
+    found = {each: key for key, each in bound.items() if each.__name__ == name}
+    if len(found) > 1:
+        raise BadInput(
+            f"{file} has several predicates named {name!r}; name one of {', '.join(found.values())}"
+        )
+    if not found:
+        known = dict.fromkeys([*(each.__name__ for each in bound.values()), *bound])
+        hint = suggestion(name, known) or f" It has: {', '.join(known) or 'none'}."
+        raise BadInput(f"{file} has no predicate {name!r}.{hint}")
+    return next(iter(found))
+
+
+def _from_file(file: str, name: str) -> dict[Predicate, str]:
     module = _run_file(Path(file))
     bound = {key: value for key, value in vars(module).items() if isinstance(value, Predicate)}
     if name:
-        found = {each.__name__: each for each in bound.values()} | bound
-        if name not in found:
-            hint = suggestion(name, found) or f" It has: {', '.join(found) or 'none'}."
-            raise BadInput(f"{file} has no predicate {name!r}.{hint}")
-        return [found[name]]
-    own = [each for each in dict.fromkeys(bound.values()) if each.__module__ == module.__name__]
+        return {_named(file, name, bound): name}
+    own: dict[Predicate, str] = {}
+    for key, each in bound.items():
+        if each.__module__ == module.__name__:
+            own.setdefault(each, key)
     if not own:
         raise BadInput(f"{file} defines no predicate; decorate a function with @predicate")
     return own
 
 
-def load(reference: str) -> list[Predicate]:
+def load_with_names(reference: str) -> dict[Predicate, str]:
+    """Each predicate, with a name that selects it and no other."""
     file, name = file_and_name(reference)
     if not file:
-        return [_from_catalogue(reference)]
+        return {_from_catalogue(reference): reference}
     # Standard output is for results, and both a file and its functions may print.
     with contextlib.redirect_stdout(sys.stderr):
         found = _from_file(file, name)
         for each in found:
             definition_of(each)
     return found
+
+
+def load(reference: str) -> list[Predicate]:
+    return list(load_with_names(reference))
 
 
 def load_one(reference: str) -> Predicate:

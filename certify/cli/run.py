@@ -29,14 +29,14 @@ def definitions_named(
 ) -> list[tuple["Definition", str]]:
     """Each with its source. That names no folder, so the bytes do not depend on where they are made."""
     from certify.bundle.building import CATALOGUE
-    from certify.calling.loading import file_and_name, in_catalogue, load
+    from certify.calling.loading import file_and_name, in_catalogue, load_with_names
     from certify.calling.predicate import definition_of
 
     found: list[tuple[Definition, str]] = []
     for reference in references:
-        for each in load(reference):
+        for each, selector in load_with_names(reference).items():
             file = Path(file_and_name(reference)[0]).name
-            source = CATALOGUE if in_catalogue(each) else shlex.quote(f"{file}:{each.__name__}")
+            source = CATALOGUE if in_catalogue(each) else shlex.quote(f"{file}:{selector}")
             found.append((definition_of(each), source))
     if expression is not None and name is not None:
         from certify.language.symbolic import define_from_text
