@@ -1,6 +1,7 @@
 """Predicates called on single points: kinds of number, binding, pickling and display."""
 
 import copy
+import ctypes
 import html
 import inspect
 import math
@@ -13,9 +14,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 import inputs
+import mpmath
 import numpy as np
 import oracle
 import pytest
+import sympy
 from random_predicates import random_predicate
 
 from certify import Point2, Real, Scalar, det, predicate, predicates, sign, sqrt
@@ -232,3 +235,13 @@ def test_a_docstring_stays_text_in_a_notebook():
         return sign(x)
 
     assert "&lt;script&gt;" in marked._repr_html_() and "<script" not in marked._repr_html_()
+
+
+@pytest.mark.parametrize("point", [sympy.Point(0, 2), (ctypes.c_double * 2)(0, 2)], ids=["sympy", "ctypes"])
+def test_any_indexable_point(point):
+    assert (orient2d((0, 0), (1, 0), point), orient2d((1, 0), (0, 0), point)) == (1, -1)
+
+
+@pytest.mark.parametrize("number", [mpmath.nan, -mpmath.inf, sympy.oo, sympy.nan], ids=repr)
+def test_other_libraries_numbers_that_are_not_finite_have_no_sign(number):
+    assert orient2d((0, 0), (1, 1), (number, 1), fill=5) == 5

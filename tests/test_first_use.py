@@ -228,3 +228,26 @@ for points, tiny in cases:
 print(found)
 """
     assert python(source, tmp_path, CERTIFY_EXACT=exact)[0] == {(1, -1, 0)}
+
+
+def test_a_child_forked_during_another_threads_first_use_can_call():
+    source = """
+import os, signal, threading, time
+from certify import Scalar, predicate, sign
+
+tracing = threading.Event()
+
+@predicate
+def slow(x: Scalar):
+    tracing.set()
+    time.sleep(0.3)
+    return sign(x - 7)
+
+threading.Thread(target=slow, args=(1.0,)).start()
+tracing.wait()
+if not (child := os.fork()):
+    signal.alarm(60)
+    os._exit(slow(8.0) + 10)
+print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+"""
+    assert finish(start(source))[0] == 11

@@ -1,7 +1,7 @@
 """Callers' arrays and nested lists, as NumPy arrays in which nothing was rounded."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -106,13 +106,18 @@ def as_array(value: Any) -> Array:
         array = _stacked(list(map(as_array, columns))).T
     elif hasattr(value, "__array__"):
         array = _from_foreign(value)
-    elif isinstance(value, Sequence) and not isinstance(value, str | bytes | list | tuple):
+    elif _is_indexable(value) and not isinstance(value, str | bytes | list | tuple | Mapping):
         array = _from_sequence(value)
     else:
         array = _from_nested(value) if isinstance(value, list | tuple) else _from_numbers([value]).reshape(())
     if array.dtype.kind not in "biufO":
         raise TypeError(f"coordinates must be real numbers, not {array.dtype}")
     return array
+
+
+def _is_indexable(value: Any) -> bool:
+    """Wider than `Sequence`, with which ctypes arrays and many point classes are not registered."""
+    return hasattr(type(value), "__len__") and hasattr(type(value), "__getitem__")
 
 
 def _from_sequence(value: Any) -> Array:

@@ -6,7 +6,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 
 _CHECKOUT = Path(__file__).parents[2]  # in an installed wheel there are no bundles here
 _said: set[str] = set()
+# A fork waits for a first use in another thread, whose locks and half-done imports would hang the child.
+_first_use = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_first_use.acquire, after_in_parent=_first_use.release, after_in_child=_first_use.release
+    )
 
 
 class ExactFallbackWarning(RuntimeWarning):
@@ -54,12 +60,15 @@ class Engine:
         self.name = name
         self.arguments = arguments
         self._define = define
-        self._choosing = threading.RLock()
+        self._definition: Definition | None = None
         self._chosen: tuple[Kernel | None] | None = None
 
-    @cached_property
+    @property
     def definition(self) -> Definition:
-        return self._define()
+        if self._definition is None:
+            with _first_use:
+                self._definition = self._definition or self._define()
+        return self._definition
 
     def prepare_for_command(self) -> None:
         """Reports a mistake in the predicate now, even if no row should come."""
@@ -73,7 +82,7 @@ class Engine:
     @property
     def kernel(self) -> "Kernel | None":
         if self._chosen is None:
-            with self._choosing:
+            with _first_use:
                 if self._chosen is None:
                     self._chosen = (self._load(),)
         return self._chosen[0]

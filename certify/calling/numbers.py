@@ -41,8 +41,12 @@ def exact_number(value: Any) -> Any:
         return Fraction(int(value.numerator), int(value.denominator))
     if type(value).__module__.partition(".")[0] in ("certify", "mpmath", "sympy", "gmpy2"):
         from certify.real import Real
+        from certify.real.conversion import NotFinite
 
-        return Real(value)
+        try:
+            return Real(value)
+        except NotFinite:
+            return float(value)
     advice = "; Decimal(text) is exact" if isinstance(value, str) else ""
     raise TypeError(f"a coordinate must be a real number, not {type(value).__name__}{advice}")
 
