@@ -57,6 +57,8 @@ def _formula_section(bundle: Bundle) -> Section:
         convention += f" There is no sign when an input is NaN or infinite{undefined}."
     elif undefined:
         convention += f" There is no sign{undefined.removeprefix(', or')}."
+    if undefined:
+        convention += " This is the formula as compiled, with any denominators cleared."
     if len(definition.decision.steps) > 1:
         convention = f"Read it upwards from `return`: only the tests on the way are computed. {convention}"
     return Section("The formula", [*blocks, Listing(formula_of(definition)), Paragraph(convention)])

@@ -88,7 +88,7 @@ def input_section(plan: Plan, text: str) -> tuple[Section, bool]:
         blocks.append(_attempts(definition, trace))
     verdict = "right" if plain == untied else "wrong"
     facts = [
-        f"The formula in plain doubles would give {sign_text(plain)}, which is {verdict}.",
+        f"The compiled formula in plain doubles would give {sign_text(plain)}, which is {verdict}.",
         _as_typed(plan, row, typed, exact),
     ]
     return Section("This input", [*blocks, Items(facts)]), is_wrong

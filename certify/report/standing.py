@@ -90,6 +90,7 @@ def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
     left = [stage.name for stage in stages if not standing.by_coq or stage.name not in in_coq]
     if standing.by_coq and "adaptive" in in_coq:
         left.append("adaptive after phase A")
+    only_phase_a = ", but of adaptive it covers only phase A" * ("adaptive" in in_coq)
     if not left:
         return []
     return [
@@ -98,7 +99,7 @@ def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
             *joined(left),
             "."
             if standing.by_coq or not in_coq
-            else ". Where there is a Coq file, it replaces that argument.",
+            else f". Where there is a Coq file, it replaces that argument{only_phase_a}.",
         )
     ]
 
