@@ -1,4 +1,4 @@
-"""Builds the extension from the committed bundles. Everything else is in pyproject.toml."""
+"""Lists the packages, and builds the extension from the committed bundles. The rest is in pyproject.toml."""
 
 import hashlib
 import json
@@ -7,7 +7,7 @@ import runpy
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 NATIVE = Path("certify/calling/native")
@@ -73,6 +73,11 @@ class BuildCatalogue(build_ext):
 
 
 setup(
+    packages=[
+        *find_packages(include=["certify", "certify.*"]),
+        "certify.gappa_templates",
+        "certify.predicates",
+    ],
     ext_modules=[Extension("certify.calling._native", [(NATIVE / "module.c").as_posix()], optional=True)],
     cmdclass={"build_ext": BuildCatalogue},
 )

@@ -11,11 +11,11 @@ from certify.bench.compiling import library
 from certify.bench.sources import emitted_source, traced_source
 from certify.bench.workloads import Rows
 from certify.graph.definition import Definition
+from certify.planning.cascade import checked, default
+from certify.planning.inputs import tasks_of
+from certify.planning.plans import plan
 from certify.program.options import Options
 from certify.provers.gappa import Gappa
-from certify.stages.cascade import checked, default
-from certify.stages.inputs import tasks_of
-from certify.stages.planning import plan
 from certify.targets import render
 
 __all__ = ["NO_STAGE", "Emitted", "emit"]

@@ -9,11 +9,11 @@ from typing import Any
 from certify import targets
 from certify.graph import serial
 from certify.graph.definition import Definition
+from certify.planning.plans import Plan, plan
 from certify.program.ledger import Prover
 from certify.program.options import Options
 from certify.provers import gappa_script
 from certify.provers.coq import coq_source
-from certify.stages.planning import Plan, plan
 
 FORMAT = 1
 CERTIFICATE = "certificate.json"

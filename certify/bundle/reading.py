@@ -13,8 +13,8 @@ from certify.bundle.comments import meaningful_lines
 from certify.errors import BadInput, ProofFailed
 from certify.graph.perturbation import with_tie_break
 from certify.graph.serial import from_data, typed
+from certify.planning.plans import Stored, replay
 from certify.program.options import Options
-from certify.stages.planning import Stored, replay
 
 MAX_FILE_BYTES = 64 << 20
 CODE_SUFFIXES = (".h", ".hpp", ".rs", ".mjs", ".d.mts", ".py", ".sml")

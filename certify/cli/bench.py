@@ -20,7 +20,7 @@ MOST_OWN_ROWS = 1 << 20
 
 def _own_rows(definition: "Definition", file: str, mark: str | None) -> "Rows":
     from certify.bench.workloads import sampled
-    from certify.calling.rows import read_rows
+    from certify.rows.reading import read_rows
 
     blocks = read_rows(file, definition.arguments, mark=MARKS.get(mark or ""))
     rows, total = sampled((block.rows.astype(float) for block in blocks), MOST_OWN_ROWS)

@@ -50,7 +50,7 @@ def command(reference: str, file: str, decimal: bool, decimal_mark: str | None, 
     from certify.calling.loading import load_one
     from certify.calling.numbers import why_no_sign
     from certify.calling.predicate import engine_of
-    from certify.calling.rows import read_rows
+    from certify.rows.reading import read_rows
 
     engine = engine_of(load_one(reference))
     engine.prepare_for_command()

@@ -115,7 +115,7 @@ def command(
     from certify.bundle.storing import store
     from certify.calling.loading import catalogue
     from certify.cli.summary import as_data, as_text
-    from certify.stages.cascade import checked
+    from certify.planning.cascade import checked
 
     languages = tuple(dict.fromkeys(_listed(lang, "--lang"))) or Options().languages
     options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding)

@@ -9,8 +9,8 @@ from certify.bundle.reading import CODE_SUFFIXES
 from certify.cli.provers import counted
 from certify.graph.algebra import shape_of
 from certify.graph.nodes import is_polynomial
+from certify.planning.plans import StagePlan
 from certify.program.routines import Program
-from certify.stages.planning import StagePlan
 
 MAX_CONSTANTS_SHOWN = 6
 _PROVED = {

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from certify.analysis.gauges import is_atom
 from certify.bundle.building import Bundle
 from certify.graph.infix import SYMBOLS
 from certify.graph.nodes import Node, count_operations
+from certify.planning.plans import StagePlan
 from certify.program.filters import FloatFilter
 from certify.program.routines import IntegerRoutine, Program
 from certify.program.theorems import Bound
@@ -14,8 +16,6 @@ from certify.report.formulas import FilterText, formula_of, name_of_test
 from certify.report.goals import Backed
 from certify.report.search import counts_last_rounding
 from certify.report.wording import counted, joined, tests_named
-from certify.stages.gauges import is_atom
-from certify.stages.planning import StagePlan
 
 __all__ = ["Kind", "cascade_section", "constants_section", "errors_section", "kinds_of"]
 

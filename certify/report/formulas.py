@@ -7,10 +7,10 @@ from certify.graph.definition import Definition
 from certify.graph.infix import infix
 from certify.graph.names import Namer
 from certify.graph.nodes import Node, fold, make, rebuilt, variable, walk
+from certify.planning.inputs import over_doubles
 from certify.program.filters import FloatFilter
 from certify.program.naming import Lets
 from certify.program.routines import Program
-from certify.stages.inputs import over_doubles
 
 __all__ = ["FilterText", "formula_of", "name_of_test"]
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from certify.bench.workloads import Rows
-from certify.calling.fields import fields_of, number_of, shown, without_comment
 from certify.errors import BadInput
 from certify.program.routines import INT64_SPLIT_BITS, Program
+from certify.rows.fields import fields_of, number_of, shown, without_comment
 
 __all__ = ["Row", "as_rows", "input_columns", "inputs_at", "read_row", "snapped", "spacing", "unit_of"]
 

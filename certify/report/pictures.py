@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from certify.planning.plans import Plan
 from certify.report.document import Block, Figure, Fold, Listing, Panel, Paragraph, Section, Table
 from certify.report.tracing import COMPARISON
 from certify.report.windows import DISTANCES, SignMap, shares_by_distance, sign_map
 from certify.report.wording import power_of_two, row_text
-from certify.stages.planning import Plan
 
 __all__ = ["map_figure", "pictures_section"]
 

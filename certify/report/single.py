@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from certify.calling.exact import exact_sign
 from certify.graph.definition import Definition
+from certify.planning.plans import Plan
 from certify.report.document import Block, Items, Listing, Notice, Paragraph, Section, Table, Text
 from certify.report.formulas import name_of_test
 from certify.report.inputs import Row, read_row
 from certify.report.tracing import COMPARISON, Attempt, Trace, plain_signs, traces
 from certify.report.wording import sign_text
-from certify.stages.planning import Plan
 
 __all__ = ["input_section"]
 

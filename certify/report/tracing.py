@@ -10,16 +10,16 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from certify.analysis.gauges import is_atom
+from certify.analysis.task import renumbered
 from certify.calling.exact import OPERATIONS, exact_sign
 from certify.graph.definition import Decision, Definition, Outcome
 from certify.graph.nodes import Node, constant, fold, substitute, variable
+from certify.planning.inputs import tasks_of
+from certify.planning.plans import Plan
 from certify.program.filters import FloatFilter, Reading, in_doubles, read
 from certify.program.routines import ExpansionRoutine, IntegerRoutine
 from certify.report.inputs import Row, inputs_at
-from certify.stages.gauges import is_atom
-from certify.stages.inputs import tasks_of
-from certify.stages.planning import Plan
-from certify.stages.task import renumbered
 
 __all__ = ["COMPARISON", "Attempt", "Trace", "exact_value", "plain_signs", "traces"]
 

@@ -11,9 +11,9 @@ from certify.bench.workloads import make_rows
 from certify.calling.exact import exact_sign
 from certify.graph.definition import Definition, point_spans
 from certify.graph.nodes import count_operations, is_polynomial
+from certify.planning.plans import Plan
 from certify.report.inputs import Row, as_rows, spacing, unit_of
 from certify.report.tracing import plain_signs, traces
-from certify.stages.planning import Plan
 
 __all__ = ["DISTANCES", "SignMap", "Window", "shares_by_distance", "sign_map"]
 

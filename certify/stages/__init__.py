@@ -1,1 +1,1 @@
-"""One file for each stage: a test goes in, and code with the claims that it rests on comes out."""
+"""One file for each stage, from a test to its code and claims."""

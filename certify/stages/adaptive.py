@@ -7,6 +7,12 @@ the tails, in doubles. D adds their whole effect exactly, from the expansions th
 from dataclasses import replace
 from fractions import Fraction
 
+from certify.analysis import steps
+from certify.analysis.gauges import atoms_of, is_atom
+from certify.analysis.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
+from certify.analysis.ranges import Corners, prove_range, with_constants
+from certify.analysis.task import Solution, Task, renumbered
+from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.arithmetic import ZERO
 from certify.graph.nodes import (
     Node,
@@ -26,12 +32,7 @@ from certify.program.ledger import Ledger
 from certify.program.routines import ExpansionRoutine
 from certify.program.tapes import schedule
 from certify.program.theorems import Bound
-from certify.stages import permanent, steps
-from certify.stages.gauges import atoms_of, is_atom
-from certify.stages.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
-from certify.stages.ranges import Corners, prove_range, with_constants
-from certify.stages.task import Solution, Task, renumbered
-from certify.stages.thresholds import Shares, prove_threshold
+from certify.stages import permanent
 
 CAPACITY = 96
 # Past these, too few inputs are clear of underflow, or the expansions need too much stack.

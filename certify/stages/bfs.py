@@ -6,20 +6,20 @@ and radicand above a fixed share of its own magnitude, so that its computed valu
 
 from fractions import Fraction
 
+from certify.analysis import steps
+from certify.analysis.costs import shortest_form
+from certify.analysis.gauges import ATOMS, DELTA, LOWER, UPPER, atoms_of, is_atom, staged_maximum
+from certify.analysis.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
+from certify.analysis.ranges import Corners, prove_range, with_constants
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import LEAST_SHARE, Shares, prove_threshold
 from certify.graph.nodes import Node, make, variable, walk
 from certify.program.claims import Goal, Lemma
 from certify.program.dyadic import round_down, round_up, two_to
 from certify.program.filters import FloatFilter, Guard
 from certify.program.ledger import Ledger, Unsuitable
 from certify.program.theorems import Bound
-from certify.stages import steps
-from certify.stages.costs import shortest_form
-from certify.stages.gauges import ATOMS, DELTA, LOWER, UPPER, atoms_of, is_atom, staged_maximum
-from certify.stages.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
 from certify.stages.permanent import clamped, combined
-from certify.stages.ranges import Corners, prove_range, with_constants
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import LEAST_SHARE, Shares, prove_threshold
 
 RATIO, TINY, EXCESS = variable("ratio"), variable("tiny"), variable("excess")
 LARGEST_RATIO = two_to(24)

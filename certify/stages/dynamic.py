@@ -2,20 +2,20 @@
 
 from fractions import Fraction
 
+from certify.analysis.costs import shortest_form
+from certify.analysis.gauges import ATOMS, DELTA, is_atom
+from certify.analysis.model import NOISE, Draft, rounded
+from certify.analysis.ranges import polynomial_corners, prove_range, with_constants
+from certify.analysis.steps import Rounding, atom_lemma, claims_of
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.nodes import Node, balanced, variable, walk
 from certify.program.claims import Goal, Lemma
 from certify.program.dyadic import two_to
 from certify.program.filters import FloatFilter
 from certify.program.ledger import Ledger, Unsuitable
 from certify.program.theorems import Bound
-from certify.stages.costs import shortest_form
-from certify.stages.gauges import ATOMS, DELTA, is_atom
-from certify.stages.model import NOISE, Draft, rounded
 from certify.stages.permanent import permanent_of
-from certify.stages.ranges import polynomial_corners, prove_range, with_constants
-from certify.stages.steps import Rounding, atom_lemma, claims_of
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import Shares, prove_threshold
 
 UNIT = variable("unit")
 # No error bound is more than this share of its magnitude, so the product of two is small beside `unit`.

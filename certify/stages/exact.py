@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from certify.analysis.task import renumbered
 from certify.graph import limits
 from certify.graph.arithmetic import unsigned, value_of, with_double_constants
 from certify.graph.denominators import sign_factors
@@ -21,7 +22,6 @@ from certify.program.statements import (
     Statement,
 )
 from certify.program.tapes import LIMB_BITS, big_number_tape
-from certify.stages.task import renumbered
 
 
 class ExactSigns:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
+from certify.analysis.task import Solution, Task, renumbered
 from certify.graph.arithmetic import ONE, homogenized
 from certify.graph.nodes import Node, constant, fold, make, walk
 from certify.program.ledger import Ledger, Unsuitable
 from certify.program.routines import RADIX_BITS, IntegerRoutine, Tier
-from certify.stages.task import Solution, Task, renumbered
 
 WORD_LIMIT = 1 << 63
 # What fits 128 bits, less room for a carry.

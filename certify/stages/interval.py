@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
+from certify.analysis.costs import shortest_form
+from certify.analysis.gauges import ATOMS, UPPER, is_atom
+from certify.analysis.model import LARGEST, LEAST_SCALE, NOISE, Draft, rounded
+from certify.analysis.ranges import with_constants
+from certify.analysis.steps import claims_of
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import LEAST_SHARE
 from certify.graph.arithmetic import ZERO
 from certify.graph.nodes import Node, balanced, make, variable, walk
 from certify.program.claims import Goal, Lemma
 from certify.program.dyadic import round_up, two_to
 from certify.program.filters import FloatFilter, Guard
 from certify.program.ledger import Ledger, Unsuitable
-from certify.stages.costs import shortest_form
-from certify.stages.gauges import ATOMS, UPPER, is_atom
-from certify.stages.model import LARGEST, LEAST_SCALE, NOISE, Draft, rounded
-from certify.stages.ranges import with_constants
-from certify.stages.steps import claims_of
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import LEAST_SHARE
 
 WIDENING, TINY = variable("widening"), variable("tiny")
 Interval = tuple[Node, Node]

@@ -6,15 +6,15 @@ instead, is wrong where subnormals are flushed or read as zero.
 
 from dataclasses import dataclass
 
+from certify.analysis.costs import first_form, shortest_form
+from certify.analysis.gauges import DELTA, LOWER, UPPER, atoms_of, is_atom, lifts_of, staged_maximum
+from certify.analysis.ranges import polynomial_corners, prove_range, with_constants
+from certify.analysis.steps import Rounding, chain, claims_of, error_statement, mixing_lemma, polynomial_step
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.nodes import Node, constant, make, variable, walk
 from certify.program.filters import FloatFilter, Guard
 from certify.program.ledger import Ledger
-from certify.stages.costs import first_form, shortest_form
-from certify.stages.gauges import DELTA, LOWER, UPPER, atoms_of, is_atom, lifts_of, staged_maximum
-from certify.stages.ranges import polynomial_corners, prove_range, with_constants
-from certify.stages.steps import Rounding, chain, claims_of, error_statement, mixing_lemma, polynomial_step
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import Shares, prove_threshold
 
 
 @dataclass(frozen=True)

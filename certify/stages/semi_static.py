@@ -6,19 +6,19 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
+from certify.analysis import scales
+from certify.analysis.costs import filter_cost
+from certify.analysis.gauges import DELTA, atoms_of
+from certify.analysis.model import Draft, rounded
+from certify.analysis.ranges import polynomial_corners, prove_range, with_constants
+from certify.analysis.steps import Rounding, chain, claims_of, error_statement, polynomial_step
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.nodes import Node, count_operations, fold, rebuilt, substitute, variable, walk
 from certify.program.claims import Claim, Goal
 from certify.program.dyadic import floor_log2, two_to
 from certify.program.filters import FloatFilter
 from certify.program.ledger import Ledger, Unsuitable
-from certify.stages import scales
-from certify.stages.costs import filter_cost
-from certify.stages.gauges import DELTA, atoms_of
-from certify.stages.model import Draft, rounded
-from certify.stages.ranges import polynomial_corners, prove_range, with_constants
-from certify.stages.steps import Rounding, chain, claims_of, error_statement, polynomial_step
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import Shares, prove_threshold
 
 # Gappa's time on one script for a whole expression grows with the square of its size.
 MAX_WHOLE_OPERATIONS = 100

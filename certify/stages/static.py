@@ -2,18 +2,18 @@
 
 from fractions import Fraction
 
+from certify.analysis import steps
+from certify.analysis.costs import shortest_form
+from certify.analysis.gauges import DELTA, UPPER, staged_maximum
+from certify.analysis.model import LEAST_RELATIVE
+from certify.analysis.ranges import polynomial_corners, prove_range, with_constants
+from certify.analysis.task import Solution, Task
+from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.nodes import Node, inputs_of
 from certify.program.dyadic import round_up, two_to
 from certify.program.filters import FloatFilter, Guard
 from certify.program.ledger import Ledger
 from certify.program.theorems import Bound
-from certify.stages import steps
-from certify.stages.costs import shortest_form
-from certify.stages.gauges import DELTA, UPPER, staged_maximum
-from certify.stages.model import LEAST_RELATIVE
-from certify.stages.ranges import polynomial_corners, prove_range, with_constants
-from certify.stages.task import Solution, Task
-from certify.stages.thresholds import Shares, prove_threshold
 
 # The guard is strict, and an input that equals the bound must pass it.
 JUST_ABOVE = 1 + two_to(-32)

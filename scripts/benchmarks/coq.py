@@ -7,19 +7,19 @@ from pathlib import Path
 
 import click
 
+from certify.analysis.gauges import ATOMS, is_atom
+from certify.analysis.model import UNIT
 from certify.calling.loading import load_one
 from certify.calling.predicate import definition_of
 from certify.graph.infix import SYMBOLS
 from certify.graph.nodes import walk
+from certify.planning.plans import plan
 from certify.program.dyadic import odd_and_exponent, round_up
 from certify.program.options import Options
 from certify.provers.coq import check_with_coq, coq_source
 from certify.provers.coq_build import coq_flags
 from certify.provers.gappa import Gappa
 from certify.provers.runner import find_runner
-from certify.stages.gauges import ATOMS, is_atom
-from certify.stages.model import UNIT
-from certify.stages.planning import plan
 
 
 def spelled(number):

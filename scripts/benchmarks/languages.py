@@ -21,10 +21,10 @@ from certify.bench.timing import MANY_ROWS, Timing, race, verify
 from certify.bench.workloads import WORKLOADS, make_rows
 from certify.cache import cache_folder
 from certify.errors import CertifyError
+from certify.planning.plans import plan
 from certify.program.options import Options
 from certify.provers.gappa import Gappa
 from certify.provers.runner import find_runner
-from certify.stages.planning import plan
 from certify.targets import render
 
 PEER, PEER_VERSION = "robust-predicates", "3.0.3"

@@ -4,9 +4,9 @@ import io
 
 import numpy as np
 
-from certify.calling.rows import rows_in_stream
 from certify.errors import CertifyError
 from certify.graph.definition import Argument
+from certify.rows.reading import rows_in_stream
 
 SECONDS = 10
 ARGUMENTS = [Argument(name, 2) for name in "abc"]

@@ -1,0 +1,1 @@
+"""What the stages share: the machine model, scales, error steps, ranges and thresholds."""

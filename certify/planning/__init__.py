@@ -1,0 +1,1 @@
+"""From a definition to a plan: the cascade, and each stage's solution for each test."""

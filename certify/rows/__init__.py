@@ -1,0 +1,1 @@
+"""Rows of coordinates, read from files as people save them."""

@@ -1,0 +1,26 @@
+"""Plans and programs for tests, each made once."""
+
+from functools import cache
+
+import tools
+
+from certify.calling.predicate import definition_of
+from certify.planning.plans import plan
+from certify.program.options import Options
+from certify.provers.gappa import Gappa
+from certify.provers.runner import find_runner
+
+
+@cache
+def prover():
+    tools.require("gappa")
+    return Gappa(find_runner())
+
+
+@cache
+def plan_of(predicate, **options):
+    return plan(definition_of(predicate), Options(**options), prover())
+
+
+def program_of(predicate, **options):
+    return plan_of(predicate, **options).program
