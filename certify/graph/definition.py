@@ -43,6 +43,28 @@ class SignTest:
 
 
 @dataclass(frozen=True)
+class Rewritten(SignTest):
+    """An expression as it was written, in its one form, which may divide.
+
+    Wherever it is defined, its sign is `sign` times the signs of the tests in `factors`. Those are plain.
+    """
+
+    sign: int
+    factors: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Called(SignTest):
+    """The answer of another predicate, with no form of its own. Where that has no sign, neither has this one.
+
+    `operands` has one of the caller's inputs for each coordinate of `callee`.
+    """
+
+    callee: "Definition"
+    operands: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
 class Branch:
     """Goes to the step `targets[sign + 1]`, by the sign of a test."""
 
@@ -52,10 +74,14 @@ class Branch:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Answers `sign` times the signs of the tests in `factors`. A `sign` of None means no sign."""
+    """Answers `sign` times the signs of the tests in `factors`. A `sign` of None means no sign.
+
+    A construction answers `values` instead, one for each coordinate, and its `sign` is then 0.
+    """
 
     sign: int | None
     factors: tuple[int, ...] = ()
+    values: tuple[Node, ...] = ()
 
 
 Step = Branch | Outcome
