@@ -116,5 +116,5 @@ static int sign_of_row(const double *x) {{
     return certify_{name}({", ".join(passed)});
 }}
 {functions}
-const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
+CERTIFY_EXPORT const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
 """

@@ -29,14 +29,20 @@ __all__ = ["c_compiler", "compiled_address"]
 NATIVE = Path(__file__).with_name("native")
 SYMBOL = "certify_loaded_kernel"
 COMPILE_SECONDS = 600
+_OUTPUT = "output.so"  # MinGW adds .exe to a name that has no suffix
 _GENERATOR = ("graph", "program", "stages", "provers", "gappa_templates", "targets", "bundle", "calling")
+
+
+def _words(command: str) -> list[str]:
+    """On Windows a backslash is part of a path."""
+    return shlex.split(command.replace("\\", "\\\\") if os.sep == "\\" else command)
 
 
 def c_compiler() -> list[str]:
     """The command in $CC, or else the first of the usual compilers on PATH."""
     chosen = os.environ.get("CC", "").strip()
     try:
-        commands = [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
+        commands = [_words(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
     except ValueError as error:
         raise MissingTool(f"CC is {chosen!r}, which is not a command: {error}") from None
     for command in commands:
@@ -98,13 +104,22 @@ def _proved_files(definition: Definition) -> dict[str, str]:
     return bundle.files
 
 
+def _complaint(done: "subprocess.CompletedProcess[str]") -> str:
+    """Never empty, even if the compiler was silent."""
+    if done.returncode:
+        ending = f"ended with status {done.returncode}"
+    else:
+        ending = f"ended with status 0, but did not write {_OUTPUT}"
+    return f"it {ending}. {(done.stderr.strip() or done.stdout)[:1000]}".strip()
+
+
 def _compile(definition: Definition, folder: Path) -> Path:
     command = [*safe_command(c_compiler()), *FLAGS, "-shared", "-fPIC", f"-I{NATIVE}"]
     header = f"{definition.name}.h"
     code = _proved_files(definition)[header]
     with tempfile.TemporaryDirectory(dir=folder) as aside:
         Path(aside, header).write_text(code, encoding="utf-8")
-        source, output = Path(aside, "adapter.c"), Path(aside, "output")
+        source, output = Path(aside, "adapter.c"), Path(aside, _OUTPUT)
         source.write_text(adapter_source(to_data(definition), SYMBOL), encoding="utf-8")
         try:
             done = subprocess.run(
@@ -118,7 +133,7 @@ def _compile(definition: Definition, folder: Path) -> Path:
         except subprocess.TimeoutExpired:
             raise CertifyError(f"{command[0]} did not finish in {COMPILE_SECONDS} s") from None
         if done.returncode or not output.is_file():
-            raise CertifyError(f"{command[0]} could not compile the predicate. {done.stderr[:1000]}".strip())
+            raise CertifyError(f"{command[0]} could not compile the predicate: {_complaint(done)}")
         return output.replace(folder / _library_name(output.read_bytes()))
 
 

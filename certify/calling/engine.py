@@ -102,7 +102,7 @@ class Engine:
         except LimitExceeded:
             return None  # no tool that the caller could install would help
         except (CertifyError, OSError) as error:
-            _say_once(str(error))
+            _say_once(str(error).strip() or type(error).__name__)
             return None
 
     def exact_sign(self, coordinates: list[Any]) -> int | None:

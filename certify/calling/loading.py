@@ -13,6 +13,8 @@ from certify.calling.predicate import CATALOGUE, Predicate, definition_of
 from certify.errors import BadInput
 from certify.language.tracing import reported_at
 
+_FILE_MODULE = "certify_file_"
+
 
 def catalogue() -> dict[str, Predicate]:
     module = importlib.import_module(CATALOGUE)
@@ -38,7 +40,7 @@ def _run_file(path: Path) -> types.ModuleType:
         raise BadInput(f"{path}:{error.lineno or 1}: {error.msg}") from error
     except (ValueError, RecursionError, MemoryError) as error:
         raise BadInput(f"{path}: this is not Python source that can be read: {error}") from error
-    module = types.ModuleType(f"certify_file_{path.stem}")
+    module = types.ModuleType(_FILE_MODULE + path.stem)
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     # As for a script, the file's neighbours can be imported. They come last, so they shadow nothing.
@@ -86,17 +88,26 @@ def _named(file: str, name: str, bound: dict[str, Predicate]) -> Predicate:
     return next(iter(found))
 
 
+def _held_elsewhere() -> set[int]:
+    """The predicates that are variables of imported modules."""
+    modules = [each for name, each in sys.modules.copy().items() if not name.startswith(_FILE_MODULE)]
+    scopes = [vars(each).copy() for each in modules if type(each) is types.ModuleType]
+    return {id(value) for scope in scopes for value in scope.values() if issubclass(type(value), Predicate)}
+
+
 def _from_file(file: str, name: str) -> dict[Predicate, str]:
     module = _run_file(Path(file))
     bound = {key: value for key, value in vars(module).items() if isinstance(value, Predicate)}
     if name:
         return {_named(file, name, bound): name}
     own: dict[Predicate, str] = {}
+    imported = _held_elsewhere()
     for key, each in bound.items():
-        if each.__module__ == module.__name__:
+        if each.__module__ == module.__name__ or id(each) not in imported:
             own.setdefault(each, key)
     if not own:
-        raise BadInput(f"{file} defines no predicate; decorate a function with @predicate")
+        hint = f", or name one that it imports, as in {file}:{next(iter(bound))}" if bound else ""
+        raise BadInput(f"{file} defines no predicate; decorate a function with @predicate{hint}")
     return own
 
 
@@ -118,7 +129,9 @@ def load(reference: str) -> list[Predicate]:
 
 
 def load_one(reference: str) -> Predicate:
+    """A predicate that is written in the file comes before those that another module made for it."""
     found = load(reference)
+    found = [each for each in found if each.__module__.startswith(_FILE_MODULE)] or found
     if len(found) > 1:
         names = ", ".join(each.__name__ for each in found)
         raise BadInput(f"{reference} has several predicates ({names}); name one, as in {reference}:NAME")

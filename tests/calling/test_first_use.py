@@ -13,7 +13,10 @@ import pytest
 import tools
 from random_predicates import random_predicate
 
-from certify.calling.predicate import engine_of
+from certify import CertifyError
+from certify.calling import compiling
+from certify.calling.predicate import definition_of, engine_of
+from certify.predicates import orient2d
 
 MINE = """
 from certify import Scalar, predicate, sign
@@ -79,6 +82,28 @@ def test_the_cache_is_built_once_checked_and_keyed_on_the_formula(tmp_path):
     (library,) = (tmp_path / "cache").glob("predicates/*/*.so")
     library.write_bytes(library.read_bytes()[:5000])
     assert python(MINE, **env) == ([*SIGNS, True], "")
+
+
+def test_a_compiler_that_adds_exe_to_a_bare_name_as_mingw_does(tmp_path):
+    tools.require_extension_tools()
+    tools.require("gappa")
+    script = f"""{tools.require("cc")} "$@" || exit
+while [ "$1" != -o ]; do shift; done
+case $(basename "$2") in *.*) ;; *) mv "$2" "$2.exe" ;; esac"""
+    compiler = tools.executable(tmp_path / "mingw-gcc", script)
+    assert python(MINE, CC=compiler, CERTIFY_CACHE=tmp_path / "cache") == ([*SIGNS, True], "")
+
+
+@pytest.mark.parametrize(
+    ("script", "reason"),
+    [("exit 0", "did not write output.so"), ("exit 3", "status 3"), ("echo on stdout; exit 1", "on stdout")],
+)
+def test_a_silent_compiler_still_gives_a_reason(script, reason, tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", str(tools.executable(tmp_path / "silent", script)))
+    monkeypatch.setenv("CERTIFY_CACHE", str(tmp_path))
+    monkeypatch.setattr(compiling, "_proved_files", lambda definition: {"cached.h": ""})
+    with pytest.raises(CertifyError, match=reason):
+        compiling.compiled_address(definition_of(orient2d))
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
@@ -165,13 +190,13 @@ def test_without_the_extension_exact_python_says_so_once(checkout):
     assert signs == [1, 1, 1, False] and said.count("extension is not built") == 1
 
 
-def build_extension(checkout, **env):
+def build_extension(checkout, interpreter=sys.executable, **env):
     for name in ("setup.py", "MANIFEST.in"):
         shutil.copy(tools.ROOT / name, checkout)
     for library in checkout.glob("certify/calling/_native*.so"):
         library.unlink()
     (checkout / "setup.cfg").write_text("[options]\npackages = certify\n")
-    command = [sys.executable, "setup.py", "build_ext", "--inplace"]
+    command = [interpreter, "setup.py", "build_ext", "--inplace"]
     subprocess.run(command, cwd=checkout, env=os.environ | env, check=True, capture_output=True)
     return list(checkout.glob("certify/calling/_native*.so"))
 
@@ -251,3 +276,47 @@ if not (child := os.fork()):
 print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """
     assert finish(start(source))[0] == 11
+
+
+RACE = """
+import random, sys, sysconfig, threading
+from fractions import Fraction
+from certify.calling.predicate import engine_of
+from certify.predicates import side_of_plane
+
+assert not (sysconfig.get_config_var("Py_GIL_DISABLED") and sys._is_gil_enabled())
+sys.setswitchinterval(1e-5)
+draw = random.Random(1).randrange
+a, b, c = corners = [tuple(float(draw(1 << 20)) for _ in "xyz") for _ in "abc"]
+# On the plane or next to it, with last bits in many places.
+weights = [(draw(1, 9) / 2 ** draw(28), draw(-1, 2) * 2**-52) for _ in range(60)]
+queries = [tuple((p + (q - r) * t) * (1 + off) for p, q, r in zip(a, b, c)) for t, off in weights]
+expected = [side_of_plane(*corners, tuple(map(Fraction, each))) for each in queries]
+planes = [side_of_plane.bind(*corners) for _ in range(ROUNDS)]
+changing, together, wrong = list(a), threading.Barrier(4), []
+
+def work(number):
+    for plane in planes:
+        together.wait()
+        for place in [*range(number, 60), *range(number)] * 20:
+            changing[:] = [each + 0.0 for each in a]
+            if plane(queries[place]) != expected[place] or plane(changing):
+                wrong.append(place)
+
+threads = [threading.Thread(target=work, args=(number,)) for number in range(4)]
+for each in threads: each.start()
+for each in threads: each.join()
+print([len(wrong), len(set(expected)), bool(engine_of(side_of_plane).kernel)])
+"""
+
+
+def test_threads_share_a_staged_state_and_a_changing_list(checkout):
+    """CERTIFY_FREE_THREADED names a Python without the GIL, with setuptools, to try in place of this one."""
+    tools.require_extension_tools()
+    other = os.environ.get("CERTIFY_FREE_THREADED")
+    if other:
+        shutil.copytree(tools.ROOT / "proofs" / "side_of_plane", checkout / "proofs" / "side_of_plane")
+        assert build_extension(checkout, other)
+    command = [other or sys.executable, "-W", "error", "-c", f"ROUNDS = {1000 if other else 10}{RACE}"]
+    done = subprocess.run(command, cwd=checkout if other else None, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("[0, 3, True]\n", "")

@@ -13,6 +13,12 @@
 #define CERTIFY_INLINE static inline
 #endif
 
+#if defined(_WIN32)
+#define CERTIFY_EXPORT __declspec(dllexport)
+#else
+#define CERTIFY_EXPORT
+#endif
+
 /* One argument for many rows. Strides are in bytes, and the doubles need not be aligned. */
 typedef struct {
     const char *data;

@@ -15,6 +15,22 @@
 #define SECONDS_FOR_ONE_THREAD 0.0008 /* twice SECONDS_PER_THREAD of threads.py */
 #define LARGEST_EXACT_INTEGER (1LL << 53)
 
+/* Without the GIL, threads meet in a Caller and in a caller's lists. With it, these cost nothing. */
+#ifdef Py_GIL_DISABLED
+#include <stdatomic.h>
+#define SHARED(type) _Atomic(type)
+#define TRY_TO_TAKE(flag) (!atomic_exchange_explicit(&(flag), 1, memory_order_acquire))
+#define GIVE_BACK(flag) atomic_store_explicit(&(flag), 0, memory_order_release)
+#define LOCK(object) Py_BEGIN_CRITICAL_SECTION(object)
+#define UNLOCK() Py_END_CRITICAL_SECTION()
+#else
+#define SHARED(type) type
+#define TRY_TO_TAKE(flag) 1
+#define GIVE_BACK(flag) (void)0
+#define LOCK(object) {
+#define UNLOCK() }
+#endif
+
 typedef struct {
     const char *name, *formula_digest, *header_digest;
     const certify_kernel *kernel;
@@ -30,7 +46,8 @@ typedef struct {
 typedef struct {
     PyObject_HEAD
     vectorcallfunc vectorcall;
-    const certify_kernel *kernel;
+    SHARED(const certify_kernel *) kernel; /* set last, and once: what follows is ready when it is */
+    SHARED(int) state_is_taken;
     /* Bytes objects: a slot for each argument of the predicate, those of a call first; and, where arguments
      * are bound, the coordinates so far and the staged state. Either of the last two may be empty. */
     PyObject *slots, *known, *state;
@@ -51,13 +68,23 @@ static inline int read_number(PyObject *value, double *x) {
     return !overflow && -LARGEST_EXACT_INTEGER <= whole && whole <= LARGEST_EXACT_INTEGER;
 }
 
-static inline int read_point(PyObject *value, int dimension, double *x) {
-    if (dimension == 0) return read_number(value, x);
-    if (!(PyTuple_Check(value) || PyList_Check(value)) || PySequence_Fast_GET_SIZE(value) != dimension) return 0;
+static inline int read_items(PyObject *value, int dimension, double *x) {
+    if (PySequence_Fast_GET_SIZE(value) != dimension) return 0;
     PyObject **items = PySequence_Fast_ITEMS(value);
     for (int axis = 0; axis < dimension; axis++)
         if (!read_number(items[axis], x + axis)) return 0;
     return 1;
+}
+
+static inline int read_point(PyObject *value, int dimension, double *x) {
+    if (dimension == 0) return read_number(value, x);
+    if (PyTuple_Check(value)) return read_items(value, dimension, x);
+    if (!PyList_Check(value)) return 0;
+    int is_read;
+    LOCK(value);
+    is_read = read_items(value, dimension, x);
+    UNLOCK();
+    return is_read;
 }
 
 /* The arrays of a call, which stay in place while their buffers are held. */
@@ -117,13 +144,15 @@ static int fill_signs(const certify_kernel *kernel, arrays *found, size_t argume
 }
 
 static PyObject *new_signs(Py_ssize_t rows) {
-    static PyObject *empty;
+    static SHARED(PyObject *) empty; /* never released, so threads may race to set it */
     if (!empty) {
         PyObject *numpy = PyImport_ImportModule("numpy");
-        empty = numpy ? PyObject_GetAttrString(numpy, "empty") : NULL;
+        PyObject *found = numpy ? PyObject_GetAttrString(numpy, "empty") : NULL;
         Py_XDECREF(numpy);
+        if (!found) return NULL;
+        empty = found;
     }
-    return empty ? PyObject_CallFunction(empty, "ns", rows, "b") : NULL;
+    return PyObject_CallFunction(empty, "ns", rows, "b");
 }
 
 static PyObject *signs_of_arrays(Caller *self, arrays *found, const double *x) {
@@ -147,9 +176,15 @@ static PyObject *signs_of_arrays(Caller *self, arrays *found, const double *x) {
 }
 
 static inline PyObject *sign_of_points(Caller *self, const double *x) {
-    /* The state is this object's own copy, and the GIL is held, so `apply` may keep work in it. */
-    int sign = PyBytes_GET_SIZE(self->state) ? self->kernel->apply(PyBytes_AS_STRING(self->state), x)
-                                             : self->kernel->sign(x);
+    const certify_kernel *kernel = self->kernel;
+    int sign;
+    /* `apply` keeps work in the state, which is this object's own copy. A thread that finds it taken does without. */
+    if (PyBytes_GET_SIZE(self->state) && TRY_TO_TAKE(self->state_is_taken)) {
+        sign = kernel->apply(PyBytes_AS_STRING(self->state), x);
+        GIVE_BACK(self->state_is_taken);
+    } else {
+        sign = kernel->sign(x);
+    }
     return sign <= 1 ? Py_NewRef(sign_objects[sign + 1]) : NULL;
 }
 
@@ -182,8 +217,9 @@ static PyObject *caller_call(PyObject *object, PyObject *const *values, size_t f
 }
 
 static PyObject *caller_new(PyTypeObject *type, PyObject *Py_UNUSED(values), PyObject *Py_UNUSED(named)) {
-    /* Before Python 3.12 a class statement inherits the slot but not the flag. */
+#if PY_VERSION_HEX < 0x030C0000 /* a class statement inherits the slot but not the flag */
     if (type->tp_call == PyVectorcall_Call) type->tp_flags |= Py_TPFLAGS_HAVE_VECTORCALL;
+#endif
     Caller *self = (Caller *)type->tp_alloc(type, 0);
     if (self) self->vectorcall = caller_call;
     return (PyObject *)self;
@@ -203,13 +239,18 @@ static PyObject *caller_accelerate(PyObject *object, PyObject *values) {
     PyObject *slots, *known, *state;
     Py_ssize_t count;
     if (!PyArg_ParseTuple(values, "KnSSS", &address, &count, &slots, &known, &state)) return NULL;
-    if (self->kernel) Py_RETURN_NONE;
-    self->state = PyBytes_FromStringAndSize(PyBytes_AS_STRING(state), PyBytes_GET_SIZE(state));
-    if (!self->state) return NULL;
-    self->count = count;
-    self->slots = Py_NewRef(slots);
-    self->known = Py_NewRef(known);
-    self->kernel = (const certify_kernel *)(uintptr_t)address;
+    PyObject *copy = PyBytes_FromStringAndSize(PyBytes_AS_STRING(state), PyBytes_GET_SIZE(state));
+    if (!copy) return NULL;
+    LOCK(object);
+    if (!self->kernel) {
+        self->state = Py_NewRef(copy);
+        self->count = count;
+        self->slots = Py_NewRef(slots);
+        self->known = Py_NewRef(known);
+        self->kernel = (const certify_kernel *)(uintptr_t)address;
+    }
+    UNLOCK();
+    Py_DECREF(copy);
     Py_RETURN_NONE;
 }
 
@@ -265,5 +306,8 @@ PyMODINIT_FUNC PyInit__native(void) {
         if (!(sign_objects[sign + 1] = PyLong_FromLong(sign))) return NULL;
     PyObject *module = PyModule_Create(&module_definition);
     if (module && PyModule_AddType(module, &caller_type) != 0) Py_CLEAR(module);
+#ifdef Py_GIL_DISABLED
+    if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) != 0) Py_CLEAR(module);
+#endif
     return module;
 }
