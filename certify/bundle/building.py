@@ -15,13 +15,27 @@ from certify.program.options import Options
 from certify.provers import gappa_script
 from certify.provers.coq import coq_source
 
-FORMAT = 1
+FORMAT = 2
 CERTIFICATE = "certificate.json"
 CATALOGUE = "catalogue"
 
 
+class Files:
+    """What bundles of every format have."""
+
+    files: dict[str, str]
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        data: dict[str, Any] = json.loads(self.files[CERTIFICATE])
+        return data
+
+    def files_ending(self, suffix: str) -> list[str]:
+        return [file for file in self.files if file.endswith(suffix)]
+
+
 @dataclass(frozen=True)
-class Bundle:
+class Bundle(Files):
     """`source` says where the predicate came from: `CATALOGUE`, or the arguments of `run` that name it."""
 
     plan: Plan
@@ -31,14 +45,6 @@ class Bundle:
     @property
     def name(self) -> str:
         return self.plan.program.name
-
-    @property
-    def certificate(self) -> dict[str, Any]:
-        data: dict[str, Any] = json.loads(self.files[CERTIFICATE])
-        return data
-
-    def files_ending(self, suffix: str) -> list[str]:
-        return [file for file in self.files if file.endswith(suffix)]
 
 
 def digest(text: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from certify.bundle.archived import OldBundle
 from certify.bundle.building import CATALOGUE, CERTIFICATE, Bundle, build
 from certify.bundle.proving import prove, prove_in_coq
 from certify.bundle.reading import read_bundle, uncovered
@@ -30,7 +31,13 @@ class Verdict:
     uncovered: tuple[str, ...] = ()
 
 
-def _why_outdated(bundle: Bundle, prover: Gappa, current: Callable[[str], Definition | None]) -> str:
+def _why_outdated(
+    bundle: Bundle | OldBundle, prover: Gappa, current: Callable[[str], Definition | None]
+) -> str:
+    if isinstance(bundle, OldBundle):
+        reason = f"it has format {bundle.format}, which `certify upgrade` rewrites"
+        foreign = bundle.certificate["source"] == CATALOGUE and not bundle.in_catalogue
+        return "its formula is not the one in the catalogue, and " * foreign + reason
     program = bundle.plan.program
     definition = current(program.definition.name) if bundle.source == CATALOGUE else program.definition
     if definition is None:

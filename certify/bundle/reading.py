@@ -8,6 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from certify.bundle.archived import OldBundle, derive_old
 from certify.bundle.building import CATALOGUE, CERTIFICATE, FORMAT, Bundle, bundle_of, digest
 from certify.bundle.comments import meaningful_lines
 from certify.errors import BadInput, ProofFailed
@@ -81,17 +82,26 @@ def _stages(value: object) -> dict[str, Stored]:
     return stages
 
 
-def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
-    """The bundle that a certificate describes, and the certificate as data. It runs no prover."""
+def _parsed(text: str) -> dict[str, Any]:
     try:
         try:
             stored = typed(json.loads(text, object_pairs_hook=_unique), dict, "the top level")
         except (ValueError, RecursionError) as error:
             raise BadInput(f"it is not valid JSON: {error}") from None
-        if (version := typed(stored.get("format"), int, "format")) != FORMAT:
+        if not 1 <= (version := typed(stored.get("format"), int, "format")) <= FORMAT:
             raise BadInput(
-                f"it has format {version}, and this release reads format {FORMAT}; upgrade certify"
+                f"it has format {version}, and this release reads formats 1 to {FORMAT}; "
+                "install a later certify"
             )
+    except BadInput as error:
+        raise ProofFailed(f"{CERTIFICATE}: {error}") from None
+    return stored
+
+
+def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
+    """The bundle that a certificate of today's format describes, and the certificate as data."""
+    stored = _parsed(text)
+    try:
         definition, options = (
             from_data(stored.get("definition")),
             _options(typed(stored.get("options"), dict, "options")),
@@ -127,10 +137,11 @@ def uncovered(folder: Path, covered: Container[str]) -> list[str]:
     return sorted(path.name for path in folder.iterdir() if path.name not in covered)
 
 
-def read_bundle(folder: Path) -> Bundle:
+def read_bundle(folder: Path) -> Bundle | OldBundle:
     """The stored files, once they are known to match the certificate. They are not yet proved."""
     text = read_text(folder / CERTIFICATE)
-    bundle, certificate = derive(text)
+    certificate = _parsed(text)
+    bundle = derive(text)[0] if certificate["format"] == FORMAT else derive_old(certificate["format"], text)
     files = {CERTIFICATE: text}
     for file, stated in certificate["sha256"].items():
         files[file] = read_text(folder / file)

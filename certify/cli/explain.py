@@ -12,6 +12,7 @@ from certify.cli.provers import find_prover
 from certify.errors import BadInput, ProofFailed
 
 if TYPE_CHECKING:
+    from certify.bundle.archived import OldBundle
     from certify.bundle.building import Bundle
     from certify.report.standing import Standing
 
@@ -30,7 +31,7 @@ def _is_stored(reference: str) -> bool:
 
 def _subjects(
     reference: str, alone: bool, proving: bool, coq: bool, gappa: str | None, runner: str | None
-) -> Iterator[tuple["Bundle", "Standing"]]:
+) -> Iterator[tuple["Bundle | OldBundle", "Standing"]]:
     from certify.bundle.building import build
     from certify.bundle.proving import prove, prove_in_coq
     from certify.bundle.reading import find_bundles, read_bundle
@@ -45,7 +46,7 @@ def _subjects(
         raise BadInput(f"--at is for one predicate, and {reference} has {count}; name one of them")
     prover = find_prover(gappa, runner, coq) if proving or coq or definitions else None
 
-    def judged(bundle: "Bundle", stored: bool) -> tuple["Bundle", Standing]:
+    def judged(bundle: "Bundle | OldBundle", stored: bool) -> tuple["Bundle | OldBundle", Standing]:
         if prover:
             prove(bundle, prover)
         return bundle, Standing(stored, prover is not None, tuple(prove_in_coq(bundle) if coq else ()))
@@ -105,23 +106,28 @@ def command(
       certify explain orient3d --effort 20 --seed 7
       certify explain proofs --html report.html
     """
-    from certify.report.composing import Request, compose
-    from certify.report.page import as_page, write_page
-    from certify.report.text import as_text
+    from certify.cli.reports import page_on, text_on
+    from certify.report.composing import Request
+    from certify.report.page import write_page
 
-    request, documents = Request(at, seed, effort, html is not None), []
-    for bundle, standing in _subjects(reference, at is not None, proving, coq, gappa, runner):
-        if html:
-            click.echo(f"explaining {bundle.name}", err=True)
-        documents.append(compose(bundle, standing, request))
-        if not html:
-            text = "\n" * (len(documents) > 1) + as_text(documents[-1])
-            encoding = sys.stdout.encoding or "utf-8"
-            click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
-    if html == Path("-"):
-        click.echo(as_page(documents).encode())
-    elif html:
-        write_page(html, as_page(documents))
-        click.echo(f"wrote {html}")
-    if refuted := [each.name for each in documents if each.refuted]:
+    request = Request(at, seed, effort, html is not None)
+    subjects = _subjects(reference, at is not None, proving, coq, gappa, runner)
+    refuted: list[str] = []
+    if html:
+        page = page_on(subjects, request, lambda name: click.echo(f"explaining {name}", err=True))
+        refuted += page.refuted
+        if html == Path("-"):
+            click.echo(page.text.encode())
+        else:
+            write_page(html, page.text)
+            click.echo(f"wrote {html}")
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        for number, subject in enumerate(subjects):
+            report = text_on(subject, request)
+            refuted += report.refuted
+            click.echo(
+                "\n" * bool(number) + report.text.encode(encoding, "backslashreplace").decode(encoding)
+            )
+    if refuted:
         raise ProofFailed(f"an input breaks a claim of {', '.join(refuted)}; the report gives it")

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import closing
 from fractions import Fraction
 from typing import Any
@@ -83,7 +83,7 @@ class Gappa:
         self._runner = runner
         self._on_run = on_run
         self._answers: dict[Lemma, tuple[Fraction, Fraction]] = {}
-        self._proved: set[tuple[Lemma, ...]] = set()
+        self._proved: set[Hashable] = set()
         self._tried = False
 
     def _ask(self, questions: Sequence[Lemma]) -> list[tuple[Fraction, Fraction]]:
@@ -125,17 +125,23 @@ class Gappa:
         return claim.lemmas in self._proved
 
     def prove(self, scripts: Mapping[str, tuple[Claim, str]]) -> None:
-        """Each file with its claim and its text. A warning is a failure: a false hint gives only that."""
-        self.require_sound()
+        """Each file with its claim and its text."""
         for claim, _ in scripts.values():
             for lemma in claim.lemmas:
                 require_satisfiable(lemma)
-        new = {file: entry for file, entry in scripts.items() if entry[0].lemmas not in self._proved}
-        with closing(self._runner.run_all([text for _, text in new.values()])) as results:
-            for (file, (claim, _)), (status, output) in zip(new.items(), results, strict=True):
+        self._prove([(file, claim.lemmas, claim.statement, text) for file, (claim, text) in scripts.items()])
+
+    def prove_texts(self, scripts: Mapping[str, tuple[str, str]]) -> None:
+        """Each file with its statement and its text. Its hypotheses must be known to be satisfiable."""
+        self._prove([(file, text, statement, text) for file, (statement, text) in scripts.items()])
+
+    def _prove(self, scripts: Sequence[tuple[str, Hashable, str, str]]) -> None:
+        """A warning is a failure: a false hint gives only that."""
+        self.require_sound()
+        new = [each for each in scripts if each[1] not in self._proved]
+        with closing(self._runner.run_all([text for *_, text in new])) as results:
+            for (file, key, statement, _), (status, output) in zip(new, results, strict=True):
                 if status or output:
-                    raise ProofFailed(
-                        f"Gappa did not prove {file}: {claim.statement}\nIt said:{_excerpt(output)}"
-                    )
-                self._proved.add(claim.lemmas)
+                    raise ProofFailed(f"Gappa did not prove {file}: {statement}\nIt said:{_excerpt(output)}")
+                self._proved.add(key)
                 self._on_run()

@@ -7,6 +7,7 @@ import pytest
 from bundles import edit_certificate, forge, invoke, snapshot
 
 from certify.analysis import thresholds
+from certify.bundle.building import FORMAT
 from certify.bundle.comments import meaningful_lines
 from certify.bundle.reading import derive
 from certify.errors import ProofFailed
@@ -101,7 +102,8 @@ def test_a_constant_that_is_altered_everywhere_fails_in_gappa(bundle):
         lambda data: data["definition"]["decision"]["steps"][0].update(factors=[]),
         lambda data: data.update(predicate="incircle"),
         lambda data: data.update(source="orient2d"),
-        lambda data: data.update(format=2),
+        lambda data: data.update(format=FORMAT + 1),
+        lambda data: data.update(format=0),
         lambda data: data.clear(),
     ],
 )

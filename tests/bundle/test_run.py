@@ -33,7 +33,7 @@ def test_a_bundle_is_what_the_interface_says(tmp_path):
     folder = tmp_path / "orient3d"
     certificate = json.loads((folder / "certificate.json").read_text())
     first, header = certificate["stages"][0], (folder / "orient3d.h").read_text()
-    assert (certificate["format"], certificate["predicate"], first["name"]) == (1, "orient3d", "semi-static")
+    assert (certificate["format"], certificate["predicate"], first["name"]) == (2, "orient3d", "semi-static")
     for key in ("delta", "lower", "upper"):
         assert first["constants"][key] in header
         assert first["constants"][key] in result.stdout

@@ -8,6 +8,8 @@ from click.testing import CliRunner
 
 from certify.cli import main
 
+STORED = tools.ROOT / "tests" / "stored"
+
 
 def invoke(*arguments):
     tools.require("gappa")
