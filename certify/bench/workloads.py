@@ -21,6 +21,7 @@ Shape = Callable[[Random, int, int, int], NDArray[Any]]
 _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": np.divide, "sqrt": np.sqrt}
 # Easting, northing and height in metres, each as an offset and an extent.
 _TERRAIN = ((500_000.0, 1000.0), (4_000_000.0, 1000.0), (300.0, 1.0))
+_FAR = 1e6
 # More than a double has bits, as the place may be much nearer to zero than the two ends are.
 _BISECTIONS = 80
 _PROBE_ROWS = 64
@@ -134,6 +135,15 @@ def _terrain(definition: Definition, random: Random, count: int) -> Rows:
     return rows
 
 
+def _far(definition: Definition, random: Random, count: int) -> Rows:
+    """Each row is a figure in a cube of one metre, 1,000 km from the origin along every axis."""
+    rows, spans = _uniform(definition, random, count), point_spans(definition.arguments)
+    corners = _FAR + 1000 * random.random((count, max(map(len, spans), default=0)))
+    for span in spans:
+        rows[:, span] += corners[:, : len(span)]
+    return rows
+
+
 def _near(definition: Definition, random: Random, count: int) -> Rows:
     if shapes := _degenerate_shapes(definition):
         return _on_shape(definition, shapes[1], random, count)
@@ -178,6 +188,7 @@ def _wide(definition: Definition, random: Random, count: int) -> Rows:
 WORKLOADS: dict[str, Callable[[Definition, Random, int], Rows]] = {
     "uniform": _uniform,
     "terrain": _terrain,
+    "far": _far,
     "near": _near,
     "lattice": _lattice,
     "tenths": _tenths,

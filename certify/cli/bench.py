@@ -40,7 +40,7 @@ def _own_rows(definition: "Definition", file: str, mark: str | None) -> "Rows":
     "workloads",
     metavar="NAME",
     multiple=True,
-    help="uniform, terrain, near, lattice, tenths or wide. Repeatable. [default: all, unless --points]",
+    help="uniform, terrain, far, near, lattice, tenths or wide. Repeatable. [default: all, unless --points]",
 )
 @click.option("--cascade", "cascades", metavar="LIST", multiple=True, help="Stages to measure. Repeatable.")
 @click.option("--bound", type=float, metavar="B", help="The largest coordinate that `static` accepts.")
