@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from certify.graph.definition import Argument, Branch, Definition
+from certify.graph.flattening import flattened
 from certify.graph.nodes import Node, count_operations, walk
 from certify.program.statements import UNKNOWN
 
@@ -36,6 +37,15 @@ def _parameters(definition: Definition) -> str:
     )
 
 
+def _result_storage(definition: Definition) -> list[str]:
+    """Not static, so that the compiler must compute what a construction stores there."""
+    return [f"double bench_result[{definition.result.size}];"] if definition.result else []
+
+
+def _out(definition: Definition) -> str:
+    return ", bench_result" if definition.result else ""
+
+
 def emitted_source(definition: Definition, header: str) -> str:
     """Exports the loops `branching` and `storing`. `header` is the text that defines `certify_NAME`."""
     passed = ", ".join(f"p{number}" for number in range(len(definition.arguments)))
@@ -44,8 +54,9 @@ def emitted_source(definition: Definition, header: str) -> str:
         [
             header,
             '#include "timer.h"',
+            *_result_storage(definition),
             f"BENCH_OUT_OF_LINE int contender({_parameters(definition)}) {{",
-            f"  return certify_{definition.name}({passed});",
+            f"  return certify_{definition.name}({passed}{_out(definition)});",
             "}",
             f"BENCH_BRANCHING(branching, {definition.size}, int, {call})",
             f"BENCH_STORING(storing, {definition.size}, int, {call})\n",
@@ -54,8 +65,9 @@ def emitted_source(definition: Definition, header: str) -> str:
 
 
 def traced_source(definition: Definition, header: str) -> str:
-    call = f"certify_{definition.name}({', '.join(_call_arguments(definition.arguments))})"
-    return f'#include "tracer.h"\n{header}\nBENCH_TRACING({definition.size}, {call})\n'
+    call = f"certify_{definition.name}({', '.join(_call_arguments(definition.arguments))}{_out(definition)})"
+    tracing = f"BENCH_TRACING({definition.size}, {call})\n"
+    return "\n".join(['#include "tracer.h"', header, *_result_storage(definition), tracing])
 
 
 def plain_header(definition: Definition) -> str:
@@ -65,9 +77,10 @@ def plain_header(definition: Definition) -> str:
         for number, each in enumerate(definition.arguments)
         for axis in range(each.size)
     ]
-    decision = definition.decision
+    decision = flattened(definition.decision)
     roots = [min(test.forms, key=count_operations) for test in decision.tests]
-    names = {node: f"t{number}" for number, node in enumerate(walk(roots))}
+    values = [value for step in decision.steps if not isinstance(step, Branch) for value in step.values]
+    names = {node: f"t{number}" for number, node in enumerate(walk([*roots, *values]))}
 
     def spelled(node: Node) -> str:
         if node.operands:
@@ -85,10 +98,15 @@ def plain_header(definition: Definition) -> str:
             action = f"if ({value} > 0) goto s{positive}; if ({value} < 0) goto s{negative}; goto s{zero};"
         elif step.sign is None:
             action = f"return {UNKNOWN};"
+        elif step.values:
+            action = (
+                "".join(f"out[{at}] = {names[each]}; " for at, each in enumerate(step.values)) + "return 0;"
+            )
         else:
             action = f"return {' * '.join([str(step.sign), *map(sign, step.factors)])};"
         body.append(f"s{number}: {action}")
-    opening = f"static inline int certify_{definition.name}({_parameters(definition)}) {{"
+    parameters = _parameters(definition) + (", double *out" if definition.result else "")
+    opening = f"static inline int certify_{definition.name}({parameters}) {{"
     return "\n".join(["#include <math.h>", opening, *body, "}\n"])
 
 

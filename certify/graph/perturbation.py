@@ -14,6 +14,7 @@ from certify.errors import BadInput
 from certify.graph import algebra, regroup
 from certify.graph.arithmetic import product, unsigned
 from certify.graph.definition import Branch, Definition, Diagram, Outcome, Symmetry, TieBreak, point_spans
+from certify.graph.flattening import flattened
 from certify.graph.limits import (
     MAX_PATHS,
     MAX_PERTURBATION_STEPS,
@@ -163,7 +164,7 @@ class _Derivation:
 
 
 def with_tie_break(definition: Definition) -> Definition:
-    decision, points = definition.decision, point_spans(definition.arguments)
+    decision, points = flattened(definition.decision), point_spans(definition.arguments)
     outcome = decision.steps[-1]
     if not (
         isinstance(outcome, Outcome)

@@ -11,7 +11,7 @@ from certify.errors import BadInput
 from certify.graph import algebra, limits
 from certify.graph.arithmetic import unsigned, value_of
 from certify.graph.balancing import with_balanced_sums
-from certify.graph.definition import Diagram, SignTest
+from certify.graph.definition import Diagram, Result, SignTest
 from certify.graph.denominators import sign_factors
 from certify.graph.nodes import Node, walk
 from certify.graph.radicals import radicals_of
@@ -39,7 +39,9 @@ class Fork:
 
 
 class Session:
-    def __init__(self, compare_forms: bool = True) -> None:
+    def __init__(self, compare_forms: bool = True, constructs: bool = False) -> None:
+        self.constructs = constructs
+        self.results: set[Result] = set()
         self.compare_forms = compare_forms
         self.diagram = Diagram()
         self.labels: dict[Node, str] = {}
@@ -72,6 +74,9 @@ class Session:
         self._path_start += passes * size
         self.count_step(passes * size)
 
+    def check_degree(self, node: Node) -> None:
+        limits.require_within(node.degree, limits.MAX_DEGREE, "on the degree")
+
     def possible(self, test: int) -> frozenset[int]:
         return self._possible.get(test, ANY_SIGN)
 
@@ -102,7 +107,7 @@ class Session:
         return self._products[node]
 
     def _new_product(self, node: Node, other_forms: tuple[Node, ...]) -> Product:
-        check_size(node)
+        self.check_degree(node)
         self.count_walk(node)
         node = node if other_forms else with_balanced_sums(node)
         has_radicals = bool(radicals_of(node))
@@ -113,7 +118,7 @@ class Session:
             raise BadInput("only a polynomial with integer constants can be given in several forms")
         coefficient, tests = 1, []
         for factor in factors:
-            check_size(factor)
+            self.check_degree(factor)
             known = value_of(factor) if has_radicals else _constant_value(factor)
             if known is not None:
                 if any(_constant_value(form) != known for form in other_forms):
@@ -146,10 +151,6 @@ def _times(sign: int, form: Node) -> Node:
             "the forms of a test are different polynomials, or one is written with a leading minus"
         )
     return form.operands[1] - form.operands[0]
-
-
-def check_size(node: Node) -> None:
-    limits.require_within(node.degree, limits.MAX_DEGREE, "on the degree")
 
 
 active: ContextVar[Session | None] = ContextVar("certify_session", default=None)

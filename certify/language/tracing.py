@@ -12,11 +12,11 @@ from typing import Any
 
 from certify.errors import BadInput
 from certify.graph import limits
-from certify.graph.definition import Argument, Branch, Definition, Diagram, Outcome
+from certify.graph.definition import Argument, Branch, Definition, Diagram, Outcome, Result
 from certify.graph.nodes import input_node, walk
 from certify.language.session import Fork, NoSign, Session, active
 from certify.language.signs import Sign
-from certify.language.values import Point, Scalar
+from certify.language.values import Point, Scalar, as_node
 
 PACKAGE = str(Path(__file__).parent.parent) + os.sep
 _PATHS = (
@@ -56,7 +56,27 @@ def reported_at(place: str) -> Iterator[None]:
         raise placed from error
 
 
-def _outcome(result: object, session: Session) -> Outcome:
+def _constructed(result: object, session: Session) -> Outcome:
+    is_point = isinstance(result, Point | tuple | list)
+    nodes = [as_node(each) for each in (result if is_point else [result])]  # type: ignore[attr-defined]
+    values = tuple(node for node in nodes if node is not None)
+    if isinstance(result, bool) or not values or len(values) != len(nodes):
+        raise BadInput(
+            f"a construction returns a number or a point, and this one returned {repr(result)[:60]}"
+        )
+    limits.require_within(len(values), limits.MAX_COORDINATES, "coordinates")
+    session.results.add(Result(len(values) if is_point else None))
+    if len(session.results) > 1:
+        kinds = sorted(
+            f"a point in {each.dimension}D" if each.dimension else "a number" for each in session.results
+        )
+        raise BadInput(f"a construction returns {kinds[0]} on one path and {kinds[1]} on another")
+    return Outcome(0, (), values)
+
+
+def outcome_of(result: object, session: Session) -> Outcome:
+    if session.constructs:
+        return _constructed(result, session)
     if isinstance(result, Integral) and not isinstance(result, bool) and abs(int(result)) <= 1:
         return Outcome(int(result))
     if not isinstance(result, Sign):
@@ -73,7 +93,7 @@ def _outcome(result: object, session: Session) -> Outcome:
     return Outcome(sign, tuple(factors) if sign else ())
 
 
-def _traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
+def traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
     inputs = (Scalar(input_node(index)) for index in count())
     return [
         next(inputs) if each.dimension is None else Point(islice(inputs, each.size)) for each in arguments
@@ -82,7 +102,7 @@ def _traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
 
 def _explore(function: Callable[..., Any], arguments: Sequence[Argument], session: Session) -> _Tree:
     root = _Tree()
-    values = _traced_arguments(arguments)
+    values = traced_arguments(arguments)
     for argument, value in zip(arguments, values, strict=True):
         if isinstance(value, Point):
             session.points[argument.name] = [each.node for each in value]
@@ -91,7 +111,7 @@ def _explore(function: Callable[..., Any], arguments: Sequence[Argument], sessio
         limits.require_within(paths, limits.MAX_PATHS, _PATHS)
         session.start_path(answers)
         try:
-            outcome = _outcome(function(*values), session)
+            outcome = outcome_of(function(*values), session)
         except NoSign:
             outcome = Outcome(None)
         tree = root
@@ -138,18 +158,26 @@ def trace(
     arguments: tuple[Argument, ...],
     place: str,
     compare_forms: bool = True,
+    constructs: bool = False,
 ) -> Definition:
-    """Comparing the forms of a test loads SymPy. A caller that turns it off must vouch for them itself."""
-    session = Session(compare_forms)
+    """Comparing the forms of a test loads SymPy. A caller that turns it off must vouch for them itself.
+
+    With `constructs`, the function returns a number or a point in place of a sign.
+    """
+    session = Session(compare_forms, constructs)
     token = active.set(session)
     try:
         with reported_at(place):
             decision = session.diagram.finish(
                 _reduce(_explore(function, arguments, session), session.diagram)
             )
-            used = walk(form for test in decision.tests for form in test.forms)
+            used = walk(decision.roots)
+            if constructs and not session.results:
+                raise BadInput("the construction has no value for any input")
             limits.require_within(len(used), limits.MAX_OPERATIONS, "operations")
     finally:
         active.reset(token)
     labels = {node: session.labels[node] for node in used if node in session.labels}
-    return Definition(name, doc, arguments, decision, labels=labels, place=place)
+    return Definition(
+        name, doc, arguments, decision, labels=labels, place=place, result=next(iter(session.results), None)
+    )

@@ -18,7 +18,7 @@ from certify.graph.definition import AXES
 from certify.graph.doubles import ratio_of
 from certify.graph.names import is_plain
 from certify.graph.nodes import Node, make
-from certify.language.session import NoSign, check_size, current
+from certify.language.session import NoSign, current
 from certify.language.signs import Sign
 
 NAMED_FRAMES = 12
@@ -137,8 +137,9 @@ class Scalar:
     __slots__ = ("node",)
 
     def __init__(self, node: Node) -> None:
-        current().count_step()
-        check_size(node)
+        session = current()
+        session.count_step()
+        session.check_degree(node)
         self.node = node
 
     __add__, __radd__ = _binary(arithmetic.add), _binary(arithmetic.add, swap=True)

@@ -1,6 +1,7 @@
 """The formula and the filters, written out for a reader."""
 
 from dataclasses import replace
+from functools import partial
 
 from certify.calling.display import formula_lines
 from certify.graph.definition import Definition
@@ -22,8 +23,12 @@ def name_of_test(definition: Definition, test: int) -> str:
 def formula_of(definition: Definition) -> list[str]:
     """Operations on two inputs come first, and each test has the name that the rest of the report uses."""
     tests = definition.decision.tests
-    names = {test.expression: name_of_test(definition, number) for number, test in enumerate(tests)}
-    lines = formula_lines(replace(definition, labels=definition.labels | names))
+    names = {
+        test.expression: name_of_test(definition, number) for number, test in enumerate(tests) if test.forms
+    }
+    lines = formula_lines(
+        replace(definition, labels=definition.labels | names), partial(name_of_test, definition)
+    )
     coordinates = definition.coordinate_names()
     differences = {
         line: (len(words[0]), words[0])
