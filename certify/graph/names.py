@@ -37,6 +37,27 @@ RESERVED = {
 }
 RESERVED_ANYWHERE = frozenset().union(*RESERVED.values())
 
+# Lower-case macros and extra keywords of Windows, POSIX, the C library and compilers, whatever the file
+# includes before an emitted header. Names that only a call would expand matter for a predicate in C++.
+_MACROS = """abnormal_termination cdecl environ exception_code exception_info far hmemcpy huge hyper isascii
+iscsym iscsymf lstrcat lstrcmp lstrcmpi lstrcpy lstrcpyn lstrlen matherr near onexit_t pascal pclose popen
+strcasecmp strncasecmp sys_errlist sys_nerr toascii uuid_t uuid_vector_t wcswcs wpopen wsprintf wvsprintf
+d_fileno h_addr h_errno imaginary math_errhandling noreturn s_addr s_host s_imp s_impno s_lh s_net s6_addr
+s6_addr16 s6_addr32 sa_handler sa_sigaction st_atime st_ctime st_mtime typeof_unqual
+interface small hz mc68000 mips pixel powerpc sparc sun vax vector emit foreach forever signals slots
+howmany isclr isset major makedev max min minor offsetof powerof2 roundup"""
+_MACRO = re.compile(
+    "|".join(_MACROS.split())
+    + r"|(chx|cmb|ctl|edt|frm|grp|ico|lst|psh|rad|rct|scr|stc)\d\d?"  # Windows numbers its dialogs' controls.
+    + r"|(if[acr]|midl|rpc|si|sigev|ua)_[a-z_]*[a-z]"
+    + r"|I|(?=..).*[A-Z].*"  # There are too many with capitals to list. Only one is a single letter.
+)
+
+
+def may_be_macro(name: str) -> bool:
+    """Whether a platform's headers may define the name. It is not refused, but C spells it otherwise."""
+    return bool(_MACRO.fullmatch(name))
+
 
 def check_identifier(name: str, role: str) -> None:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) or "__" in name or len(name) > MAX_NAME_LENGTH:
@@ -64,10 +85,15 @@ class Namer:
         self._counts: dict[str, int] = {}
 
     def fresh(self, wanted: str) -> str:
-        if wanted in self._taken:
+        # Capitals are left alone here, as only printers ask for them: for constants and types.
+        if wanted in self._taken or (wanted.islower() and may_be_macro(wanted)):
             return self.numbered(wanted + "_", start=2)
         self._taken.add(wanted)
         return wanted
+
+    def unlike_macros(self, name: str) -> str:
+        """What C calls an argument, which is among the names already taken."""
+        return self.fresh(name.lower().rstrip("_")) if may_be_macro(name) else name
 
     def numbered(self, stem: str, start: int = 1) -> str:
         count = self._counts.get(stem, start)

@@ -10,8 +10,8 @@
 //
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
-#ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H 0xd605136f
+#ifndef CFY2_COMPILER_H
+#define CFY2_COMPILER_H 0x574516de
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -27,17 +27,17 @@
 #elif FLT_RADIX != 2 || DBL_MANT_DIG != 53
 #error "certify: double must be IEEE 754 binary64"
 #endif
-typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
+typedef char cfy2_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
 #if defined(__clang__) && __clang_major__ >= 11
-#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+#define CFY2_CONTROL(pragma) _Pragma("clang diagnostic push") \
   _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
-#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
-#define CFY1_END CFY1_CONTROL("float_control(pop)")
+#define CFY2_BEGIN CFY2_CONTROL("float_control(precise, on, push)")
+#define CFY2_END CFY2_CONTROL("float_control(pop)")
 #else
-#define CFY1_BEGIN
-#define CFY1_END
+#define CFY2_BEGIN
+#define CFY2_END
 #endif
 
 #define CERTIFY_UNKNOWN 2
@@ -46,173 +46,187 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #endif
 
 #if defined(__cplusplus) && __cplusplus < 201703L
-#define CFY1_DOUBLE(hex, decimal) ((double)decimal)
+#define CFY2_DOUBLE(hex, decimal) ((double)decimal)
 #else
-#define CFY1_DOUBLE(hex, decimal) hex
+#define CFY2_DOUBLE(hex, decimal) hex
 #endif
 
-// CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_HIDE does that for an integer, so that a test on a number's bits never becomes a test on the number.
 #ifdef __GNUC__
-#define CFY1_OUTLINE static __attribute__((noinline, unused))
-#define CFY1_PUBLIC static inline __attribute__((unused))
-#define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_OUTLINE static __attribute__((noinline, unused))
+#define CFY2_PUBLIC static inline __attribute__((unused))
+#define CFY2_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CFY2_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_HIDE(type, integer) __asm__("" : "+r"(integer))
 #else
 #include <math.h>
-#define CFY1_OUTLINE static inline
-#define CFY1_PUBLIC static inline
-#define CFY1_LIKELY(condition) (condition)
-#define CFY1_OPAQUE(pointer) ((void)(pointer))
+#define CFY2_OUTLINE static inline
+#define CFY2_PUBLIC static inline
+#define CFY2_LIKELY(condition) (condition)
+#define CFY2_OPAQUE(pointer) \
+  { const void *volatile cfy2_stored = pointer, *cfy2_read = cfy2_stored; memcpy(&pointer, &cfy2_read, sizeof pointer); }
+#define CFY2_HIDE(type, integer) { volatile type cfy2_stored = integer; integer = cfy2_stored; }
 #endif
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#define CFY2_INLINE CFY2_PUBLIC __attribute__((always_inline))
 #else
-#define CFY1_INLINE CFY1_PUBLIC
+#define CFY2_INLINE CFY2_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
-#define CFY1_UNROLL _Pragma("GCC unroll 32")
+#define CFY2_UNROLL _Pragma("GCC unroll 32")
 #else
-#define CFY1_UNROLL
+#define CFY2_UNROLL
 #endif
 
 #if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
-#define CFY1_SSE2
-#define CFY1_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
+#define CFY2_SSE2
+#define CFY2_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
-#define CFY1_NEON
+#define CFY2_NEON
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
-#define CFY1_EXCESS_PRECISION
+#define CFY2_EXCESS_PRECISION
 #endif
-#elif CFY1_COMPILER_H != 0xd605136f
+#elif CFY2_COMPILER_H != 0x574516de
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-CFY1_BEGIN
+CFY2_BEGIN
 
-#ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H 0x3ddb8503
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
-CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+#ifndef CFY2_FLOATS_H
+#define CFY2_FLOATS_H 0x737912c6
+// Subnormals compare as zero in a process that flushes them, so tests read bits. Compilers assume that no process
+// does, and would compare the double after all: cfy2_open_bits is only for tests that flushing cannot change.
+CFY2_INLINE uint64_t cfy2_open_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY2_INLINE uint64_t cfy2_hidden(uint64_t bits) { CFY2_HIDE(uint64_t, bits); return bits; }
+CFY2_INLINE uint64_t cfy2_bits(double x) { return cfy2_hidden(cfy2_open_bits(x)); }
+CFY2_INLINE uint64_t cfy2_magnitude(double x) { return cfy2_bits(x) << 1; }
+CFY2_INLINE int cfy2_not_finite(double x) { return cfy2_magnitude(x) >> 53 == 2047; }
+// For an x that has passed a threshold. Known sooner than x > 0.
+CFY2_INLINE int cfy2_has_no_minus(double x) { return (int64_t)cfy2_open_bits(x) >= 0; }
+
+#define CFY2_LIBERTIES "certify: compile this file without " \
+  "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans"
 
 // One real double: neither fused into its uses nor kept in extended precision.
-CFY1_INLINE double cfy1_pin(double x) {
-#if defined(CFY1_SSE2)
+CFY2_INLINE double cfy2_pin(double x) {
+#if defined(CFY2_SSE2)
   __asm__("" : "+x"(x));
-#elif defined(CFY1_NEON)
+#elif defined(CFY2_NEON)
   __asm__("" : "+w"(x));
 #else
   volatile double stored = x;
   x = stored;
 #endif
-#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
-  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
-  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
-      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
-  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
-  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+#if defined(__clang__) && (__clang_major__ < 11 || !defined(CFY2_SSE2))
+  // On some targets Clang ignores CFY2_BEGIN. It knows the answer to these only if it is taking liberties.
+  const int regrouped = cfy2_open_bits(x + 1 + 2) == cfy2_open_bits(x + 3), unordered = x != x;
+  const int inverted = cfy2_open_bits(x / 3) == cfy2_open_bits(x * (1.0 / 3));
   if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
-    cfy1_refuse();
+#if __has_attribute(error)
+    extern void cfy2_refuse(void) __attribute__((error(CFY2_LIBERTIES)));
+    cfy2_refuse();
+#else
+    __asm__(".error \"" CFY2_LIBERTIES "\"");
+#endif
   }
 #endif
   return x;
 }
 
-#if defined(CFY1_SSE2) && defined(__AVX__)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(CFY1_VEX(name) : "=x"(x) : "x"(x), "x"(y))
-#elif defined(CFY1_SSE2)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
+#if defined(CFY2_SSE2) && defined(__AVX__)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(CFY2_VEX(name) : "=x"(x) : "x"(x), "x"(y))
+#elif defined(CFY2_SSE2)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
 #else
-#define CFY1_SCALAR(name, x, y, otherwise) x = otherwise
+#define CFY2_SCALAR(name, x, y, otherwise) x = otherwise
 #endif
 #ifdef __GNUC__
-#define CFY1_MATH(name) __builtin_##name
+#define CFY2_MATH(name) __builtin_##name
 #else
-#define CFY1_MATH(name) name
+#define CFY2_MATH(name) name
 #endif
-CFY1_INLINE double cfy1_abs(double x) { return CFY1_MATH(fabs)(x); }
-CFY1_INLINE double cfy1_sqrt(double x) { CFY1_SCALAR("sqrtsd", x, x, CFY1_MATH(sqrt)(x)); return x; }
-#ifdef CFY1_NEON
-CFY1_INLINE double cfy1_max(double x, double y) { return __builtin_fmax(x, y); }
-CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
+CFY2_INLINE double cfy2_abs(double x) { return CFY2_MATH(fabs)(x); }
+CFY2_INLINE double cfy2_sqrt(double x) { CFY2_SCALAR("sqrtsd", x, x, CFY2_MATH(sqrt)(x)); return x; }
+#ifdef CFY2_NEON
+CFY2_INLINE double cfy2_max(double x, double y) { return __builtin_fmax(x, y); }
+CFY2_INLINE double cfy2_min(double x, double y) { return __builtin_fmin(x, y); }
 #else
-CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
-CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
+CFY2_INLINE double cfy2_max(double x, double y) { CFY2_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
+CFY2_INLINE double cfy2_min(double x, double y) { CFY2_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-#elif CFY1_FLOATS_H != 0x3ddb8503
+#elif CFY2_FLOATS_H != 0x737912c6
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H 0xde8574f5
-// Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
+#ifndef CFY2_WIDE_H
+#define CFY2_WIDE_H 0x64fc5104
+// Signed 128-bit integers. cfy2_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
-__extension__ typedef __int128 cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+__extension__ typedef __int128 cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   __extension__ const unsigned __int128 all = (unsigned __int128)x * y + z;
   *high = (uint64_t)(all >> 64);
   return (uint64_t)all;
 }
-CFY1_INLINE cfy1_wide cfy1_widen(int64_t x) { return x; }
-CFY1_INLINE cfy1_wide cfy1_mul(int64_t x, int64_t y) { return (cfy1_wide)x * y; }
-CFY1_INLINE cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) { return x + y; }
-CFY1_INLINE cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) { return x - y; }
-CFY1_INLINE cfy1_wide cfy1_carry(cfy1_wide x) { return x >> 62; }
-CFY1_INLINE int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x; }
+CFY2_INLINE cfy2_wide cfy2_widen(int64_t x) { return x; }
+CFY2_INLINE cfy2_wide cfy2_mul(int64_t x, int64_t y) { return (cfy2_wide)x * y; }
+CFY2_INLINE cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) { return x + y; }
+CFY2_INLINE cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) { return x - y; }
+CFY2_INLINE cfy2_wide cfy2_carry(cfy2_wide x) { return x >> 62; }
+CFY2_INLINE int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x; }
 #else
-typedef struct { uint64_t low, high; } cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+typedef struct { uint64_t low, high; } cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   const uint64_t x0 = (uint32_t)x, x1 = x >> 32, y0 = (uint32_t)y, y1 = y >> 32;
   const uint64_t first = x0 * y0 + (uint32_t)z, second = x1 * y0 + (first >> 32) + (z >> 32);
   const uint64_t third = x0 * y1 + (uint32_t)second;
   *high = x1 * y1 + (second >> 32) + (third >> 32);
   return third << 32 | (uint32_t)first;
 }
-static inline cfy1_wide cfy1_halves(uint64_t low, uint64_t high) { const cfy1_wide x = {low, high}; return x; }
-static inline cfy1_wide cfy1_widen(int64_t x) { return cfy1_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
-static inline cfy1_wide cfy1_mul(int64_t x, int64_t y) {
+static inline cfy2_wide cfy2_halves(uint64_t low, uint64_t high) { const cfy2_wide x = {low, high}; return x; }
+static inline cfy2_wide cfy2_widen(int64_t x) { return cfy2_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
+static inline cfy2_wide cfy2_mul(int64_t x, int64_t y) {
   uint64_t high;
-  const uint64_t low = cfy1_long_product((uint64_t)x, (uint64_t)y, 0, &high);
-  return cfy1_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
+  const uint64_t low = cfy2_long_product((uint64_t)x, (uint64_t)y, 0, &high);
+  return cfy2_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
 }
-static inline cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
+static inline cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
 }
-static inline cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
+static inline cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
 }
-static inline cfy1_wide cfy1_carry(cfy1_wide x) {
-  return cfy1_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
+static inline cfy2_wide cfy2_carry(cfy2_wide x) {
+  return cfy2_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
 }
-static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
+static inline int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x.low; }
 #endif
-CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
-#elif CFY1_WIDE_H != 0xde8574f5
+CFY2_INLINE int64_t cfy2_low(cfy2_wide x) { return cfy2_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY2_WIDE_H != 0x64fc5104
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H 0x14d334bd
+#ifndef CFY2_TAPE_H
+#define CFY2_TAPE_H 0x0b28472b
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
-typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
+enum { CFY2_INPUT, CFY2_CONSTANT, CFY2_ADD, CFY2_SUB, CFY2_MUL, CFY2_ADD_INPUTS, CFY2_SUB_INPUTS };
+typedef struct { uint32_t opcode, target, left, right; } cfy2_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
-typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
+typedef struct { const cfy2_step *steps; const double *constants; uint32_t early, kept; } cfy2_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
-#define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
-#elif CFY1_TAPE_H != 0x14d334bd
+#define CFY2_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY2_TAPE_H != 0x0b28472b
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H 0x0bcba027
+#ifndef CFY2_EXACT_H
+#define CFY2_EXACT_H 0x714fbaa5
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
 // Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
+CFY2_INLINE int64_t cfy2_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+CFY2_INLINE void cfy2_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
   count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
   z[0] = (count ^ negative_mask) - negative_mask;
@@ -220,7 +234,7 @@ CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, in
 }
 
 // Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
-CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+CFY2_INLINE int64_t cfy2_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
   const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
   *low = mantissa << place % 64;
@@ -228,24 +242,24 @@ CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *
   return (int64_t)(place / 64) - 17;
 }
 
-CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
+CFY2_INLINE void cfy2_big_load(int64_t *z, double x) {
   uint64_t low, high;
-  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  const int64_t exponent = cfy2_big_split(cfy2_magnitude(x), &low, &high);
   z[2] = (int64_t)(low ? low : high);
   z[3] = (int64_t)(low ? high : 0);
-  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
+  cfy2_big_finish(z, 2, exponent + !low, (int64_t)cfy2_bits(x) >> 63);
 }
 
 // The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
-CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+CFY2_INLINE void cfy2_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
   const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
   const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
   uint64_t low, high, *limbs = (uint64_t *)z + 2;
-  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  int64_t lowest = cfy2_big_split(smaller, &low, &high);
   limbs[0] = (low ^ flip) - flip;
   limbs[1] = (high ^ flip) + (flip & !low);
   limbs[2] = limbs[3] = limbs[4] = flip;
-  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  const int64_t exponent = cfy2_big_split(larger << 1, &low, &high);
   if (!smaller) lowest = exponent;
   int64_t count = exponent - lowest + 2;
   for (int64_t i = 5; i < count; i++) limbs[i] = flip;
@@ -255,27 +269,27 @@ CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
     count--, lowest++;
     for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
   }
-  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+  cfy2_big_finish(z, count, lowest, (int64_t)larger >> 63);
 }
 
-CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+CFY2_INLINE uint64_t cfy2_big_limb(const int64_t *x, int64_t count, int64_t at) {
   const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
   return (uint64_t)(x[(at + 2) & inside] & inside);
 }
 
-CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
   const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
   // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
   const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
-  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const int y_leads = cfy2_big_limb(y, ny, count + lowest - ey - 1) > cfy2_big_limb(x, nx, count + lowest - ex - 1);
   const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
   int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
   uint64_t carry = (uint64_t)opposite & 1;
   for (int64_t i = 0; i < count; i++) {
-    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
-    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
+    const uint64_t left = cfy2_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy2_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
@@ -287,16 +301,16 @@ CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, i
       carry &= !z[i + 2];
     }
   }
-  cfy1_big_finish(z, count + 1, lowest, negative);
+  cfy2_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   z[0] = z[1] = 0;
   if (!nx || !ny) return;
   uint64_t carry = 0, high;
   for (int64_t j = 0; j < ny; j++) {
-    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+    z[j + 2] = (int64_t)cfy2_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
   }
   z[ny + 2] = (int64_t)carry;
   for (int64_t i = 1; i < nx; i++) {
@@ -304,47 +318,47 @@ CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
     int64_t *row = z + i + 2;
     carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      const uint64_t low = cfy2_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
       row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
     row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
+  cfy2_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
-CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
+CFY2_OUTLINE int cfy2_big_sign(const cfy2_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
                                int64_t *work, int64_t *cache) {
   for (int i = 0; i < count; i++) {
-    if (cfy1_not_finite(in[i])) return CERTIFY_UNKNOWN;
+    if (cfy2_not_finite(in[i])) return CERTIFY_UNKNOWN;
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
-    const cfy1_step step = tape->steps[i];
-    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
-    int64_t *z = CFY1_CELL(step.target);
-    if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
-    else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
-    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
+    const cfy2_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY2_SUB_INPUTS || step.opcode == CFY2_SUB) << 63;
+    int64_t *z = CFY2_CELL(step.target);
+    if (step.opcode < CFY2_ADD) cfy2_big_load(z, (step.opcode == CFY2_INPUT ? in : tape->constants)[step.left]);
+    else if (step.opcode == CFY2_MUL) cfy2_big_mul(z, CFY2_CELL(step.left), CFY2_CELL(step.right));
+    else if (step.opcode < CFY2_MUL) cfy2_big_add(z, CFY2_CELL(step.left), CFY2_CELL(step.right), !!minus);
+    else cfy2_big_load_sum(z, cfy2_bits(in[step.left]), cfy2_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
-  return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
+  return (*CFY2_CELL(result) > 0) - (*CFY2_CELL(result) < 0);
 }
-#elif CFY1_EXACT_H != 0x0bcba027
+#elif CFY2_EXACT_H != 0x714fbaa5
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_LANES_H
-#define CFY1_LANES_H 0x898512bd
+#ifndef CFY2_LANES_H
+#define CFY2_LANES_H 0xd2f4fe32
 // Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
 // V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
-#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
-#define CFY1_VECTOR(V, lanes, place) \
+#define CFY2_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
+#define CFY2_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
   V##_INLINE V V##_load(const double *p) { V x; memcpy(&x, p, sizeof x); return x; } \
@@ -359,124 +373,124 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   V##_INLINE V V##_min(V x, V y) { __asm__(V##_OP("min") : "=" place(x) : place(x), place(y)); return x; } \
   V##_INLINE V V##_sqrt(V x) { __asm__(V##_SQRT : "=" place(x) : place(x)); return x; }
 
-#if CERTIFY_MAX_LANES >= 4 && defined(CFY1_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
+#if CERTIFY_MAX_LANES >= 4 && defined(CFY2_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
     (__GNUC__ >= 9 || __clang_major__ >= 9)
-#define cfy1_v4_INLINE CFY1_INLINE __attribute__((target("avx2,fma")))
-#define cfy1_v8_INLINE CFY1_INLINE __attribute__((target("avx512f,avx512dq")))
-#define cfy1_v4_OP(name) CFY1_VEX(name "pd")
-#define cfy1_v8_OP cfy1_v4_OP
-#define cfy1_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
-#define cfy1_v8_SQRT cfy1_v4_SQRT
-#define cfy1_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
-#define cfy1_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
+#define cfy2_v4_INLINE CFY2_INLINE __attribute__((target("avx2,fma")))
+#define cfy2_v8_INLINE CFY2_INLINE __attribute__((target("avx512f,avx512dq")))
+#define cfy2_v4_OP(name) CFY2_VEX(name "pd")
+#define cfy2_v8_OP cfy2_v4_OP
+#define cfy2_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
+#define cfy2_v8_SQRT cfy2_v4_SQRT
+#define cfy2_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
+#define cfy2_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
                                   f((p)[4 * step]), f((p)[5 * step]), f((p)[6 * step]), f((p)[7 * step])}
-CFY1_VECTOR(cfy1_v4, 4, "x")
-CFY1_VECTOR(cfy1_v8, 8, "v")
+CFY2_VECTOR(cfy2_v4, 4, "x")
+CFY2_VECTOR(cfy2_v8, 8, "v")
 
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_pairs(const double *low, const double *high) {
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_pairs(const double *low, const double *high) {
   typedef struct { double both[2]; } pair;
-  cfy1_v4 x;
+  cfy2_v4 x;
   __asm__("vmovupd {%1, %x0|%x0, %1}; vinsertf128 {$1, %2, %0, %0|%0, %0, %2, 1}"
           : "=x"(x) : "m"(*(const pair *)low), "m"(*(const pair *)high));
   return x;
 }
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
-  if (size == 1) return cfy1_v4_load(p);
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_axis(const double *p, int size, int axis) {
+  if (size == 1) return cfy2_v4_load(p);
   const int first = axis % 2 || axis + 1 == size ? axis - 1 : axis;
-  cfy1_v4 x = cfy1_v4_pairs(p + first, p + first + 2 * size);
-  const cfy1_v4 y = cfy1_v4_pairs(p + first + size, p + first + 3 * size);
-  if (first == axis) __asm__(CFY1_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
-  else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
+  cfy2_v4 x = cfy2_v4_pairs(p + first, p + first + 2 * size);
+  const cfy2_v4 y = cfy2_v4_pairs(p + first + size, p + first + 3 * size);
+  if (first == axis) __asm__(CFY2_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
+  else __asm__(CFY2_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
-  const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
+cfy2_v4_INLINE int cfy2_v4_store(int8_t *signs, cfy2_v4_int x) {
+  const cfy2_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
-  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy2_v8_pin(subtract ? cfy2_v8_load(p + 8 * i) - cfy2_v8_load(q + 8 * i) : cfy2_v8_load(p + 8 * i));
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
-  const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
-  CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
-    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
+  const cfy2_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
+  cfy2_v8 x = cfy2_v8_part(p, q, subtract, 0);
+  CFY2_UNROLL for (int i = 1; i < size; i++) {
+    const cfy2_v8 y = cfy2_v8_part(p, q, subtract, i);
+    cfy2_v8_int from = i == 1 ? wanted : cfy2_v8_pick((cfy2_v8_int)(wanted >> 3 == i), wanted | 8, lane);
     if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
       __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
               : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
       continue;
     }
     if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
+    __asm__(CFY2_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
-#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
-#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
-cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy2_v8_axis(p, size, axis) cfy2_v8_gather(p, p, 0, size, axis)
+#define cfy2_v8_difference(p, q, size, axis) cfy2_v8_gather(p, q, 1, size, axis)
+#define cfy2_v4_difference(p, q, size, axis) (cfy2_v4_axis(p, size, axis) - cfy2_v4_axis(q, size, axis))
+cfy2_v8_INLINE int cfy2_v8_store(int8_t *signs, cfy2_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
   const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-#define CFY1_KERNELS(kernel) \
-  __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
-#define CFY1_DISPATCH(name, arguments) \
+#define CFY2_KERNELS(kernel) \
+  __attribute__((target("avx512f,avx512dq"))) kernel(cfy2_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy2_v4, 4)
+#define CFY2_DISPATCH(name, arguments) \
   (CERTIFY_MAX_LANES >= 8 && __builtin_cpu_supports("avx512dq")        ? name##8 arguments \
    : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? name##4 arguments : 0)
 
-#elif CERTIFY_MAX_LANES >= 2 && defined(CFY1_NEON) && defined(__AARCH64EL__)
-#define cfy1_v2_INLINE CFY1_INLINE
-#define cfy1_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
-#define cfy1_v2_SQRT "fsqrt %0.2d, %1.2d"
-#define cfy1_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
-CFY1_VECTOR(cfy1_v2, 2, "w")
-CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
-  const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
+#elif CERTIFY_MAX_LANES >= 2 && defined(CFY2_NEON) && defined(__AARCH64EL__)
+#define cfy2_v2_INLINE CFY2_INLINE
+#define cfy2_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
+#define cfy2_v2_SQRT "fsqrt %0.2d, %1.2d"
+#define cfy2_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
+CFY2_VECTOR(cfy2_v2, 2, "w")
+CFY2_INLINE cfy2_v2 cfy2_v2_axis(const double *p, int size, int axis) {
+  const cfy2_v2 x = cfy2_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+CFY2_INLINE int cfy2_v2_store(int8_t *signs, cfy2_v2_int x) {
   signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
   return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
 }
-#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
-#define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
-#define CFY1_DISPATCH(name, arguments) name##2 arguments
+#define cfy2_v2_difference(p, q, size, axis) (cfy2_v2_axis(p, size, axis) - cfy2_v2_axis(q, size, axis))
+#define CFY2_KERNELS(kernel) kernel(cfy2_v2, 2)
+#define CFY2_DISPATCH(name, arguments) name##2 arguments
 
 #else
-#define CFY1_KERNELS(kernel)
-#define CFY1_DISPATCH(name, arguments) 0
+#define CFY2_KERNELS(kernel)
+#define CFY2_DISPATCH(name, arguments) 0
 #endif
-#elif CFY1_LANES_H != 0x898512bd
+#elif CFY2_LANES_H != 0xd2f4fe32
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_compare_paths_3feb053c
-#define CERTIFY_compare_paths_3feb053c
+#ifndef CERTIFY_compare_paths_11004064
+#define CERTIFY_compare_paths_11004064
 
 // Proved in bfs_steps.gappa.
-static const double cfy_compare_paths_bfs_ratio = CFY1_DOUBLE(0x1.0000000000000p+24, 1.6777216000000000e+07);
-static const double cfy_compare_paths_bfs_tiny = CFY1_DOUBLE(0x1.0000000000000p-960, 1.0261342003245941e-289);
+static const double cfy_compare_paths_bfs_ratio = CFY2_DOUBLE(0x1.0000000000000p+24, 1.6777216000000000e+07);
+static const double cfy_compare_paths_bfs_tiny = CFY2_DOUBLE(0x1.0000000000000p-960, 1.0261342003245941e-289);
 // Proved in bfs_steps.gappa, bfs_threshold.gappa.
-static const double cfy_compare_paths_bfs_delta = CFY1_DOUBLE(0x1.dc3b808a00000p-51, 8.2613157651671879e-16);
+static const double cfy_compare_paths_bfs_delta = CFY2_DOUBLE(0x1.dc3b808a00000p-51, 8.2613157651671879e-16);
 // Proved in bfs_range.gappa.
-static const double cfy_compare_paths_bfs_lower = CFY1_DOUBLE(0x1.0000000000000p-449, 6.8791051341486989e-136);
-static const double cfy_compare_paths_bfs_upper = CFY1_DOUBLE(0x1.0000000000000p+498, 8.1834765197403547e+149);
+static const double cfy_compare_paths_bfs_lower = CFY2_DOUBLE(0x1.0000000000000p-449, 6.8791051341486989e-136);
+static const double cfy_compare_paths_bfs_upper = CFY2_DOUBLE(0x1.0000000000000p+498, 8.1834765197403547e+149);
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,8,3,1}, {4,114,8,8}, {2,184,44,114}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+CFY2_OUTLINE int cfy_compare_paths_exact(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,8,3,1}, {4,114,8,8}, {2,184,44,114}};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[254];
-  return cfy1_big_sign(&tape, 5, 184, in, 4, work, cache);
+  return cfy2_big_sign(&tape, 5, 184, in, 4, work, cache);
 }
 
 // The sign of a product, factor by factor.
-CFY1_OUTLINE int cfy_compare_paths_product(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_product(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   (void)c, (void)d, (void)e, (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1]};
@@ -485,7 +499,7 @@ CFY1_OUTLINE int cfy_compare_paths_product(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = 0;
   const int coefficient = 1;
@@ -501,25 +515,25 @@ CFY1_OUTLINE int cfy_compare_paths_surd(const double *a, const double *b, const 
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_2(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_2(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {3,0,220,290}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 11, 0, in, 6, work, cache);
+  return cfy2_big_sign(&tape, 11, 0, in, 6, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_3(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_3(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {3,0,220,290}, {4,70,0,0}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 12, 70, in, 6, work, cache);
+  return cfy2_big_sign(&tape, 12, 70, in, 6, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_2(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_2(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   (void)d, (void)e, (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1]};
@@ -538,7 +552,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_2(const double *a, const double *b, cons
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_3(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_3(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd(a, b, c, d, e, f);
   const int coefficient = 1;
@@ -554,27 +568,27 @@ CFY1_OUTLINE int cfy_compare_paths_surd_3(const double *a, const double *b, cons
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_4(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_4(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,78,9,7}, {4,184,78,78}, {2,254,114,184}, {3,70,0,254}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 17, 70, in, 10, work, cache);
+  return cfy2_big_sign(&tape, 17, 70, in, 10, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_5(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_5(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,78,9,7}, {4,184,78,78}, {2,254,114,184}, {3,70,0,254}, {4,140,70,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 18, 140, in, 10, work, cache);
+  return cfy2_big_sign(&tape, 18, 140, in, 10, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_4(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_4(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1]};
@@ -593,17 +607,17 @@ CFY1_OUTLINE int cfy_compare_paths_surd_4(const double *a, const double *b, cons
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_6(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,12,3,1}, {4,118,12,12},
+CFY2_OUTLINE int cfy_compare_paths_exact_6(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,12,3,1}, {4,118,12,12},
       {2,188,48,118}, {4,4,0,188}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[258];
-  return cfy1_big_sign(&tape, 7, 4, in, 4, work, cache);
+  return cfy2_big_sign(&tape, 7, 4, in, 4, work, cache);
 }
 
 // The sign of a product, factor by factor.
-CFY1_OUTLINE int cfy_compare_paths_product_2(const double *a, const double *b, const double *c,
+CFY2_OUTLINE int cfy_compare_paths_product_2(const double *a, const double *b, const double *c,
     const double *d, const double *e, const double *f) {
   (void)c, (void)d, (void)e, (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1]};
@@ -612,7 +626,7 @@ CFY1_OUTLINE int cfy_compare_paths_product_2(const double *a, const double *b, c
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_5(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_5(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = 0;
   const int coefficient = 1;
@@ -628,31 +642,31 @@ CFY1_OUTLINE int cfy_compare_paths_surd_5(const double *a, const double *b, cons
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_7(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_7(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,78,9,7}, {4,360,78,78}, {2,430,114,360}, {3,70,0,430}, {4,360,70,70}, {1,0,0,0},
       {4,4,0,220}, {4,74,4,290}, {3,210,360,74}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[500];
-  return cfy1_big_sign(&tape, 22, 210, in, 10, work, cache);
+  return cfy2_big_sign(&tape, 22, 210, in, 10, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_8(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_8(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,78,9,7}, {4,360,78,78}, {2,430,114,360}, {3,70,0,430}, {4,360,70,70}, {1,0,0,0},
       {4,4,0,220}, {4,74,4,290}, {3,210,360,74}, {4,346,210,210}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[614];
-  return cfy1_big_sign(&tape, 23, 346, in, 10, work, cache);
+  return cfy2_big_sign(&tape, 23, 346, in, 10, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_6(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_6(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1]};
@@ -671,7 +685,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_6(const double *a, const double *b, cons
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_7(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_7(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_4(a, b, c, d, e, f);
   const int coefficient = cfy_compare_paths_surd_5(a, b, c, d, e, f);
@@ -687,7 +701,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_7(const double *a, const double *b, cons
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_8(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_8(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_3(a, b, c, d, e, f);
   const int coefficient = -1;
@@ -703,29 +717,29 @@ CFY1_OUTLINE int cfy_compare_paths_surd_8(const double *a, const double *b, cons
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_9(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_9(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,220,184,184}, {2,290,114,220}, {2,78,0,290}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,218,4,4}, {2,0,148,218}, {3,148,78,0}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 23, 148, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 23, 148, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_10(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_10(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,220,184,184}, {2,290,114,220}, {2,78,0,290}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,218,4,4}, {2,0,148,218}, {3,148,78,0}, {4,0,148,148}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 24, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 24, 0, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_9(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_9(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
   const int rational = cfy_compare_paths_exact_9(in1, NULL);
@@ -743,33 +757,33 @@ CFY1_OUTLINE int cfy_compare_paths_surd_9(const double *a, const double *b, cons
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_11(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_11(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,140,136,220},
       {4,360,140,290}, {3,136,0,360}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[500];
-  return cfy1_big_sign(&tape, 28, 136, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 28, 136, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_12(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_12(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,140,136,220},
       {4,360,140,290}, {3,136,0,360}, {4,272,136,136}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[540];
-  return cfy1_big_sign(&tape, 29, 272, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 29, 272, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_10(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_10(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
   const int rational = cfy_compare_paths_exact_11(in1, NULL);
@@ -787,7 +801,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_10(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_11(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_11(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_9(a, b, c, d, e, f);
   const int coefficient = cfy_compare_paths_surd_5(a, b, c, d, e, f);
@@ -803,29 +817,29 @@ CFY1_OUTLINE int cfy_compare_paths_surd_11(const double *a, const double *b, con
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_13(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,118,3,1}, {4,154,118,118},
+CFY2_OUTLINE int cfy_compare_paths_exact_13(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,118,3,1}, {4,154,118,118},
       {2,224,48,154}, {4,12,0,224}, {6,86,4,2}, {4,122,86,86}, {6,82,5,3}, {4,192,82,82}, {2,262,122,192},
       {4,82,0,262}, {3,152,12,82}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[332];
-  return cfy1_big_sign(&tape, 14, 152, in, 6, work, cache);
+  return cfy2_big_sign(&tape, 14, 152, in, 6, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_14(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,118,3,1}, {4,154,118,118},
+CFY2_OUTLINE int cfy_compare_paths_exact_14(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{1,0,0,0}, {6,12,2,0}, {4,48,12,12}, {6,118,3,1}, {4,154,118,118},
       {2,224,48,154}, {4,12,0,224}, {6,86,4,2}, {4,122,86,86}, {6,82,5,3}, {4,192,82,82}, {2,262,122,192},
       {4,82,0,262}, {3,152,12,82}, {4,0,152,152}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[332];
-  return cfy1_big_sign(&tape, 15, 0, in, 6, work, cache);
+  return cfy2_big_sign(&tape, 15, 0, in, 6, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_12(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_12(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   (void)d, (void)e, (void)f;
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1]};
@@ -844,7 +858,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_12(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_13(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_13(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_5(a, b, c, d, e, f);
   const int coefficient = 1;
@@ -860,40 +874,40 @@ CFY1_OUTLINE int cfy_compare_paths_surd_13(const double *a, const double *b, con
 }
 
 // The sign of a product, factor by factor.
-CFY1_OUTLINE int cfy_compare_paths_product_3(const double *a, const double *b, const double *c,
+CFY2_OUTLINE int cfy_compare_paths_product_3(const double *a, const double *b, const double *c,
     const double *d, const double *e, const double *f) {
   const int factor1 = cfy_compare_paths_surd_13(a, b, c, d, e, f);
   return -factor1;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_15(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_15(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,140,136,220},
       {4,500,140,290}, {2,636,0,500}, {4,0,136,290}, {2,70,140,0}, {4,140,70,430}, {3,0,636,140}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[772];
-  return cfy1_big_sign(&tape, 32, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 32, 0, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_16(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_16(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,140,136,220},
       {4,500,140,290}, {2,636,0,500}, {4,0,136,290}, {2,70,140,0}, {4,140,70,430}, {3,0,636,140}, {4,136,0,0}};
   static const double constants[] = {4.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[772];
-  return cfy1_big_sign(&tape, 33, 136, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 33, 136, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_14(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_14(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
   const int rational = cfy_compare_paths_exact_15(in1, NULL);
@@ -911,33 +925,33 @@ CFY1_OUTLINE int cfy_compare_paths_surd_14(const double *a, const double *b, con
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_17(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_17(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,220,184,184}, {2,290,114,220}, {2,78,0,290}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,218,4,4}, {2,0,148,218}, {3,148,78,0}, {1,0,0,0}, {4,4,148,0}, {2,74,4,4}, {1,0,1,0},
       {4,4,0,290}, {3,144,74,4}};
   static const double constants[] = {2.0, 8.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[360];
-  return cfy1_big_sign(&tape, 29, 144, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 29, 144, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_18(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_18(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,290,184,184}, {2,360,114,290}, {2,78,0,360}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,290,4,4}, {2,0,148,290}, {3,148,78,0}, {1,0,0,0}, {4,4,148,0}, {2,74,4,4}, {1,0,1,0},
       {4,4,0,360}, {3,144,74,4}, {4,0,144,144}, {4,290,0,220}};
   static const double constants[] = {2.0, 8.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[492];
-  return cfy1_big_sign(&tape, 31, 290, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 31, 290, in, 12, work, cache);
 }
 
 // The sign of a product, factor by factor.
-CFY1_OUTLINE int cfy_compare_paths_product_4(const double *a, const double *b, const double *c,
+CFY2_OUTLINE int cfy_compare_paths_product_4(const double *a, const double *b, const double *c,
     const double *d, const double *e, const double *f) {
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
   const int factor1 = cfy_compare_paths_exact_18(in1, NULL);
@@ -945,7 +959,7 @@ CFY1_OUTLINE int cfy_compare_paths_product_4(const double *a, const double *b, c
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_15(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_15(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = 0;
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
@@ -962,8 +976,8 @@ CFY1_OUTLINE int cfy_compare_paths_surd_15(const double *a, const double *b, con
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_19(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_19(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,360,136,220},
@@ -971,14 +985,14 @@ CFY1_OUTLINE int cfy_compare_paths_exact_19(const double *in, int64_t *cache) {
       {1,0,1,0}, {4,4,148,0}, {2,74,4,4}, {1,0,2,0}, {4,4,0,430}, {3,144,74,4}, {4,0,144,144}, {4,768,0,220},
       {4,0,768,290}, {3,768,500,0}};
   static const double constants[] = {4.0, 2.0, 8.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[1036];
-  return cfy1_big_sign(&tape, 43, 768, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 43, 768, in, 12, work, cache);
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_compare_paths_exact_20(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
+CFY2_OUTLINE int cfy_compare_paths_exact_20(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,2,0}, {4,44,8,8}, {6,114,3,1}, {4,150,114,114}, {2,220,44,150},
       {6,12,4,2}, {4,48,12,12}, {6,8,5,3}, {4,118,8,8}, {2,290,48,118}, {2,0,220,290}, {6,78,8,6},
       {4,114,78,78}, {6,184,9,7}, {4,360,184,184}, {2,430,114,360}, {2,78,0,430}, {6,4,10,8}, {4,148,4,4},
       {6,4,11,9}, {4,360,4,4}, {2,0,148,360}, {3,148,78,0}, {4,0,148,148}, {1,136,0,0}, {4,360,136,220},
@@ -986,13 +1000,13 @@ CFY1_OUTLINE int cfy_compare_paths_exact_20(const double *in, int64_t *cache) {
       {1,0,1,0}, {4,4,148,0}, {2,74,4,4}, {1,0,2,0}, {4,4,0,430}, {3,144,74,4}, {4,0,144,144}, {4,768,0,220},
       {4,0,768,290}, {3,768,500,0}, {4,0,768,768}};
   static const double constants[] = {4.0, 2.0, 8.0};
-  const cfy1_tape tape = {steps, constants, 0, 0};
+  const cfy2_tape tape = {steps, constants, 0, 0};
   int64_t work[1036];
-  return cfy1_big_sign(&tape, 44, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 44, 0, in, 12, work, cache);
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_16(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_16(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const double in1[] = {a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1], e[0], e[1], f[0], f[1]};
   const int rational = cfy_compare_paths_exact_19(in1, NULL);
@@ -1010,7 +1024,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_16(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_17(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_17(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_14(a, b, c, d, e, f);
   const int coefficient = cfy_compare_paths_surd_15(a, b, c, d, e, f);
@@ -1026,7 +1040,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_17(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_18(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_18(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_11(a, b, c, d, e, f);
   const int coefficient = cfy_compare_paths_product_3(a, b, c, d, e, f);
@@ -1042,7 +1056,7 @@ CFY1_OUTLINE int cfy_compare_paths_surd_18(const double *a, const double *b, con
 }
 
 // The sign of rational + coefficient * sqrt(radicand). Terms of opposite signs are squared.
-CFY1_OUTLINE int cfy_compare_paths_surd_19(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_surd_19(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
   const int rational = cfy_compare_paths_surd_8(a, b, c, d, e, f);
   const int coefficient = -1;
@@ -1058,133 +1072,133 @@ CFY1_OUTLINE int cfy_compare_paths_surd_19(const double *a, const double *b, con
 }
 
 // The later stages.
-CFY1_OUTLINE int cfy_compare_paths_slow(const double *a, const double *b, const double *c, const double *d,
+CFY2_OUTLINE int cfy_compare_paths_slow(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
-  if (cfy1_not_finite(a[0]) || cfy1_not_finite(a[1]) || cfy1_not_finite(b[0]) || cfy1_not_finite(b[1]) ||
-      cfy1_not_finite(c[0]) || cfy1_not_finite(c[1]) || cfy1_not_finite(d[0]) || cfy1_not_finite(d[1]) ||
-      cfy1_not_finite(e[0]) || cfy1_not_finite(e[1]) || cfy1_not_finite(f[0]) || cfy1_not_finite(f[1])) {
+  if (cfy2_not_finite(a[0]) || cfy2_not_finite(a[1]) || cfy2_not_finite(b[0]) || cfy2_not_finite(b[1]) ||
+      cfy2_not_finite(c[0]) || cfy2_not_finite(c[1]) || cfy2_not_finite(d[0]) || cfy2_not_finite(d[1]) ||
+      cfy2_not_finite(e[0]) || cfy2_not_finite(e[1]) || cfy2_not_finite(f[0]) || cfy2_not_finite(f[1])) {
     return CERTIFY_UNKNOWN;
   }
   return cfy_compare_paths_surd_19(a, b, c, d, e, f);
 }
 
 // The first stage alone.
-CFY1_PUBLIC int certify_compare_paths_filter(const double *a, const double *b, const double *c,
+CFY2_PUBLIC int certify_compare_paths_filter(const double *a, const double *b, const double *c,
     const double *d, const double *e, const double *f) {
-  CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c); CFY1_OPAQUE(d); CFY1_OPAQUE(e); CFY1_OPAQUE(f);
+  CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c); CFY2_OPAQUE(d); CFY2_OPAQUE(e); CFY2_OPAQUE(f);
   const double t1 = b[0] - a[0];
   const double t2 = b[1] - a[1];
   const double t3 = t1 * t1 + t2 * t2;
   const double t4 = c[0] - b[0];
   const double t5 = c[1] - b[1];
   const double t6 = t4 * t4 + t5 * t5;
-  const double first = cfy1_sqrt(t3) + cfy1_sqrt(t6);
+  const double first = cfy2_sqrt(t3) + cfy2_sqrt(t6);
   const double t7 = e[0] - d[0];
   const double t8 = e[1] - d[1];
   const double t9 = t7 * t7 + t8 * t8;
   const double t10 = f[0] - e[0];
   const double t11 = f[1] - e[1];
   const double t12 = t10 * t10 + t11 * t11;
-  const double second = cfy1_sqrt(t9) + cfy1_sqrt(t12);
-  const double value = cfy1_pin(first - second);
-  const double t13 = cfy1_abs(t1);
-  const double t14 = cfy1_max(t13, cfy_compare_paths_bfs_lower);
-  const double t15 = cfy1_abs(t2);
-  const double t16 = cfy1_max(t15, cfy_compare_paths_bfs_lower);
+  const double second = cfy2_sqrt(t9) + cfy2_sqrt(t12);
+  const double value = cfy2_pin(first - second);
+  const double t13 = cfy2_abs(t1);
+  const double t14 = cfy2_max(t13, cfy_compare_paths_bfs_lower);
+  const double t15 = cfy2_abs(t2);
+  const double t16 = cfy2_max(t15, cfy_compare_paths_bfs_lower);
   const double t17 = t14 * t14 + t16 * t16;
-  const double t18 = cfy1_max(t3, cfy_compare_paths_bfs_tiny);
-  const double t19 = cfy1_abs(t4);
-  const double t20 = cfy1_max(t19, cfy_compare_paths_bfs_lower);
-  const double t21 = cfy1_abs(t5);
-  const double t22 = cfy1_max(t21, cfy_compare_paths_bfs_lower);
+  const double t18 = cfy2_max(t3, cfy_compare_paths_bfs_tiny);
+  const double t19 = cfy2_abs(t4);
+  const double t20 = cfy2_max(t19, cfy_compare_paths_bfs_lower);
+  const double t21 = cfy2_abs(t5);
+  const double t22 = cfy2_max(t21, cfy_compare_paths_bfs_lower);
   const double t23 = t20 * t20 + t22 * t22;
-  const double t24 = cfy1_max(t6, cfy_compare_paths_bfs_tiny);
-  const double t25 = cfy1_abs(t7);
-  const double t26 = cfy1_max(t25, cfy_compare_paths_bfs_lower);
-  const double t27 = cfy1_abs(t8);
-  const double t28 = cfy1_max(t27, cfy_compare_paths_bfs_lower);
+  const double t24 = cfy2_max(t6, cfy_compare_paths_bfs_tiny);
+  const double t25 = cfy2_abs(t7);
+  const double t26 = cfy2_max(t25, cfy_compare_paths_bfs_lower);
+  const double t27 = cfy2_abs(t8);
+  const double t28 = cfy2_max(t27, cfy_compare_paths_bfs_lower);
   const double t29 = t26 * t26 + t28 * t28;
-  const double t30 = cfy1_max(t9, cfy_compare_paths_bfs_tiny);
-  const double t31 = cfy1_abs(t10);
-  const double t32 = cfy1_max(t31, cfy_compare_paths_bfs_lower);
-  const double t33 = cfy1_abs(t11);
-  const double t34 = cfy1_max(t33, cfy_compare_paths_bfs_lower);
+  const double t30 = cfy2_max(t9, cfy_compare_paths_bfs_tiny);
+  const double t31 = cfy2_abs(t10);
+  const double t32 = cfy2_max(t31, cfy_compare_paths_bfs_lower);
+  const double t33 = cfy2_abs(t11);
+  const double t34 = cfy2_max(t33, cfy_compare_paths_bfs_lower);
   const double t35 = t32 * t32 + t34 * t34;
-  const double t36 = cfy1_max(t12, cfy_compare_paths_bfs_tiny);
-  const double magnitude = t17 / cfy1_sqrt(t18) + t23 / cfy1_sqrt(t24) + (t29 / cfy1_sqrt(t30)
-      + t35 / cfy1_sqrt(t36));
+  const double t36 = cfy2_max(t12, cfy_compare_paths_bfs_tiny);
+  const double magnitude = t17 / cfy2_sqrt(t18) + t23 / cfy2_sqrt(t24) + (t29 / cfy2_sqrt(t30)
+      + t35 / cfy2_sqrt(t36));
   const double threshold = cfy_compare_paths_bfs_delta * magnitude;
-  const double t37 = cfy1_max(cfy1_max(cfy1_max(t13, t15), cfy1_max(t19, t21)), cfy1_max(cfy1_max(t25, t27),
-      cfy1_max(t31, t33)));
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold && t37 < cfy_compare_paths_bfs_upper &&
+  const double t37 = cfy2_max(cfy2_max(cfy2_max(t13, t15), cfy2_max(t19, t21)), cfy2_max(cfy2_max(t25, t27),
+      cfy2_max(t31, t33)));
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold && t37 < cfy_compare_paths_bfs_upper &&
       t17 / t18 < cfy_compare_paths_bfs_ratio && t23 / t24 < cfy_compare_paths_bfs_ratio &&
       t29 / t30 < cfy_compare_paths_bfs_ratio && t35 / t36 < cfy_compare_paths_bfs_ratio)) {
     CERTIFY_TRACE("bfs");
-    return cfy1_has_no_minus(value) ? 1 : -1;
+    return cfy2_has_no_minus(value) ? 1 : -1;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The exact sign, for every finite input.
-CFY1_PUBLIC int certify_compare_paths(const double *a, const double *b, const double *c, const double *d,
+CFY2_PUBLIC int certify_compare_paths(const double *a, const double *b, const double *c, const double *d,
     const double *e, const double *f) {
-  CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c); CFY1_OPAQUE(d); CFY1_OPAQUE(e); CFY1_OPAQUE(f);
+  CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c); CFY2_OPAQUE(d); CFY2_OPAQUE(e); CFY2_OPAQUE(f);
   const double t1 = b[0] - a[0];
   const double t2 = b[1] - a[1];
   const double t3 = t1 * t1 + t2 * t2;
   const double t4 = c[0] - b[0];
   const double t5 = c[1] - b[1];
   const double t6 = t4 * t4 + t5 * t5;
-  const double first = cfy1_sqrt(t3) + cfy1_sqrt(t6);
+  const double first = cfy2_sqrt(t3) + cfy2_sqrt(t6);
   const double t7 = e[0] - d[0];
   const double t8 = e[1] - d[1];
   const double t9 = t7 * t7 + t8 * t8;
   const double t10 = f[0] - e[0];
   const double t11 = f[1] - e[1];
   const double t12 = t10 * t10 + t11 * t11;
-  const double second = cfy1_sqrt(t9) + cfy1_sqrt(t12);
-  const double value = cfy1_pin(first - second);
-  const double t13 = cfy1_abs(t1);
-  const double t14 = cfy1_max(t13, cfy_compare_paths_bfs_lower);
-  const double t15 = cfy1_abs(t2);
-  const double t16 = cfy1_max(t15, cfy_compare_paths_bfs_lower);
+  const double second = cfy2_sqrt(t9) + cfy2_sqrt(t12);
+  const double value = cfy2_pin(first - second);
+  const double t13 = cfy2_abs(t1);
+  const double t14 = cfy2_max(t13, cfy_compare_paths_bfs_lower);
+  const double t15 = cfy2_abs(t2);
+  const double t16 = cfy2_max(t15, cfy_compare_paths_bfs_lower);
   const double t17 = t14 * t14 + t16 * t16;
-  const double t18 = cfy1_max(t3, cfy_compare_paths_bfs_tiny);
-  const double t19 = cfy1_abs(t4);
-  const double t20 = cfy1_max(t19, cfy_compare_paths_bfs_lower);
-  const double t21 = cfy1_abs(t5);
-  const double t22 = cfy1_max(t21, cfy_compare_paths_bfs_lower);
+  const double t18 = cfy2_max(t3, cfy_compare_paths_bfs_tiny);
+  const double t19 = cfy2_abs(t4);
+  const double t20 = cfy2_max(t19, cfy_compare_paths_bfs_lower);
+  const double t21 = cfy2_abs(t5);
+  const double t22 = cfy2_max(t21, cfy_compare_paths_bfs_lower);
   const double t23 = t20 * t20 + t22 * t22;
-  const double t24 = cfy1_max(t6, cfy_compare_paths_bfs_tiny);
-  const double t25 = cfy1_abs(t7);
-  const double t26 = cfy1_max(t25, cfy_compare_paths_bfs_lower);
-  const double t27 = cfy1_abs(t8);
-  const double t28 = cfy1_max(t27, cfy_compare_paths_bfs_lower);
+  const double t24 = cfy2_max(t6, cfy_compare_paths_bfs_tiny);
+  const double t25 = cfy2_abs(t7);
+  const double t26 = cfy2_max(t25, cfy_compare_paths_bfs_lower);
+  const double t27 = cfy2_abs(t8);
+  const double t28 = cfy2_max(t27, cfy_compare_paths_bfs_lower);
   const double t29 = t26 * t26 + t28 * t28;
-  const double t30 = cfy1_max(t9, cfy_compare_paths_bfs_tiny);
-  const double t31 = cfy1_abs(t10);
-  const double t32 = cfy1_max(t31, cfy_compare_paths_bfs_lower);
-  const double t33 = cfy1_abs(t11);
-  const double t34 = cfy1_max(t33, cfy_compare_paths_bfs_lower);
+  const double t30 = cfy2_max(t9, cfy_compare_paths_bfs_tiny);
+  const double t31 = cfy2_abs(t10);
+  const double t32 = cfy2_max(t31, cfy_compare_paths_bfs_lower);
+  const double t33 = cfy2_abs(t11);
+  const double t34 = cfy2_max(t33, cfy_compare_paths_bfs_lower);
   const double t35 = t32 * t32 + t34 * t34;
-  const double t36 = cfy1_max(t12, cfy_compare_paths_bfs_tiny);
-  const double magnitude = t17 / cfy1_sqrt(t18) + t23 / cfy1_sqrt(t24) + (t29 / cfy1_sqrt(t30)
-      + t35 / cfy1_sqrt(t36));
+  const double t36 = cfy2_max(t12, cfy_compare_paths_bfs_tiny);
+  const double magnitude = t17 / cfy2_sqrt(t18) + t23 / cfy2_sqrt(t24) + (t29 / cfy2_sqrt(t30)
+      + t35 / cfy2_sqrt(t36));
   const double threshold = cfy_compare_paths_bfs_delta * magnitude;
-  const double t37 = cfy1_max(cfy1_max(cfy1_max(t13, t15), cfy1_max(t19, t21)), cfy1_max(cfy1_max(t25, t27),
-      cfy1_max(t31, t33)));
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold && t37 < cfy_compare_paths_bfs_upper &&
+  const double t37 = cfy2_max(cfy2_max(cfy2_max(t13, t15), cfy2_max(t19, t21)), cfy2_max(cfy2_max(t25, t27),
+      cfy2_max(t31, t33)));
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold && t37 < cfy_compare_paths_bfs_upper &&
       t17 / t18 < cfy_compare_paths_bfs_ratio && t23 / t24 < cfy_compare_paths_bfs_ratio &&
       t29 / t30 < cfy_compare_paths_bfs_ratio && t35 / t36 < cfy_compare_paths_bfs_ratio)) {
     CERTIFY_TRACE("bfs");
-    return cfy1_has_no_minus(value) ? 1 : -1;
+    return cfy2_has_no_minus(value) ? 1 : -1;
   }
   return cfy_compare_paths_slow(a, b, c, d, e, f);
 }
 
 // The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_compare_paths_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_compare_paths_lanes##cfy_lanes(size_t row, size_t n, const double *a, const double *b, \
+  CFY2_OUTLINE size_t cfy_compare_paths_lanes##cfy_lanes(size_t row, size_t n, const double *a, const double *b, \
       const double *c, const double *d, const double *e, const double *f, int8_t *signs) { \
     for (; n - row >= cfy_lanes; row += cfy_lanes) { \
       const cfy_V bx_ax = cfy_V##_difference(b + 2 * row, a + 2 * row, 2, 0); \
@@ -1242,14 +1256,14 @@ CFY1_PUBLIC int certify_compare_paths(const double *a, const double *b, const do
     } \
     return row; \
   }
-CFY1_KERNELS(CFY_compare_paths_KERNEL)
+CFY2_KERNELS(CFY_compare_paths_KERNEL)
 
 // Each argument is an array of n rows. None may overlap signs.
-CFY1_PUBLIC void certify_compare_paths_batch(size_t n, const double *a, const double *b, const double *c,
+CFY2_PUBLIC void certify_compare_paths_batch(size_t n, const double *a, const double *b, const double *c,
     const double *d, const double *e, const double *f, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t stop = CFY1_DISPATCH(cfy_compare_paths_lanes, (row, n, a, b, c, d, e, f, signs));
+    const size_t stop = CFY2_DISPATCH(cfy_compare_paths_lanes, (row, n, a, b, c, d, e, f, signs));
     if (stop <= row) break;
     if (stop - row > 8) row = stop - 8;
     for (; row < stop; row++) {
@@ -1266,4 +1280,4 @@ CFY1_PUBLIC void certify_compare_paths_batch(size_t n, const double *a, const do
 }
 #endif
 
-CFY1_END
+CFY2_END

@@ -10,8 +10,8 @@
 //
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
-#ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H 0xd605136f
+#ifndef CFY2_COMPILER_H
+#define CFY2_COMPILER_H 0x574516de
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -27,17 +27,17 @@
 #elif FLT_RADIX != 2 || DBL_MANT_DIG != 53
 #error "certify: double must be IEEE 754 binary64"
 #endif
-typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
+typedef char cfy2_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
 #if defined(__clang__) && __clang_major__ >= 11
-#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+#define CFY2_CONTROL(pragma) _Pragma("clang diagnostic push") \
   _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
-#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
-#define CFY1_END CFY1_CONTROL("float_control(pop)")
+#define CFY2_BEGIN CFY2_CONTROL("float_control(precise, on, push)")
+#define CFY2_END CFY2_CONTROL("float_control(pop)")
 #else
-#define CFY1_BEGIN
-#define CFY1_END
+#define CFY2_BEGIN
+#define CFY2_END
 #endif
 
 #define CERTIFY_UNKNOWN 2
@@ -46,198 +46,212 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #endif
 
 #if defined(__cplusplus) && __cplusplus < 201703L
-#define CFY1_DOUBLE(hex, decimal) ((double)decimal)
+#define CFY2_DOUBLE(hex, decimal) ((double)decimal)
 #else
-#define CFY1_DOUBLE(hex, decimal) hex
+#define CFY2_DOUBLE(hex, decimal) hex
 #endif
 
-// CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_HIDE does that for an integer, so that a test on a number's bits never becomes a test on the number.
 #ifdef __GNUC__
-#define CFY1_OUTLINE static __attribute__((noinline, unused))
-#define CFY1_PUBLIC static inline __attribute__((unused))
-#define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_OUTLINE static __attribute__((noinline, unused))
+#define CFY2_PUBLIC static inline __attribute__((unused))
+#define CFY2_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CFY2_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_HIDE(type, integer) __asm__("" : "+r"(integer))
 #else
 #include <math.h>
-#define CFY1_OUTLINE static inline
-#define CFY1_PUBLIC static inline
-#define CFY1_LIKELY(condition) (condition)
-#define CFY1_OPAQUE(pointer) ((void)(pointer))
+#define CFY2_OUTLINE static inline
+#define CFY2_PUBLIC static inline
+#define CFY2_LIKELY(condition) (condition)
+#define CFY2_OPAQUE(pointer) \
+  { const void *volatile cfy2_stored = pointer, *cfy2_read = cfy2_stored; memcpy(&pointer, &cfy2_read, sizeof pointer); }
+#define CFY2_HIDE(type, integer) { volatile type cfy2_stored = integer; integer = cfy2_stored; }
 #endif
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#define CFY2_INLINE CFY2_PUBLIC __attribute__((always_inline))
 #else
-#define CFY1_INLINE CFY1_PUBLIC
+#define CFY2_INLINE CFY2_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
-#define CFY1_UNROLL _Pragma("GCC unroll 32")
+#define CFY2_UNROLL _Pragma("GCC unroll 32")
 #else
-#define CFY1_UNROLL
+#define CFY2_UNROLL
 #endif
 
 #if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
-#define CFY1_SSE2
-#define CFY1_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
+#define CFY2_SSE2
+#define CFY2_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
-#define CFY1_NEON
+#define CFY2_NEON
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
-#define CFY1_EXCESS_PRECISION
+#define CFY2_EXCESS_PRECISION
 #endif
-#elif CFY1_COMPILER_H != 0xd605136f
+#elif CFY2_COMPILER_H != 0x574516de
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-CFY1_BEGIN
+CFY2_BEGIN
 
-#ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H 0x3ddb8503
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
-CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+#ifndef CFY2_FLOATS_H
+#define CFY2_FLOATS_H 0x737912c6
+// Subnormals compare as zero in a process that flushes them, so tests read bits. Compilers assume that no process
+// does, and would compare the double after all: cfy2_open_bits is only for tests that flushing cannot change.
+CFY2_INLINE uint64_t cfy2_open_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY2_INLINE uint64_t cfy2_hidden(uint64_t bits) { CFY2_HIDE(uint64_t, bits); return bits; }
+CFY2_INLINE uint64_t cfy2_bits(double x) { return cfy2_hidden(cfy2_open_bits(x)); }
+CFY2_INLINE uint64_t cfy2_magnitude(double x) { return cfy2_bits(x) << 1; }
+CFY2_INLINE int cfy2_not_finite(double x) { return cfy2_magnitude(x) >> 53 == 2047; }
+// For an x that has passed a threshold. Known sooner than x > 0.
+CFY2_INLINE int cfy2_has_no_minus(double x) { return (int64_t)cfy2_open_bits(x) >= 0; }
+
+#define CFY2_LIBERTIES "certify: compile this file without " \
+  "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans"
 
 // One real double: neither fused into its uses nor kept in extended precision.
-CFY1_INLINE double cfy1_pin(double x) {
-#if defined(CFY1_SSE2)
+CFY2_INLINE double cfy2_pin(double x) {
+#if defined(CFY2_SSE2)
   __asm__("" : "+x"(x));
-#elif defined(CFY1_NEON)
+#elif defined(CFY2_NEON)
   __asm__("" : "+w"(x));
 #else
   volatile double stored = x;
   x = stored;
 #endif
-#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
-  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
-  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
-      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
-  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
-  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+#if defined(__clang__) && (__clang_major__ < 11 || !defined(CFY2_SSE2))
+  // On some targets Clang ignores CFY2_BEGIN. It knows the answer to these only if it is taking liberties.
+  const int regrouped = cfy2_open_bits(x + 1 + 2) == cfy2_open_bits(x + 3), unordered = x != x;
+  const int inverted = cfy2_open_bits(x / 3) == cfy2_open_bits(x * (1.0 / 3));
   if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
-    cfy1_refuse();
+#if __has_attribute(error)
+    extern void cfy2_refuse(void) __attribute__((error(CFY2_LIBERTIES)));
+    cfy2_refuse();
+#else
+    __asm__(".error \"" CFY2_LIBERTIES "\"");
+#endif
   }
 #endif
   return x;
 }
 
-#if defined(CFY1_SSE2) && defined(__AVX__)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(CFY1_VEX(name) : "=x"(x) : "x"(x), "x"(y))
-#elif defined(CFY1_SSE2)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
+#if defined(CFY2_SSE2) && defined(__AVX__)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(CFY2_VEX(name) : "=x"(x) : "x"(x), "x"(y))
+#elif defined(CFY2_SSE2)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
 #else
-#define CFY1_SCALAR(name, x, y, otherwise) x = otherwise
+#define CFY2_SCALAR(name, x, y, otherwise) x = otherwise
 #endif
 #ifdef __GNUC__
-#define CFY1_MATH(name) __builtin_##name
+#define CFY2_MATH(name) __builtin_##name
 #else
-#define CFY1_MATH(name) name
+#define CFY2_MATH(name) name
 #endif
-CFY1_INLINE double cfy1_abs(double x) { return CFY1_MATH(fabs)(x); }
-CFY1_INLINE double cfy1_sqrt(double x) { CFY1_SCALAR("sqrtsd", x, x, CFY1_MATH(sqrt)(x)); return x; }
-#ifdef CFY1_NEON
-CFY1_INLINE double cfy1_max(double x, double y) { return __builtin_fmax(x, y); }
-CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
+CFY2_INLINE double cfy2_abs(double x) { return CFY2_MATH(fabs)(x); }
+CFY2_INLINE double cfy2_sqrt(double x) { CFY2_SCALAR("sqrtsd", x, x, CFY2_MATH(sqrt)(x)); return x; }
+#ifdef CFY2_NEON
+CFY2_INLINE double cfy2_max(double x, double y) { return __builtin_fmax(x, y); }
+CFY2_INLINE double cfy2_min(double x, double y) { return __builtin_fmin(x, y); }
 #else
-CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
-CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
+CFY2_INLINE double cfy2_max(double x, double y) { CFY2_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
+CFY2_INLINE double cfy2_min(double x, double y) { CFY2_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-#elif CFY1_FLOATS_H != 0x3ddb8503
+#elif CFY2_FLOATS_H != 0x737912c6
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H 0xde8574f5
-// Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
+#ifndef CFY2_WIDE_H
+#define CFY2_WIDE_H 0x64fc5104
+// Signed 128-bit integers. cfy2_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
-__extension__ typedef __int128 cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+__extension__ typedef __int128 cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   __extension__ const unsigned __int128 all = (unsigned __int128)x * y + z;
   *high = (uint64_t)(all >> 64);
   return (uint64_t)all;
 }
-CFY1_INLINE cfy1_wide cfy1_widen(int64_t x) { return x; }
-CFY1_INLINE cfy1_wide cfy1_mul(int64_t x, int64_t y) { return (cfy1_wide)x * y; }
-CFY1_INLINE cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) { return x + y; }
-CFY1_INLINE cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) { return x - y; }
-CFY1_INLINE cfy1_wide cfy1_carry(cfy1_wide x) { return x >> 62; }
-CFY1_INLINE int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x; }
+CFY2_INLINE cfy2_wide cfy2_widen(int64_t x) { return x; }
+CFY2_INLINE cfy2_wide cfy2_mul(int64_t x, int64_t y) { return (cfy2_wide)x * y; }
+CFY2_INLINE cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) { return x + y; }
+CFY2_INLINE cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) { return x - y; }
+CFY2_INLINE cfy2_wide cfy2_carry(cfy2_wide x) { return x >> 62; }
+CFY2_INLINE int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x; }
 #else
-typedef struct { uint64_t low, high; } cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+typedef struct { uint64_t low, high; } cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   const uint64_t x0 = (uint32_t)x, x1 = x >> 32, y0 = (uint32_t)y, y1 = y >> 32;
   const uint64_t first = x0 * y0 + (uint32_t)z, second = x1 * y0 + (first >> 32) + (z >> 32);
   const uint64_t third = x0 * y1 + (uint32_t)second;
   *high = x1 * y1 + (second >> 32) + (third >> 32);
   return third << 32 | (uint32_t)first;
 }
-static inline cfy1_wide cfy1_halves(uint64_t low, uint64_t high) { const cfy1_wide x = {low, high}; return x; }
-static inline cfy1_wide cfy1_widen(int64_t x) { return cfy1_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
-static inline cfy1_wide cfy1_mul(int64_t x, int64_t y) {
+static inline cfy2_wide cfy2_halves(uint64_t low, uint64_t high) { const cfy2_wide x = {low, high}; return x; }
+static inline cfy2_wide cfy2_widen(int64_t x) { return cfy2_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
+static inline cfy2_wide cfy2_mul(int64_t x, int64_t y) {
   uint64_t high;
-  const uint64_t low = cfy1_long_product((uint64_t)x, (uint64_t)y, 0, &high);
-  return cfy1_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
+  const uint64_t low = cfy2_long_product((uint64_t)x, (uint64_t)y, 0, &high);
+  return cfy2_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
 }
-static inline cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
+static inline cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
 }
-static inline cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
+static inline cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
 }
-static inline cfy1_wide cfy1_carry(cfy1_wide x) {
-  return cfy1_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
+static inline cfy2_wide cfy2_carry(cfy2_wide x) {
+  return cfy2_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
 }
-static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
+static inline int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x.low; }
 #endif
-CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
-#elif CFY1_WIDE_H != 0xde8574f5
+CFY2_INLINE int64_t cfy2_low(cfy2_wide x) { return cfy2_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY2_WIDE_H != 0x64fc5104
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H 0x97f9cace
+#ifndef CFY2_SCALING_H
+#define CFY2_SCALING_H 0x3937f4f5
 // Two doubles side by side, where the processor has that, and otherwise one.
-#if defined(CFY1_SSE2) || defined(CFY1_NEON)
-typedef double cfy1_pack __attribute__((vector_size(16)));
-typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
-#define CFY1_PACKED 2
-#define CFY1_PACK(first, second) {first, second}
-#define CFY1_PART(pack, at) (pack)[at]
-#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
-#ifdef CFY1_NEON
-#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
-#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#if defined(CFY2_SSE2) || defined(CFY2_NEON)
+typedef double cfy2_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy2_pack_bits __attribute__((vector_size(16)));
+#define CFY2_PACKED 2
+#define CFY2_PACK(first, second) {first, second}
+#define CFY2_PART(pack, at) (pack)[at]
+#define CFY2_PACK_BITS(pack) ((cfy2_pack_bits)(pack))
+#ifdef CFY2_NEON
+#define CFY2_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY2_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
 #else
-#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
-#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#define CFY2_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY2_RAISE(x, y) CFY2_SCALAR("pmaxsw", x, y, )
 #endif
 #else
-typedef double cfy1_pack;
-typedef uint64_t cfy1_pack_bits;
-#define CFY1_PACKED 1
-#define CFY1_PACK(first, second) first
-#define CFY1_PART(pack, at) (pack)
-#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
-#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
-#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+typedef double cfy2_pack;
+typedef uint64_t cfy2_pack_bits;
+#define CFY2_PACKED 1
+#define CFY2_PACK(first, second) first
+#define CFY2_PART(pack, at) (pack)
+#define CFY2_PACK_BITS(pack) cfy2_bits(pack)
+#define CFY2_PACK_PIN(x) x = cfy2_pin(x)
+#define CFY2_RAISE(x, y) x = x > (y) ? x : (y)
 #endif
 
 // The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
-CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
-  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
-  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
-    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
-    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+CFY2_INLINE cfy2_pack_bits cfy2_top_exponent(const double *in, int count) {
+  cfy2_pack_bits top = CFY2_PACK(UINT64_C(64) << 52, 0);
+  CFY2_UNROLL for (int i = 0; i < count; i += CFY2_PACKED) {
+    const cfy2_pack x = CFY2_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY2_RAISE(top, CFY2_PACK_BITS(x) & UINT64_C(2047) << 52);
   }
-  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
-  CFY1_RAISE(top, swapped);
+  const cfy2_pack_bits swapped = CFY2_PACK(CFY2_PART(top, 1), CFY2_PART(top, 0));
+  CFY2_RAISE(top, swapped);
   return top;
 }
 
 // A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
 // less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
-CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
-  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
-  cfy1_pack rounder;
+CFY2_INLINE cfy2_pack cfy2_rounder(cfy2_pack_bits top, int bits) {
+  const cfy2_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy2_pack rounder;
   memcpy(&rounder, &pattern, sizeof rounder);
   return rounder;
 }
@@ -245,56 +259,56 @@ CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
 // Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
 // spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
 // a rounding mode can fake.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
-  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+CFY2_INLINE int cfy2_to_integers(const double *in, int count, cfy2_pack_bits top, int bits, int64_t *out) {
+  if (CFY2_PART(top, 0) > UINT64_C(1990) << 52) return 0;
   const int more = bits > 51 ? 31 : 0;
-  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
-  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
-  cfy1_pack_bits lost = CFY1_PACK(0, 0);
-  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
-    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
-    cfy1_pack sum = x + coarse;
-    CFY1_PACK_PIN(sum);
-    cfy1_pack back = sum - coarse;
-    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+  const cfy2_pack coarse = cfy2_rounder(top, bits - more), fine = cfy2_rounder(top, bits);
+  const cfy2_pack_bits zero = more ? (CFY2_PACK_BITS(coarse) << more) + CFY2_PACK_BITS(fine) : CFY2_PACK_BITS(fine);
+  cfy2_pack_bits lost = CFY2_PACK(0, 0);
+  CFY2_UNROLL for (int i = 0; i < count; i += CFY2_PACKED) {
+    const cfy2_pack x = CFY2_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy2_pack sum = x + coarse;
+    CFY2_PACK_PIN(sum);
+    cfy2_pack back = sum - coarse;
+    cfy2_pack_bits whole = (CFY2_PACK_BITS(sum) << more) - zero;
     if (more) {
       sum = x - back + fine;
-      CFY1_PACK_PIN(sum);
+      CFY2_PACK_PIN(sum);
       back += sum - fine;
-      whole += CFY1_PACK_BITS(sum);
+      whole += CFY2_PACK_BITS(sum);
     }
-    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    lost |= CFY2_PACK_BITS(back) ^ CFY2_PACK_BITS(x);
     memcpy(out + i, &whole, sizeof whole);
   }
 #ifdef __GNUC__
   __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
 #endif
-  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+  return cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1 == 0;
 }
-#elif CFY1_SCALING_H != 0x97f9cace
+#elif CFY2_SCALING_H != 0x3937f4f5
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H 0x14d334bd
+#ifndef CFY2_TAPE_H
+#define CFY2_TAPE_H 0x0b28472b
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
-typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
+enum { CFY2_INPUT, CFY2_CONSTANT, CFY2_ADD, CFY2_SUB, CFY2_MUL, CFY2_ADD_INPUTS, CFY2_SUB_INPUTS };
+typedef struct { uint32_t opcode, target, left, right; } cfy2_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
-typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
+typedef struct { const cfy2_step *steps; const double *constants; uint32_t early, kept; } cfy2_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
-#define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
-#elif CFY1_TAPE_H != 0x14d334bd
+#define CFY2_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY2_TAPE_H != 0x0b28472b
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H 0x0bcba027
+#ifndef CFY2_EXACT_H
+#define CFY2_EXACT_H 0x714fbaa5
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
 // Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
+CFY2_INLINE int64_t cfy2_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+CFY2_INLINE void cfy2_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
   count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
   z[0] = (count ^ negative_mask) - negative_mask;
@@ -302,7 +316,7 @@ CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, in
 }
 
 // Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
-CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+CFY2_INLINE int64_t cfy2_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
   const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
   *low = mantissa << place % 64;
@@ -310,24 +324,24 @@ CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *
   return (int64_t)(place / 64) - 17;
 }
 
-CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
+CFY2_INLINE void cfy2_big_load(int64_t *z, double x) {
   uint64_t low, high;
-  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  const int64_t exponent = cfy2_big_split(cfy2_magnitude(x), &low, &high);
   z[2] = (int64_t)(low ? low : high);
   z[3] = (int64_t)(low ? high : 0);
-  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
+  cfy2_big_finish(z, 2, exponent + !low, (int64_t)cfy2_bits(x) >> 63);
 }
 
 // The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
-CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+CFY2_INLINE void cfy2_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
   const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
   const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
   uint64_t low, high, *limbs = (uint64_t *)z + 2;
-  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  int64_t lowest = cfy2_big_split(smaller, &low, &high);
   limbs[0] = (low ^ flip) - flip;
   limbs[1] = (high ^ flip) + (flip & !low);
   limbs[2] = limbs[3] = limbs[4] = flip;
-  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  const int64_t exponent = cfy2_big_split(larger << 1, &low, &high);
   if (!smaller) lowest = exponent;
   int64_t count = exponent - lowest + 2;
   for (int64_t i = 5; i < count; i++) limbs[i] = flip;
@@ -337,27 +351,27 @@ CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
     count--, lowest++;
     for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
   }
-  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+  cfy2_big_finish(z, count, lowest, (int64_t)larger >> 63);
 }
 
-CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+CFY2_INLINE uint64_t cfy2_big_limb(const int64_t *x, int64_t count, int64_t at) {
   const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
   return (uint64_t)(x[(at + 2) & inside] & inside);
 }
 
-CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
   const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
   // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
   const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
-  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const int y_leads = cfy2_big_limb(y, ny, count + lowest - ey - 1) > cfy2_big_limb(x, nx, count + lowest - ex - 1);
   const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
   int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
   uint64_t carry = (uint64_t)opposite & 1;
   for (int64_t i = 0; i < count; i++) {
-    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
-    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
+    const uint64_t left = cfy2_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy2_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
@@ -369,16 +383,16 @@ CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, i
       carry &= !z[i + 2];
     }
   }
-  cfy1_big_finish(z, count + 1, lowest, negative);
+  cfy2_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   z[0] = z[1] = 0;
   if (!nx || !ny) return;
   uint64_t carry = 0, high;
   for (int64_t j = 0; j < ny; j++) {
-    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+    z[j + 2] = (int64_t)cfy2_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
   }
   z[ny + 2] = (int64_t)carry;
   for (int64_t i = 1; i < nx; i++) {
@@ -386,47 +400,47 @@ CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
     int64_t *row = z + i + 2;
     carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      const uint64_t low = cfy2_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
       row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
     row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
+  cfy2_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
-CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
+CFY2_OUTLINE int cfy2_big_sign(const cfy2_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
                                int64_t *work, int64_t *cache) {
   for (int i = 0; i < count; i++) {
-    if (cfy1_not_finite(in[i])) return CERTIFY_UNKNOWN;
+    if (cfy2_not_finite(in[i])) return CERTIFY_UNKNOWN;
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
-    const cfy1_step step = tape->steps[i];
-    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
-    int64_t *z = CFY1_CELL(step.target);
-    if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
-    else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
-    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
+    const cfy2_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY2_SUB_INPUTS || step.opcode == CFY2_SUB) << 63;
+    int64_t *z = CFY2_CELL(step.target);
+    if (step.opcode < CFY2_ADD) cfy2_big_load(z, (step.opcode == CFY2_INPUT ? in : tape->constants)[step.left]);
+    else if (step.opcode == CFY2_MUL) cfy2_big_mul(z, CFY2_CELL(step.left), CFY2_CELL(step.right));
+    else if (step.opcode < CFY2_MUL) cfy2_big_add(z, CFY2_CELL(step.left), CFY2_CELL(step.right), !!minus);
+    else cfy2_big_load_sum(z, cfy2_bits(in[step.left]), cfy2_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
-  return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
+  return (*CFY2_CELL(result) > 0) - (*CFY2_CELL(result) < 0);
 }
-#elif CFY1_EXACT_H != 0x0bcba027
+#elif CFY2_EXACT_H != 0x714fbaa5
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_LANES_H
-#define CFY1_LANES_H 0x898512bd
+#ifndef CFY2_LANES_H
+#define CFY2_LANES_H 0xd2f4fe32
 // Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
 // V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
-#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
-#define CFY1_VECTOR(V, lanes, place) \
+#define CFY2_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
+#define CFY2_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
   V##_INLINE V V##_load(const double *p) { V x; memcpy(&x, p, sizeof x); return x; } \
@@ -441,122 +455,122 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   V##_INLINE V V##_min(V x, V y) { __asm__(V##_OP("min") : "=" place(x) : place(x), place(y)); return x; } \
   V##_INLINE V V##_sqrt(V x) { __asm__(V##_SQRT : "=" place(x) : place(x)); return x; }
 
-#if CERTIFY_MAX_LANES >= 4 && defined(CFY1_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
+#if CERTIFY_MAX_LANES >= 4 && defined(CFY2_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
     (__GNUC__ >= 9 || __clang_major__ >= 9)
-#define cfy1_v4_INLINE CFY1_INLINE __attribute__((target("avx2,fma")))
-#define cfy1_v8_INLINE CFY1_INLINE __attribute__((target("avx512f,avx512dq")))
-#define cfy1_v4_OP(name) CFY1_VEX(name "pd")
-#define cfy1_v8_OP cfy1_v4_OP
-#define cfy1_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
-#define cfy1_v8_SQRT cfy1_v4_SQRT
-#define cfy1_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
-#define cfy1_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
+#define cfy2_v4_INLINE CFY2_INLINE __attribute__((target("avx2,fma")))
+#define cfy2_v8_INLINE CFY2_INLINE __attribute__((target("avx512f,avx512dq")))
+#define cfy2_v4_OP(name) CFY2_VEX(name "pd")
+#define cfy2_v8_OP cfy2_v4_OP
+#define cfy2_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
+#define cfy2_v8_SQRT cfy2_v4_SQRT
+#define cfy2_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
+#define cfy2_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
                                   f((p)[4 * step]), f((p)[5 * step]), f((p)[6 * step]), f((p)[7 * step])}
-CFY1_VECTOR(cfy1_v4, 4, "x")
-CFY1_VECTOR(cfy1_v8, 8, "v")
+CFY2_VECTOR(cfy2_v4, 4, "x")
+CFY2_VECTOR(cfy2_v8, 8, "v")
 
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_pairs(const double *low, const double *high) {
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_pairs(const double *low, const double *high) {
   typedef struct { double both[2]; } pair;
-  cfy1_v4 x;
+  cfy2_v4 x;
   __asm__("vmovupd {%1, %x0|%x0, %1}; vinsertf128 {$1, %2, %0, %0|%0, %0, %2, 1}"
           : "=x"(x) : "m"(*(const pair *)low), "m"(*(const pair *)high));
   return x;
 }
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
-  if (size == 1) return cfy1_v4_load(p);
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_axis(const double *p, int size, int axis) {
+  if (size == 1) return cfy2_v4_load(p);
   const int first = axis % 2 || axis + 1 == size ? axis - 1 : axis;
-  cfy1_v4 x = cfy1_v4_pairs(p + first, p + first + 2 * size);
-  const cfy1_v4 y = cfy1_v4_pairs(p + first + size, p + first + 3 * size);
-  if (first == axis) __asm__(CFY1_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
-  else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
+  cfy2_v4 x = cfy2_v4_pairs(p + first, p + first + 2 * size);
+  const cfy2_v4 y = cfy2_v4_pairs(p + first + size, p + first + 3 * size);
+  if (first == axis) __asm__(CFY2_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
+  else __asm__(CFY2_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
-  const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
+cfy2_v4_INLINE int cfy2_v4_store(int8_t *signs, cfy2_v4_int x) {
+  const cfy2_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
-  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy2_v8_pin(subtract ? cfy2_v8_load(p + 8 * i) - cfy2_v8_load(q + 8 * i) : cfy2_v8_load(p + 8 * i));
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
-  const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
-  CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
-    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
+  const cfy2_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
+  cfy2_v8 x = cfy2_v8_part(p, q, subtract, 0);
+  CFY2_UNROLL for (int i = 1; i < size; i++) {
+    const cfy2_v8 y = cfy2_v8_part(p, q, subtract, i);
+    cfy2_v8_int from = i == 1 ? wanted : cfy2_v8_pick((cfy2_v8_int)(wanted >> 3 == i), wanted | 8, lane);
     if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
       __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
               : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
       continue;
     }
     if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
+    __asm__(CFY2_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
-#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
-#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
-cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy2_v8_axis(p, size, axis) cfy2_v8_gather(p, p, 0, size, axis)
+#define cfy2_v8_difference(p, q, size, axis) cfy2_v8_gather(p, q, 1, size, axis)
+#define cfy2_v4_difference(p, q, size, axis) (cfy2_v4_axis(p, size, axis) - cfy2_v4_axis(q, size, axis))
+cfy2_v8_INLINE int cfy2_v8_store(int8_t *signs, cfy2_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
   const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-#define CFY1_KERNELS(kernel) \
-  __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
-#define CFY1_DISPATCH(name, arguments) \
+#define CFY2_KERNELS(kernel) \
+  __attribute__((target("avx512f,avx512dq"))) kernel(cfy2_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy2_v4, 4)
+#define CFY2_DISPATCH(name, arguments) \
   (CERTIFY_MAX_LANES >= 8 && __builtin_cpu_supports("avx512dq")        ? name##8 arguments \
    : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? name##4 arguments : 0)
 
-#elif CERTIFY_MAX_LANES >= 2 && defined(CFY1_NEON) && defined(__AARCH64EL__)
-#define cfy1_v2_INLINE CFY1_INLINE
-#define cfy1_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
-#define cfy1_v2_SQRT "fsqrt %0.2d, %1.2d"
-#define cfy1_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
-CFY1_VECTOR(cfy1_v2, 2, "w")
-CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
-  const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
+#elif CERTIFY_MAX_LANES >= 2 && defined(CFY2_NEON) && defined(__AARCH64EL__)
+#define cfy2_v2_INLINE CFY2_INLINE
+#define cfy2_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
+#define cfy2_v2_SQRT "fsqrt %0.2d, %1.2d"
+#define cfy2_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
+CFY2_VECTOR(cfy2_v2, 2, "w")
+CFY2_INLINE cfy2_v2 cfy2_v2_axis(const double *p, int size, int axis) {
+  const cfy2_v2 x = cfy2_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+CFY2_INLINE int cfy2_v2_store(int8_t *signs, cfy2_v2_int x) {
   signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
   return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
 }
-#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
-#define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
-#define CFY1_DISPATCH(name, arguments) name##2 arguments
+#define cfy2_v2_difference(p, q, size, axis) (cfy2_v2_axis(p, size, axis) - cfy2_v2_axis(q, size, axis))
+#define CFY2_KERNELS(kernel) kernel(cfy2_v2, 2)
+#define CFY2_DISPATCH(name, arguments) name##2 arguments
 
 #else
-#define CFY1_KERNELS(kernel)
-#define CFY1_DISPATCH(name, arguments) 0
+#define CFY2_KERNELS(kernel)
+#define CFY2_DISPATCH(name, arguments) 0
 #endif
-#elif CFY1_LANES_H != 0x898512bd
+#elif CFY2_LANES_H != 0xd2f4fe32
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_incircle_coplanar_d29ece22
-#define CERTIFY_incircle_coplanar_d29ece22
+#ifndef CERTIFY_incircle_coplanar_0e40b534
+#define CERTIFY_incircle_coplanar_0e40b534
 
 // Proved in semi_static_error.gappa, semi_static_steps.gappa, semi_static_threshold.gappa.
-static const double cfy_incircle_coplanar_semi_static_delta = CFY1_DOUBLE(0x1.cb39601600000p-43, 2.0393647766294806e-13);
+static const double cfy_incircle_coplanar_semi_static_delta = CFY2_DOUBLE(0x1.cb39601600000p-43, 2.0393647766294806e-13);
 // Proved in semi_static_range.gappa.
-static const double cfy_incircle_coplanar_semi_static_lower = CFY1_DOUBLE(0x1.0000000000000p-298, 1.9636373861190906e-90);
-static const double cfy_incircle_coplanar_semi_static_upper = CFY1_DOUBLE(0x1.0000000000000p+336, 1.3998404638611276e+101);
+static const double cfy_incircle_coplanar_semi_static_lower = CFY2_DOUBLE(0x1.0000000000000p-298, 1.9636373861190906e-90);
+static const double cfy_incircle_coplanar_semi_static_upper = CFY2_DOUBLE(0x1.0000000000000p+336, 1.3998404638611276e+101);
 // Proved in permanent_steps.gappa, permanent_threshold.gappa.
-static const double cfy_incircle_coplanar_permanent_delta = CFY1_DOUBLE(0x1.2024001400000p-49, 1.9993772345523249e-15);
+static const double cfy_incircle_coplanar_permanent_delta = CFY2_DOUBLE(0x1.2024001400000p-49, 1.9993772345523249e-15);
 // Proved in permanent_range.gappa.
-static const double cfy_incircle_coplanar_permanent_lower = CFY1_DOUBLE(0x1.0000000000000p-150, 7.0064923216240854e-46);
-static const double cfy_incircle_coplanar_permanent_upper = CFY1_DOUBLE(0x1.0000000000000p+336, 1.3998404638611276e+101);
+static const double cfy_incircle_coplanar_permanent_lower = CFY2_DOUBLE(0x1.0000000000000p-150, 7.0064923216240854e-46);
+static const double cfy_incircle_coplanar_permanent_upper = CFY2_DOUBLE(0x1.0000000000000p+336, 1.3998404638611276e+101);
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_incircle_coplanar_integer(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_incircle_coplanar_integer(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 8, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 8, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[1];
     const int64_t t2 = x[3] - x[0];
@@ -580,115 +594,115 @@ CFY1_INLINE int cfy_incircle_coplanar_integer(const double *in, int64_t *cache) 
     const int64_t top = t17 + (t15 * t12 - t9 * t14) * t18 - t19;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 60, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 60, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[1];
     const int64_t t2 = x[3] - x[0];
     const int64_t t3 = x[4] - x[1];
     const int64_t t4 = x[5] - x[2];
-    const cfy1_wide t5 = cfy1_add(cfy1_add(cfy1_mul(t2, t2), cfy1_mul(t3, t3)), cfy1_mul(t4, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_add(cfy2_add(cfy2_mul(t2, t2), cfy2_mul(t3, t3)), cfy2_mul(t4, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[6] - x[0];
     const int64_t t8 = x[8] - x[2];
-    const cfy1_wide t9 = cfy1_add(cfy1_add(cfy1_mul(t7, t7), cfy1_mul(t1, t1)), cfy1_mul(t8, t8));
-    const int64_t t10 = cfy1_low(t9);
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t1, t6), cfy1_mul(t3, t10));
-    const int64_t t12 = cfy1_low(t11);
-    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t2, t1), cfy1_mul(t3, t7));
-    const int64_t t14 = cfy1_low(t13);
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t8, t6), cfy1_mul(t4, t10));
-    const int64_t t16 = cfy1_low(t15);
-    const cfy1_wide t17 = cfy1_sub(cfy1_mul(t4, t7), cfy1_mul(t2, t8));
-    const int64_t t18 = cfy1_low(t17);
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t14), cfy1_mul(t16, t18));
+    const cfy2_wide t9 = cfy2_add(cfy2_add(cfy2_mul(t7, t7), cfy2_mul(t1, t1)), cfy2_mul(t8, t8));
+    const int64_t t10 = cfy2_low(t9);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t1, t6), cfy2_mul(t3, t10));
+    const int64_t t12 = cfy2_low(t11);
+    const cfy2_wide t13 = cfy2_sub(cfy2_mul(t2, t1), cfy2_mul(t3, t7));
+    const int64_t t14 = cfy2_low(t13);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t8, t6), cfy2_mul(t4, t10));
+    const int64_t t16 = cfy2_low(t15);
+    const cfy2_wide t17 = cfy2_sub(cfy2_mul(t4, t7), cfy2_mul(t2, t8));
+    const int64_t t18 = cfy2_low(t17);
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t12, t14), cfy2_mul(t16, t18));
     const int64_t t20 = x[9] - x[0];
-    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t3, t8), cfy1_mul(t4, t1));
-    const int64_t t22 = cfy1_low(t21);
-    const cfy1_wide t23 = cfy1_sub(cfy1_mul(t7, t6), cfy1_mul(t2, t10));
-    const int64_t t24 = cfy1_low(t23);
-    const cfy1_wide t25 = cfy1_sub(cfy1_mul(t16, t22), cfy1_mul(t24, t14));
+    const cfy2_wide t21 = cfy2_sub(cfy2_mul(t3, t8), cfy2_mul(t4, t1));
+    const int64_t t22 = cfy2_low(t21);
+    const cfy2_wide t23 = cfy2_sub(cfy2_mul(t7, t6), cfy2_mul(t2, t10));
+    const int64_t t24 = cfy2_low(t23);
+    const cfy2_wide t25 = cfy2_sub(cfy2_mul(t16, t22), cfy2_mul(t24, t14));
     const int64_t t26 = x[10] - x[1];
-    const cfy1_wide t27 = cfy1_sub(cfy1_mul(t24, t18), cfy1_mul(t12, t22));
+    const cfy2_wide t27 = cfy2_sub(cfy2_mul(t24, t18), cfy2_mul(t12, t22));
     const int64_t t28 = x[11] - x[2];
-    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(cfy1_low(t19), t20), cfy1_mul(cfy1_low(t25), t26)),
-        cfy1_mul(cfy1_low(t27), t28));
-    const cfy1_wide t30 = cfy1_add(cfy1_add(cfy1_mul(t22, t22), cfy1_mul(t18, t18)), cfy1_mul(t14, t14));
-    const int64_t t31 = cfy1_low(t30);
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t20, t20), cfy1_mul(t26, t26)), cfy1_mul(t28, t28));
-    const int64_t t33 = cfy1_low(t32);
-    const cfy1_wide t34 = cfy1_sub(t29, cfy1_mul(t31, t33));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t13));
-    const int64_t t36 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t37 = cfy1_narrow(cfy1_carry(t9));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t11), cfy1_sub(cfy1_mul(t1, t36), cfy1_mul(t3, t37)));
-    const int64_t t39 = cfy1_low(t38);
-    const int64_t t40 = cfy1_narrow(cfy1_carry(t17));
-    const cfy1_wide t41 = cfy1_add(cfy1_carry(t15), cfy1_sub(cfy1_mul(t8, t36), cfy1_mul(t4, t37)));
-    const int64_t t42 = cfy1_low(t41);
-    const cfy1_wide t43 = cfy1_sub(cfy1_add(cfy1_mul(t12, t35), cfy1_mul(t39, t14)), cfy1_add(cfy1_mul(t16, t40),
-        cfy1_mul(t42, t18)));
-    const cfy1_wide t44 = cfy1_add(cfy1_carry(t19), t43);
-    const int64_t t45 = cfy1_narrow(cfy1_carry(t21));
-    const cfy1_wide t46 = cfy1_add(cfy1_carry(t23), cfy1_sub(cfy1_mul(t7, t36), cfy1_mul(t2, t37)));
-    const int64_t t47 = cfy1_low(t46);
-    const cfy1_wide t48 = cfy1_sub(cfy1_add(cfy1_mul(t16, t45), cfy1_mul(t42, t22)), cfy1_add(cfy1_mul(t24, t35),
-        cfy1_mul(t47, t14)));
-    const cfy1_wide t49 = cfy1_add(cfy1_carry(t25), t48);
-    const cfy1_wide t50 = cfy1_sub(cfy1_add(cfy1_mul(t24, t40), cfy1_mul(t47, t18)), cfy1_add(cfy1_mul(t12, t45),
-        cfy1_mul(t39, t22)));
-    const cfy1_wide t51 = cfy1_add(cfy1_carry(t27), t50);
-    const cfy1_wide t52 = cfy1_add(cfy1_add(cfy1_mul(cfy1_low(t44), t20), cfy1_mul(cfy1_low(t49), t26)),
-        cfy1_mul(cfy1_low(t51), t28));
-    const int64_t t53 = cfy1_narrow(cfy1_carry(t32));
-    const cfy1_wide t54 = cfy1_add(cfy1_add(cfy1_mul(t22, t45), cfy1_mul(t45, t22)), cfy1_add(cfy1_mul(t18, t40),
-        cfy1_mul(t40, t18)));
-    const cfy1_wide t55 = cfy1_add(cfy1_carry(t30), cfy1_add(t54, cfy1_add(cfy1_mul(t14, t35), cfy1_mul(t35,
+    const cfy2_wide t29 = cfy2_add(cfy2_add(cfy2_mul(cfy2_low(t19), t20), cfy2_mul(cfy2_low(t25), t26)),
+        cfy2_mul(cfy2_low(t27), t28));
+    const cfy2_wide t30 = cfy2_add(cfy2_add(cfy2_mul(t22, t22), cfy2_mul(t18, t18)), cfy2_mul(t14, t14));
+    const int64_t t31 = cfy2_low(t30);
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t20, t20), cfy2_mul(t26, t26)), cfy2_mul(t28, t28));
+    const int64_t t33 = cfy2_low(t32);
+    const cfy2_wide t34 = cfy2_sub(t29, cfy2_mul(t31, t33));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t13));
+    const int64_t t36 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t37 = cfy2_narrow(cfy2_carry(t9));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t11), cfy2_sub(cfy2_mul(t1, t36), cfy2_mul(t3, t37)));
+    const int64_t t39 = cfy2_low(t38);
+    const int64_t t40 = cfy2_narrow(cfy2_carry(t17));
+    const cfy2_wide t41 = cfy2_add(cfy2_carry(t15), cfy2_sub(cfy2_mul(t8, t36), cfy2_mul(t4, t37)));
+    const int64_t t42 = cfy2_low(t41);
+    const cfy2_wide t43 = cfy2_sub(cfy2_add(cfy2_mul(t12, t35), cfy2_mul(t39, t14)), cfy2_add(cfy2_mul(t16, t40),
+        cfy2_mul(t42, t18)));
+    const cfy2_wide t44 = cfy2_add(cfy2_carry(t19), t43);
+    const int64_t t45 = cfy2_narrow(cfy2_carry(t21));
+    const cfy2_wide t46 = cfy2_add(cfy2_carry(t23), cfy2_sub(cfy2_mul(t7, t36), cfy2_mul(t2, t37)));
+    const int64_t t47 = cfy2_low(t46);
+    const cfy2_wide t48 = cfy2_sub(cfy2_add(cfy2_mul(t16, t45), cfy2_mul(t42, t22)), cfy2_add(cfy2_mul(t24, t35),
+        cfy2_mul(t47, t14)));
+    const cfy2_wide t49 = cfy2_add(cfy2_carry(t25), t48);
+    const cfy2_wide t50 = cfy2_sub(cfy2_add(cfy2_mul(t24, t40), cfy2_mul(t47, t18)), cfy2_add(cfy2_mul(t12, t45),
+        cfy2_mul(t39, t22)));
+    const cfy2_wide t51 = cfy2_add(cfy2_carry(t27), t50);
+    const cfy2_wide t52 = cfy2_add(cfy2_add(cfy2_mul(cfy2_low(t44), t20), cfy2_mul(cfy2_low(t49), t26)),
+        cfy2_mul(cfy2_low(t51), t28));
+    const int64_t t53 = cfy2_narrow(cfy2_carry(t32));
+    const cfy2_wide t54 = cfy2_add(cfy2_add(cfy2_mul(t22, t45), cfy2_mul(t45, t22)), cfy2_add(cfy2_mul(t18, t40),
+        cfy2_mul(t40, t18)));
+    const cfy2_wide t55 = cfy2_add(cfy2_carry(t30), cfy2_add(t54, cfy2_add(cfy2_mul(t14, t35), cfy2_mul(t35,
         t14))));
-    const int64_t t56 = cfy1_low(t55);
-    const cfy1_wide t57 = cfy1_add(cfy1_carry(t34), cfy1_sub(t52, cfy1_add(cfy1_mul(t31, t53), cfy1_mul(t56,
+    const int64_t t56 = cfy2_low(t55);
+    const cfy2_wide t57 = cfy2_add(cfy2_carry(t34), cfy2_sub(t52, cfy2_add(cfy2_mul(t31, t53), cfy2_mul(t56,
         t33))));
-    const int64_t t58 = cfy1_narrow(cfy1_carry(t38));
-    const int64_t t59 = cfy1_narrow(cfy1_carry(t41));
-    const cfy1_wide t60 = cfy1_sub(cfy1_add(cfy1_mul(t39, t35), cfy1_mul(t58, t14)), cfy1_add(cfy1_mul(t42, t40),
-        cfy1_mul(t59, t18)));
-    const cfy1_wide t61 = cfy1_add(cfy1_carry(t44), t60);
-    const int64_t t62 = cfy1_narrow(cfy1_carry(t46));
-    const cfy1_wide t63 = cfy1_sub(cfy1_add(cfy1_mul(t42, t45), cfy1_mul(t59, t22)), cfy1_add(cfy1_mul(t47, t35),
-        cfy1_mul(t62, t14)));
-    const cfy1_wide t64 = cfy1_add(cfy1_carry(t49), t63);
-    const cfy1_wide t65 = cfy1_sub(cfy1_add(cfy1_mul(t47, t40), cfy1_mul(t62, t18)), cfy1_add(cfy1_mul(t39, t45),
-        cfy1_mul(t58, t22)));
-    const cfy1_wide t66 = cfy1_add(cfy1_carry(t51), t65);
-    const cfy1_wide t67 = cfy1_add(cfy1_add(cfy1_mul(cfy1_low(t61), t20), cfy1_mul(cfy1_low(t64), t26)),
-        cfy1_mul(cfy1_low(t66), t28));
-    const cfy1_wide t68 = cfy1_add(cfy1_carry(t55), cfy1_add(cfy1_add(cfy1_mul(t45, t45), cfy1_mul(t40, t40)),
-        cfy1_mul(t35, t35)));
-    const int64_t t69 = cfy1_low(t68);
-    const cfy1_wide t70 = cfy1_add(cfy1_carry(t57), cfy1_sub(t67, cfy1_add(cfy1_mul(t56, t53), cfy1_mul(t69,
+    const int64_t t58 = cfy2_narrow(cfy2_carry(t38));
+    const int64_t t59 = cfy2_narrow(cfy2_carry(t41));
+    const cfy2_wide t60 = cfy2_sub(cfy2_add(cfy2_mul(t39, t35), cfy2_mul(t58, t14)), cfy2_add(cfy2_mul(t42, t40),
+        cfy2_mul(t59, t18)));
+    const cfy2_wide t61 = cfy2_add(cfy2_carry(t44), t60);
+    const int64_t t62 = cfy2_narrow(cfy2_carry(t46));
+    const cfy2_wide t63 = cfy2_sub(cfy2_add(cfy2_mul(t42, t45), cfy2_mul(t59, t22)), cfy2_add(cfy2_mul(t47, t35),
+        cfy2_mul(t62, t14)));
+    const cfy2_wide t64 = cfy2_add(cfy2_carry(t49), t63);
+    const cfy2_wide t65 = cfy2_sub(cfy2_add(cfy2_mul(t47, t40), cfy2_mul(t62, t18)), cfy2_add(cfy2_mul(t39, t45),
+        cfy2_mul(t58, t22)));
+    const cfy2_wide t66 = cfy2_add(cfy2_carry(t51), t65);
+    const cfy2_wide t67 = cfy2_add(cfy2_add(cfy2_mul(cfy2_low(t61), t20), cfy2_mul(cfy2_low(t64), t26)),
+        cfy2_mul(cfy2_low(t66), t28));
+    const cfy2_wide t68 = cfy2_add(cfy2_carry(t55), cfy2_add(cfy2_add(cfy2_mul(t45, t45), cfy2_mul(t40, t40)),
+        cfy2_mul(t35, t35)));
+    const int64_t t69 = cfy2_low(t68);
+    const cfy2_wide t70 = cfy2_add(cfy2_carry(t57), cfy2_sub(t67, cfy2_add(cfy2_mul(t56, t53), cfy2_mul(t69,
         t33))));
-    const cfy1_wide t71 = cfy1_add(cfy1_carry(t61), cfy1_sub(cfy1_mul(t58, t35), cfy1_mul(t59, t40)));
-    const cfy1_wide t72 = cfy1_add(cfy1_carry(t64), cfy1_sub(cfy1_mul(t59, t45), cfy1_mul(t62, t35)));
-    const cfy1_wide t73 = cfy1_add(cfy1_carry(t66), cfy1_sub(cfy1_mul(t62, t40), cfy1_mul(t58, t45)));
-    const cfy1_wide t74 = cfy1_add(cfy1_add(cfy1_mul(cfy1_low(t71), t20), cfy1_mul(cfy1_low(t72), t26)),
-        cfy1_mul(cfy1_low(t73), t28));
-    const int64_t t75 = cfy1_narrow(cfy1_carry(t68));
-    const cfy1_wide t76 = cfy1_add(cfy1_carry(t70), cfy1_sub(t74, cfy1_add(cfy1_mul(t69, t53), cfy1_mul(t75,
+    const cfy2_wide t71 = cfy2_add(cfy2_carry(t61), cfy2_sub(cfy2_mul(t58, t35), cfy2_mul(t59, t40)));
+    const cfy2_wide t72 = cfy2_add(cfy2_carry(t64), cfy2_sub(cfy2_mul(t59, t45), cfy2_mul(t62, t35)));
+    const cfy2_wide t73 = cfy2_add(cfy2_carry(t66), cfy2_sub(cfy2_mul(t62, t40), cfy2_mul(t58, t45)));
+    const cfy2_wide t74 = cfy2_add(cfy2_add(cfy2_mul(cfy2_low(t71), t20), cfy2_mul(cfy2_low(t72), t26)),
+        cfy2_mul(cfy2_low(t73), t28));
+    const int64_t t75 = cfy2_narrow(cfy2_carry(t68));
+    const cfy2_wide t76 = cfy2_add(cfy2_carry(t70), cfy2_sub(t74, cfy2_add(cfy2_mul(t69, t53), cfy2_mul(t75,
         t33))));
-    const cfy1_wide t77 = cfy1_add(cfy1_mul(cfy1_narrow(cfy1_carry(t71)), t20),
-        cfy1_mul(cfy1_narrow(cfy1_carry(t72)), t26));
-    const cfy1_wide t78 = cfy1_sub(cfy1_add(t77, cfy1_mul(cfy1_narrow(cfy1_carry(t73)), t28)), cfy1_mul(t75,
+    const cfy2_wide t77 = cfy2_add(cfy2_mul(cfy2_narrow(cfy2_carry(t71)), t20),
+        cfy2_mul(cfy2_narrow(cfy2_carry(t72)), t26));
+    const cfy2_wide t78 = cfy2_sub(cfy2_add(t77, cfy2_mul(cfy2_narrow(cfy2_carry(t73)), t28)), cfy2_mul(t75,
         t53));
-    const cfy1_wide t79 = cfy1_add(cfy1_carry(t76), t78);
-    const int64_t top = cfy1_narrow(cfy1_carry(t79));
-    return top < 0 ? -1 : (cfy1_low(t34) | cfy1_low(t57) | cfy1_low(t70) | cfy1_low(t76) | cfy1_low(t79) |
+    const cfy2_wide t79 = cfy2_add(cfy2_carry(t76), t78);
+    const int64_t top = cfy2_narrow(cfy2_carry(t79));
+    return top < 0 ? -1 : (cfy2_low(t34) | cfy2_low(t57) | cfy2_low(t70) | cfy2_low(t76) | cfy2_low(t79) |
         top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_incircle_coplanar_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,7,1}, {6,48,3,0}, {4,84,48,48}, {6,154,4,1}, {4,190,154,154},
+CFY2_OUTLINE int cfy_incircle_coplanar_exact(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,7,1}, {6,48,3,0}, {4,84,48,48}, {6,154,4,1}, {4,190,154,154},
       {2,260,84,190}, {6,88,5,2}, {4,190,88,88}, {2,330,260,190}, {4,190,8,330}, {6,293,6,0}, {4,400,293,293},
       {4,470,8,8}, {2,540,400,470}, {6,400,8,2}, {4,436,400,400}, {2,610,540,436}, {4,436,154,610},
       {3,680,190,436}, {4,190,48,8}, {4,436,154,293}, {3,506,190,436}, {4,783,680,506}, {4,190,400,330},
@@ -699,13 +713,13 @@ CFY1_OUTLINE int cfy_incircle_coplanar_exact(const double *in, int64_t *cache) {
       {6,44,11,2}, {4,226,576,44}, {2,576,1022,226}, {4,226,88,88}, {4,362,952,952}, {2,778,226,362},
       {4,226,506,506}, {2,362,778,226}, {4,80,190,190}, {4,150,8,8}, {2,220,80,150}, {4,80,44,44}, {2,0,220,80},
       {4,70,362,0}, {3,272,576,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[1698];
-  return cfy1_big_sign(&tape, 63, 272, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 63, 272, in, 12, work, cache);
 }
 
 // The later stages.
-CFY1_OUTLINE int cfy_incircle_coplanar_slow(const double *a, const double *b, const double *c,
+CFY2_OUTLINE int cfy_incircle_coplanar_slow(const double *a, const double *b, const double *c,
     const double *d) {
   const double in1[] = {a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2], d[0], d[1], d[2]};
   const int integer_sign = cfy_incircle_coplanar_integer(in1, NULL);
@@ -732,41 +746,41 @@ CFY1_OUTLINE int cfy_incircle_coplanar_slow(const double *a, const double *b, co
   const double ad_z = d[2] - a[2];
   const double t6 = ad_x * ad_x + ad_y * ad_y + ad_z * ad_z;
   const double t7 = (normal_x * normal_x + normal_y * normal_y + normal_z * normal_z) * t6;
-  const double value = cfy1_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
-  const double t8 = cfy1_max(cfy1_abs(ac_y), cfy_incircle_coplanar_permanent_lower);
-  const double t9 = t1 + CFY1_DOUBLE(0x1.8000000000000p-299, 1.4727280395893180e-90);
-  const double t10 = cfy1_max(cfy1_abs(ab_y), cfy_incircle_coplanar_permanent_lower);
-  const double t11 = t2 + CFY1_DOUBLE(0x1.8000000000000p-299, 1.4727280395893180e-90);
+  const double value = cfy2_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
+  const double t8 = cfy2_max(cfy2_abs(ac_y), cfy_incircle_coplanar_permanent_lower);
+  const double t9 = t1 + CFY2_DOUBLE(0x1.8000000000000p-299, 1.4727280395893180e-90);
+  const double t10 = cfy2_max(cfy2_abs(ab_y), cfy_incircle_coplanar_permanent_lower);
+  const double t11 = t2 + CFY2_DOUBLE(0x1.8000000000000p-299, 1.4727280395893180e-90);
   const double t12 = t8 * t9 + t10 * t11;
-  const double t13 = cfy1_max(cfy1_abs(ab_x), cfy_incircle_coplanar_permanent_lower);
-  const double t14 = cfy1_max(cfy1_abs(ac_x), cfy_incircle_coplanar_permanent_lower);
+  const double t13 = cfy2_max(cfy2_abs(ab_x), cfy_incircle_coplanar_permanent_lower);
+  const double t14 = cfy2_max(cfy2_abs(ac_x), cfy_incircle_coplanar_permanent_lower);
   const double t15 = t13 * t8 + t10 * t14;
-  const double t16 = cfy1_max(cfy1_abs(ac_z), cfy_incircle_coplanar_permanent_lower);
-  const double t17 = cfy1_max(cfy1_abs(ab_z), cfy_incircle_coplanar_permanent_lower);
+  const double t16 = cfy2_max(cfy2_abs(ac_z), cfy_incircle_coplanar_permanent_lower);
+  const double t17 = cfy2_max(cfy2_abs(ab_z), cfy_incircle_coplanar_permanent_lower);
   const double t18 = t16 * t9 + t17 * t11;
   const double t19 = t17 * t14 + t13 * t16;
-  const double t20 = (t12 * t15 + t18 * t19) * cfy1_max(cfy1_abs(ad_x), cfy_incircle_coplanar_permanent_lower);
+  const double t20 = (t12 * t15 + t18 * t19) * cfy2_max(cfy2_abs(ad_x), cfy_incircle_coplanar_permanent_lower);
   const double t21 = t10 * t16 + t17 * t8;
   const double t22 = t14 * t9 + t13 * t11;
-  const double t23 = (t18 * t21 + t22 * t15) * cfy1_max(cfy1_abs(ad_y), cfy_incircle_coplanar_permanent_lower);
-  const double t24 = (t22 * t19 + t12 * t21) * cfy1_max(cfy1_abs(ad_z), cfy_incircle_coplanar_permanent_lower);
-  const double t25 = (t21 * t21 + t19 * t19 + t15 * t15) * (t6 + CFY1_DOUBLE(0x1.8000000000000p-299,
+  const double t23 = (t18 * t21 + t22 * t15) * cfy2_max(cfy2_abs(ad_y), cfy_incircle_coplanar_permanent_lower);
+  const double t24 = (t22 * t19 + t12 * t21) * cfy2_max(cfy2_abs(ad_z), cfy_incircle_coplanar_permanent_lower);
+  const double t25 = (t21 * t21 + t19 * t19 + t15 * t15) * (t6 + CFY2_DOUBLE(0x1.8000000000000p-299,
       1.4727280395893180e-90));
   const double permanent = t20 + t23 + t24 + t25;
   const double threshold = cfy_incircle_coplanar_permanent_delta * permanent;
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
-      cfy1_max(cfy1_max(t1, t2), t6) < cfy_incircle_coplanar_permanent_upper)) {
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold &&
+      cfy2_max(cfy2_max(t1, t2), t6) < cfy_incircle_coplanar_permanent_upper)) {
     CERTIFY_TRACE("permanent");
-    return cfy1_has_no_minus(value) ? 1 : -1;
+    return cfy2_has_no_minus(value) ? 1 : -1;
   }
   const double in2[] = {a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2], d[0], d[1], d[2]};
   return cfy_incircle_coplanar_exact(in2, NULL);
 }
 
 // The first stage alone.
-CFY1_PUBLIC int certify_incircle_coplanar_filter(const double *a, const double *b, const double *c,
+CFY2_PUBLIC int certify_incircle_coplanar_filter(const double *a, const double *b, const double *c,
     const double *d) {
-  CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c); CFY1_OPAQUE(d);
+  CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c); CFY2_OPAQUE(d);
   const double ac_y = c[1] - a[1];
   const double ab_x = b[0] - a[0];
   const double ab_y = b[1] - a[1];
@@ -789,20 +803,20 @@ CFY1_PUBLIC int certify_incircle_coplanar_filter(const double *a, const double *
   const double ad_z = d[2] - a[2];
   const double t6 = ad_x * ad_x + ad_y * ad_y + ad_z * ad_z;
   const double t7 = (normal_x * normal_x + normal_y * normal_y + normal_z * normal_z) * t6;
-  const double value = cfy1_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
-  const double max_length2 = cfy1_max(cfy1_max(t1, t2), cfy1_max(t6, cfy_incircle_coplanar_semi_static_lower));
+  const double value = cfy2_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
+  const double max_length2 = cfy2_max(cfy2_max(t1, t2), cfy2_max(t6, cfy_incircle_coplanar_semi_static_lower));
   const double threshold = cfy_incircle_coplanar_semi_static_delta * max_length2 * (max_length2 * max_length2);
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold && max_length2 < cfy_incircle_coplanar_semi_static_upper)) {
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold && max_length2 < cfy_incircle_coplanar_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    return cfy1_has_no_minus(value) ? 1 : -1;
+    return cfy2_has_no_minus(value) ? 1 : -1;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The exact sign, for every finite input.
-CFY1_PUBLIC int certify_incircle_coplanar(const double *a, const double *b, const double *c,
+CFY2_PUBLIC int certify_incircle_coplanar(const double *a, const double *b, const double *c,
     const double *d) {
-  CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c); CFY1_OPAQUE(d);
+  CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c); CFY2_OPAQUE(d);
   const double ac_y = c[1] - a[1];
   const double ab_x = b[0] - a[0];
   const double ab_y = b[1] - a[1];
@@ -825,19 +839,19 @@ CFY1_PUBLIC int certify_incircle_coplanar(const double *a, const double *b, cons
   const double ad_z = d[2] - a[2];
   const double t6 = ad_x * ad_x + ad_y * ad_y + ad_z * ad_z;
   const double t7 = (normal_x * normal_x + normal_y * normal_y + normal_z * normal_z) * t6;
-  const double value = cfy1_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
-  const double max_length2 = cfy1_max(cfy1_max(t1, t2), cfy1_max(t6, cfy_incircle_coplanar_semi_static_lower));
+  const double value = cfy2_pin(diameter_x * ad_x + diameter_y * ad_y + diameter_z * ad_z - t7);
+  const double max_length2 = cfy2_max(cfy2_max(t1, t2), cfy2_max(t6, cfy_incircle_coplanar_semi_static_lower));
   const double threshold = cfy_incircle_coplanar_semi_static_delta * max_length2 * (max_length2 * max_length2);
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold && max_length2 < cfy_incircle_coplanar_semi_static_upper)) {
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold && max_length2 < cfy_incircle_coplanar_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    return cfy1_has_no_minus(value) ? 1 : -1;
+    return cfy2_has_no_minus(value) ? 1 : -1;
   }
   return cfy_incircle_coplanar_slow(a, b, c, d);
 }
 
 // The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_incircle_coplanar_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_incircle_coplanar_lanes##cfy_lanes(size_t row, size_t n, const double *a, \
+  CFY2_OUTLINE size_t cfy_incircle_coplanar_lanes##cfy_lanes(size_t row, size_t n, const double *a, \
       const double *b, const double *c, const double *d, int8_t *signs) { \
     for (; n - row >= cfy_lanes; row += cfy_lanes) { \
       const cfy_V cy_ay = cfy_V##_difference(c + 3 * row, a + 3 * row, 3, 1); \
@@ -873,14 +887,14 @@ CFY1_PUBLIC int certify_incircle_coplanar(const double *a, const double *b, cons
     } \
     return row; \
   }
-CFY1_KERNELS(CFY_incircle_coplanar_KERNEL)
+CFY2_KERNELS(CFY_incircle_coplanar_KERNEL)
 
 // Each argument is an array of n rows. None may overlap signs.
-CFY1_PUBLIC void certify_incircle_coplanar_batch(size_t n, const double *a, const double *b, const double *c,
+CFY2_PUBLIC void certify_incircle_coplanar_batch(size_t n, const double *a, const double *b, const double *c,
     const double *d, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t stop = CFY1_DISPATCH(cfy_incircle_coplanar_lanes, (row, n, a, b, c, d, signs));
+    const size_t stop = CFY2_DISPATCH(cfy_incircle_coplanar_lanes, (row, n, a, b, c, d, signs));
     if (stop <= row) break;
     if (stop - row > 8) row = stop - 8;
     for (; row < stop; row++) {
@@ -895,4 +909,4 @@ CFY1_PUBLIC void certify_incircle_coplanar_batch(size_t n, const double *a, cons
 }
 #endif
 
-CFY1_END
+CFY2_END

@@ -12,8 +12,8 @@
 //
 // gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.
 
-#ifndef CFY1_COMPILER_H
-#define CFY1_COMPILER_H 0xd605136f
+#ifndef CFY2_COMPILER_H
+#define CFY2_COMPILER_H 0x574516de
 #include <float.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -29,17 +29,17 @@
 #elif FLT_RADIX != 2 || DBL_MANT_DIG != 53
 #error "certify: double must be IEEE 754 binary64"
 #endif
-typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
+typedef char cfy2_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
 #if defined(__clang__) && __clang_major__ >= 11
-#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+#define CFY2_CONTROL(pragma) _Pragma("clang diagnostic push") \
   _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
-#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
-#define CFY1_END CFY1_CONTROL("float_control(pop)")
+#define CFY2_BEGIN CFY2_CONTROL("float_control(precise, on, push)")
+#define CFY2_END CFY2_CONTROL("float_control(pop)")
 #else
-#define CFY1_BEGIN
-#define CFY1_END
+#define CFY2_BEGIN
+#define CFY2_END
 #endif
 
 #define CERTIFY_UNKNOWN 2
@@ -48,198 +48,212 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #endif
 
 #if defined(__cplusplus) && __cplusplus < 201703L
-#define CFY1_DOUBLE(hex, decimal) ((double)decimal)
+#define CFY2_DOUBLE(hex, decimal) ((double)decimal)
 #else
-#define CFY1_DOUBLE(hex, decimal) hex
+#define CFY2_DOUBLE(hex, decimal) hex
 #endif
 
-// CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_HIDE does that for an integer, so that a test on a number's bits never becomes a test on the number.
 #ifdef __GNUC__
-#define CFY1_OUTLINE static __attribute__((noinline, unused))
-#define CFY1_PUBLIC static inline __attribute__((unused))
-#define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_OUTLINE static __attribute__((noinline, unused))
+#define CFY2_PUBLIC static inline __attribute__((unused))
+#define CFY2_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CFY2_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_HIDE(type, integer) __asm__("" : "+r"(integer))
 #else
 #include <math.h>
-#define CFY1_OUTLINE static inline
-#define CFY1_PUBLIC static inline
-#define CFY1_LIKELY(condition) (condition)
-#define CFY1_OPAQUE(pointer) ((void)(pointer))
+#define CFY2_OUTLINE static inline
+#define CFY2_PUBLIC static inline
+#define CFY2_LIKELY(condition) (condition)
+#define CFY2_OPAQUE(pointer) \
+  { const void *volatile cfy2_stored = pointer, *cfy2_read = cfy2_stored; memcpy(&pointer, &cfy2_read, sizeof pointer); }
+#define CFY2_HIDE(type, integer) { volatile type cfy2_stored = integer; integer = cfy2_stored; }
 #endif
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#define CFY2_INLINE CFY2_PUBLIC __attribute__((always_inline))
 #else
-#define CFY1_INLINE CFY1_PUBLIC
+#define CFY2_INLINE CFY2_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
-#define CFY1_UNROLL _Pragma("GCC unroll 32")
+#define CFY2_UNROLL _Pragma("GCC unroll 32")
 #else
-#define CFY1_UNROLL
+#define CFY2_UNROLL
 #endif
 
 #if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
-#define CFY1_SSE2
-#define CFY1_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
+#define CFY2_SSE2
+#define CFY2_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
-#define CFY1_NEON
+#define CFY2_NEON
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
-#define CFY1_EXCESS_PRECISION
+#define CFY2_EXCESS_PRECISION
 #endif
-#elif CFY1_COMPILER_H != 0xd605136f
+#elif CFY2_COMPILER_H != 0x574516de
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-CFY1_BEGIN
+CFY2_BEGIN
 
-#ifndef CFY1_FLOATS_H
-#define CFY1_FLOATS_H 0x3ddb8503
-// These read bits, because subnormals compare as zero in a process that flushes them.
-CFY1_INLINE uint64_t cfy1_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-CFY1_INLINE uint64_t cfy1_magnitude(double x) { return cfy1_bits(x) << 1; }
-CFY1_INLINE int cfy1_not_finite(double x) { return cfy1_magnitude(x) >> 53 == 2047; }
-CFY1_INLINE int cfy1_has_no_minus(double x) { return (int64_t)cfy1_bits(x) >= 0; }  // Known sooner than x > 0.
+#ifndef CFY2_FLOATS_H
+#define CFY2_FLOATS_H 0x737912c6
+// Subnormals compare as zero in a process that flushes them, so tests read bits. Compilers assume that no process
+// does, and would compare the double after all: cfy2_open_bits is only for tests that flushing cannot change.
+CFY2_INLINE uint64_t cfy2_open_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+CFY2_INLINE uint64_t cfy2_hidden(uint64_t bits) { CFY2_HIDE(uint64_t, bits); return bits; }
+CFY2_INLINE uint64_t cfy2_bits(double x) { return cfy2_hidden(cfy2_open_bits(x)); }
+CFY2_INLINE uint64_t cfy2_magnitude(double x) { return cfy2_bits(x) << 1; }
+CFY2_INLINE int cfy2_not_finite(double x) { return cfy2_magnitude(x) >> 53 == 2047; }
+// For an x that has passed a threshold. Known sooner than x > 0.
+CFY2_INLINE int cfy2_has_no_minus(double x) { return (int64_t)cfy2_open_bits(x) >= 0; }
+
+#define CFY2_LIBERTIES "certify: compile this file without " \
+  "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans"
 
 // One real double: neither fused into its uses nor kept in extended precision.
-CFY1_INLINE double cfy1_pin(double x) {
-#if defined(CFY1_SSE2)
+CFY2_INLINE double cfy2_pin(double x) {
+#if defined(CFY2_SSE2)
   __asm__("" : "+x"(x));
-#elif defined(CFY1_NEON)
+#elif defined(CFY2_NEON)
   __asm__("" : "+w"(x));
 #else
   volatile double stored = x;
   x = stored;
 #endif
-#if defined(__clang__) && __clang_major__ >= 14 && !defined(CFY1_SSE2)
-  // On some targets Clang ignores CFY1_BEGIN. It knows the answer to these only if it is taking liberties.
-  extern void cfy1_refuse(void) __attribute__((error("certify: compile this file without "
-      "-funsafe-math-optimizations, -fassociative-math, -freciprocal-math or -fno-honor-nans")));
-  const int regrouped = cfy1_bits(x + 1 + 2) == cfy1_bits(x + 3), unordered = x != x;
-  const int inverted = cfy1_bits(x / 3) == cfy1_bits(x * (1.0 / 3));
+#if defined(__clang__) && (__clang_major__ < 11 || !defined(CFY2_SSE2))
+  // On some targets Clang ignores CFY2_BEGIN. It knows the answer to these only if it is taking liberties.
+  const int regrouped = cfy2_open_bits(x + 1 + 2) == cfy2_open_bits(x + 3), unordered = x != x;
+  const int inverted = cfy2_open_bits(x / 3) == cfy2_open_bits(x * (1.0 / 3));
   if (__builtin_constant_p(regrouped) || __builtin_constant_p(unordered) || __builtin_constant_p(inverted)) {
-    cfy1_refuse();
+#if __has_attribute(error)
+    extern void cfy2_refuse(void) __attribute__((error(CFY2_LIBERTIES)));
+    cfy2_refuse();
+#else
+    __asm__(".error \"" CFY2_LIBERTIES "\"");
+#endif
   }
 #endif
   return x;
 }
 
-#if defined(CFY1_SSE2) && defined(__AVX__)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(CFY1_VEX(name) : "=x"(x) : "x"(x), "x"(y))
-#elif defined(CFY1_SSE2)
-#define CFY1_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
+#if defined(CFY2_SSE2) && defined(__AVX__)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(CFY2_VEX(name) : "=x"(x) : "x"(x), "x"(y))
+#elif defined(CFY2_SSE2)
+#define CFY2_SCALAR(name, x, y, otherwise) __asm__(name " {%1, %0|%0, %1}" : "+x"(x) : "x"(y))
 #else
-#define CFY1_SCALAR(name, x, y, otherwise) x = otherwise
+#define CFY2_SCALAR(name, x, y, otherwise) x = otherwise
 #endif
 #ifdef __GNUC__
-#define CFY1_MATH(name) __builtin_##name
+#define CFY2_MATH(name) __builtin_##name
 #else
-#define CFY1_MATH(name) name
+#define CFY2_MATH(name) name
 #endif
-CFY1_INLINE double cfy1_abs(double x) { return CFY1_MATH(fabs)(x); }
-CFY1_INLINE double cfy1_sqrt(double x) { CFY1_SCALAR("sqrtsd", x, x, CFY1_MATH(sqrt)(x)); return x; }
-#ifdef CFY1_NEON
-CFY1_INLINE double cfy1_max(double x, double y) { return __builtin_fmax(x, y); }
-CFY1_INLINE double cfy1_min(double x, double y) { return __builtin_fmin(x, y); }
+CFY2_INLINE double cfy2_abs(double x) { return CFY2_MATH(fabs)(x); }
+CFY2_INLINE double cfy2_sqrt(double x) { CFY2_SCALAR("sqrtsd", x, x, CFY2_MATH(sqrt)(x)); return x; }
+#ifdef CFY2_NEON
+CFY2_INLINE double cfy2_max(double x, double y) { return __builtin_fmax(x, y); }
+CFY2_INLINE double cfy2_min(double x, double y) { return __builtin_fmin(x, y); }
 #else
-CFY1_INLINE double cfy1_max(double x, double y) { CFY1_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
-CFY1_INLINE double cfy1_min(double x, double y) { CFY1_SCALAR("minsd", x, y, x < y ? x : y); return x; }
+CFY2_INLINE double cfy2_max(double x, double y) { CFY2_SCALAR("maxsd", x, y, x > y ? x : y); return x; }
+CFY2_INLINE double cfy2_min(double x, double y) { CFY2_SCALAR("minsd", x, y, x < y ? x : y); return x; }
 #endif
-#elif CFY1_FLOATS_H != 0x3ddb8503
+#elif CFY2_FLOATS_H != 0x737912c6
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_WIDE_H
-#define CFY1_WIDE_H 0xde8574f5
-// Signed 128-bit integers. cfy1_long_product gives the low half of x * y + z and stores the high half.
+#ifndef CFY2_WIDE_H
+#define CFY2_WIDE_H 0x64fc5104
+// Signed 128-bit integers. cfy2_long_product gives the low half of x * y + z and stores the high half.
 #if defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128)
-__extension__ typedef __int128 cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+__extension__ typedef __int128 cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   __extension__ const unsigned __int128 all = (unsigned __int128)x * y + z;
   *high = (uint64_t)(all >> 64);
   return (uint64_t)all;
 }
-CFY1_INLINE cfy1_wide cfy1_widen(int64_t x) { return x; }
-CFY1_INLINE cfy1_wide cfy1_mul(int64_t x, int64_t y) { return (cfy1_wide)x * y; }
-CFY1_INLINE cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) { return x + y; }
-CFY1_INLINE cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) { return x - y; }
-CFY1_INLINE cfy1_wide cfy1_carry(cfy1_wide x) { return x >> 62; }
-CFY1_INLINE int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x; }
+CFY2_INLINE cfy2_wide cfy2_widen(int64_t x) { return x; }
+CFY2_INLINE cfy2_wide cfy2_mul(int64_t x, int64_t y) { return (cfy2_wide)x * y; }
+CFY2_INLINE cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) { return x + y; }
+CFY2_INLINE cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) { return x - y; }
+CFY2_INLINE cfy2_wide cfy2_carry(cfy2_wide x) { return x >> 62; }
+CFY2_INLINE int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x; }
 #else
-typedef struct { uint64_t low, high; } cfy1_wide;
-CFY1_INLINE uint64_t cfy1_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
+typedef struct { uint64_t low, high; } cfy2_wide;
+CFY2_INLINE uint64_t cfy2_long_product(uint64_t x, uint64_t y, uint64_t z, uint64_t *high) {
   const uint64_t x0 = (uint32_t)x, x1 = x >> 32, y0 = (uint32_t)y, y1 = y >> 32;
   const uint64_t first = x0 * y0 + (uint32_t)z, second = x1 * y0 + (first >> 32) + (z >> 32);
   const uint64_t third = x0 * y1 + (uint32_t)second;
   *high = x1 * y1 + (second >> 32) + (third >> 32);
   return third << 32 | (uint32_t)first;
 }
-static inline cfy1_wide cfy1_halves(uint64_t low, uint64_t high) { const cfy1_wide x = {low, high}; return x; }
-static inline cfy1_wide cfy1_widen(int64_t x) { return cfy1_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
-static inline cfy1_wide cfy1_mul(int64_t x, int64_t y) {
+static inline cfy2_wide cfy2_halves(uint64_t low, uint64_t high) { const cfy2_wide x = {low, high}; return x; }
+static inline cfy2_wide cfy2_widen(int64_t x) { return cfy2_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
+static inline cfy2_wide cfy2_mul(int64_t x, int64_t y) {
   uint64_t high;
-  const uint64_t low = cfy1_long_product((uint64_t)x, (uint64_t)y, 0, &high);
-  return cfy1_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
+  const uint64_t low = cfy2_long_product((uint64_t)x, (uint64_t)y, 0, &high);
+  return cfy2_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
 }
-static inline cfy1_wide cfy1_add(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
+static inline cfy2_wide cfy2_add(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
 }
-static inline cfy1_wide cfy1_sub(cfy1_wide x, cfy1_wide y) {
-  return cfy1_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
+static inline cfy2_wide cfy2_sub(cfy2_wide x, cfy2_wide y) {
+  return cfy2_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
 }
-static inline cfy1_wide cfy1_carry(cfy1_wide x) {
-  return cfy1_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
+static inline cfy2_wide cfy2_carry(cfy2_wide x) {
+  return cfy2_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
 }
-static inline int64_t cfy1_narrow(cfy1_wide x) { return (int64_t)x.low; }
+static inline int64_t cfy2_narrow(cfy2_wide x) { return (int64_t)x.low; }
 #endif
-CFY1_INLINE int64_t cfy1_low(cfy1_wide x) { return cfy1_narrow(x) & ((INT64_C(1) << 62) - 1); }
-#elif CFY1_WIDE_H != 0xde8574f5
+CFY2_INLINE int64_t cfy2_low(cfy2_wide x) { return cfy2_narrow(x) & ((INT64_C(1) << 62) - 1); }
+#elif CFY2_WIDE_H != 0x64fc5104
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_SCALING_H
-#define CFY1_SCALING_H 0x97f9cace
+#ifndef CFY2_SCALING_H
+#define CFY2_SCALING_H 0x3937f4f5
 // Two doubles side by side, where the processor has that, and otherwise one.
-#if defined(CFY1_SSE2) || defined(CFY1_NEON)
-typedef double cfy1_pack __attribute__((vector_size(16)));
-typedef uint64_t cfy1_pack_bits __attribute__((vector_size(16)));
-#define CFY1_PACKED 2
-#define CFY1_PACK(first, second) {first, second}
-#define CFY1_PART(pack, at) (pack)[at]
-#define CFY1_PACK_BITS(pack) ((cfy1_pack_bits)(pack))
-#ifdef CFY1_NEON
-#define CFY1_PACK_PIN(x) __asm__("" : "+w"(x))
-#define CFY1_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
+#if defined(CFY2_SSE2) || defined(CFY2_NEON)
+typedef double cfy2_pack __attribute__((vector_size(16)));
+typedef uint64_t cfy2_pack_bits __attribute__((vector_size(16)));
+#define CFY2_PACKED 2
+#define CFY2_PACK(first, second) {first, second}
+#define CFY2_PART(pack, at) (pack)[at]
+#define CFY2_PACK_BITS(pack) ((cfy2_pack_bits)(pack))
+#ifdef CFY2_NEON
+#define CFY2_PACK_PIN(x) __asm__("" : "+w"(x))
+#define CFY2_RAISE(x, y) __asm__("smax %0.8h, %0.8h, %1.8h" : "+w"(x) : "w"(y))
 #else
-#define CFY1_PACK_PIN(x) __asm__("" : "+x"(x))
-#define CFY1_RAISE(x, y) CFY1_SCALAR("pmaxsw", x, y, )
+#define CFY2_PACK_PIN(x) __asm__("" : "+x"(x))
+#define CFY2_RAISE(x, y) CFY2_SCALAR("pmaxsw", x, y, )
 #endif
 #else
-typedef double cfy1_pack;
-typedef uint64_t cfy1_pack_bits;
-#define CFY1_PACKED 1
-#define CFY1_PACK(first, second) first
-#define CFY1_PART(pack, at) (pack)
-#define CFY1_PACK_BITS(pack) cfy1_bits(pack)
-#define CFY1_PACK_PIN(x) x = cfy1_pin(x)
-#define CFY1_RAISE(x, y) x = x > (y) ? x : (y)
+typedef double cfy2_pack;
+typedef uint64_t cfy2_pack_bits;
+#define CFY2_PACKED 1
+#define CFY2_PACK(first, second) first
+#define CFY2_PART(pack, at) (pack)
+#define CFY2_PACK_BITS(pack) cfy2_bits(pack)
+#define CFY2_PACK_PIN(x) x = cfy2_pin(x)
+#define CFY2_RAISE(x, y) x = x > (y) ? x : (y)
 #endif
 
 // The exponent field of the largest input, in its place, and at least 64 so that all its scales are normal.
-CFY1_INLINE cfy1_pack_bits cfy1_top_exponent(const double *in, int count) {
-  cfy1_pack_bits top = CFY1_PACK(UINT64_C(64) << 52, 0);
-  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
-    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
-    CFY1_RAISE(top, CFY1_PACK_BITS(x) & UINT64_C(2047) << 52);
+CFY2_INLINE cfy2_pack_bits cfy2_top_exponent(const double *in, int count) {
+  cfy2_pack_bits top = CFY2_PACK(UINT64_C(64) << 52, 0);
+  CFY2_UNROLL for (int i = 0; i < count; i += CFY2_PACKED) {
+    const cfy2_pack x = CFY2_PACK(in[i], in[i + (i + 1 < count)]);
+    CFY2_RAISE(top, CFY2_PACK_BITS(x) & UINT64_C(2047) << 52);
   }
-  const cfy1_pack_bits swapped = CFY1_PACK(CFY1_PART(top, 1), CFY1_PART(top, 0));
-  CFY1_RAISE(top, swapped);
+  const cfy2_pack_bits swapped = CFY2_PACK(CFY2_PART(top, 1), CFY2_PART(top, 0));
+  CFY2_RAISE(top, swapped);
   return top;
 }
 
 // A unit is the power of two of which the inputs are less than 2^bits. This is 1.5 * 2^52 units: adding it to
 // less than 2^51 units rounds them to a whole number, which can be read from the bits of the sum.
-CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
-  const cfy1_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
-  cfy1_pack rounder;
+CFY2_INLINE cfy2_pack cfy2_rounder(cfy2_pack_bits top, int bits) {
+  const cfy2_pack_bits pattern = top + (((uint64_t)(53 - bits) << 52) + (UINT64_C(1) << 51));
+  cfy2_pack rounder;
   memcpy(&rounder, &pattern, sizeof rounder);
   return rounder;
 }
@@ -247,56 +261,56 @@ CFY1_INLINE cfy1_pack cfy1_rounder(cfy1_pack_bits top, int bits) {
 // Scales the inputs by one power of two into integers below 2^bits, in two steps if they are long. `out` needs a
 // spare cell. Gives 0 unless each integer stands for the very bits that it came from, which neither flushing nor
 // a rounding mode can fake.
-CFY1_INLINE int cfy1_to_integers(const double *in, int count, cfy1_pack_bits top, int bits, int64_t *out) {
-  if (CFY1_PART(top, 0) > UINT64_C(1990) << 52) return 0;
+CFY2_INLINE int cfy2_to_integers(const double *in, int count, cfy2_pack_bits top, int bits, int64_t *out) {
+  if (CFY2_PART(top, 0) > UINT64_C(1990) << 52) return 0;
   const int more = bits > 51 ? 31 : 0;
-  const cfy1_pack coarse = cfy1_rounder(top, bits - more), fine = cfy1_rounder(top, bits);
-  const cfy1_pack_bits zero = more ? (CFY1_PACK_BITS(coarse) << more) + CFY1_PACK_BITS(fine) : CFY1_PACK_BITS(fine);
-  cfy1_pack_bits lost = CFY1_PACK(0, 0);
-  CFY1_UNROLL for (int i = 0; i < count; i += CFY1_PACKED) {
-    const cfy1_pack x = CFY1_PACK(in[i], in[i + (i + 1 < count)]);
-    cfy1_pack sum = x + coarse;
-    CFY1_PACK_PIN(sum);
-    cfy1_pack back = sum - coarse;
-    cfy1_pack_bits whole = (CFY1_PACK_BITS(sum) << more) - zero;
+  const cfy2_pack coarse = cfy2_rounder(top, bits - more), fine = cfy2_rounder(top, bits);
+  const cfy2_pack_bits zero = more ? (CFY2_PACK_BITS(coarse) << more) + CFY2_PACK_BITS(fine) : CFY2_PACK_BITS(fine);
+  cfy2_pack_bits lost = CFY2_PACK(0, 0);
+  CFY2_UNROLL for (int i = 0; i < count; i += CFY2_PACKED) {
+    const cfy2_pack x = CFY2_PACK(in[i], in[i + (i + 1 < count)]);
+    cfy2_pack sum = x + coarse;
+    CFY2_PACK_PIN(sum);
+    cfy2_pack back = sum - coarse;
+    cfy2_pack_bits whole = (CFY2_PACK_BITS(sum) << more) - zero;
     if (more) {
       sum = x - back + fine;
-      CFY1_PACK_PIN(sum);
+      CFY2_PACK_PIN(sum);
       back += sum - fine;
-      whole += CFY1_PACK_BITS(sum);
+      whole += CFY2_PACK_BITS(sum);
     }
-    lost |= CFY1_PACK_BITS(back) ^ CFY1_PACK_BITS(x);
+    lost |= CFY2_PACK_BITS(back) ^ CFY2_PACK_BITS(x);
     memcpy(out + i, &whole, sizeof whole);
   }
 #ifdef __GNUC__
   __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
 #endif
-  return (CFY1_PART(lost, 0) | CFY1_PART(lost, 1)) << 1 == 0;
+  return cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1 == 0;
 }
-#elif CFY1_SCALING_H != 0x97f9cace
+#elif CFY2_SCALING_H != 0x3937f4f5
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_TAPE_H
-#define CFY1_TAPE_H 0x14d334bd
+#ifndef CFY2_TAPE_H
+#define CFY2_TAPE_H 0x0b28472b
 // One step of an exact evaluation. Numbers are named by their offsets in a workspace.
-enum { CFY1_INPUT, CFY1_CONSTANT, CFY1_ADD, CFY1_SUB, CFY1_MUL, CFY1_ADD_INPUTS, CFY1_SUB_INPUTS };
-typedef struct { uint32_t opcode, target, left, right; } cfy1_step;
+enum { CFY2_INPUT, CFY2_CONSTANT, CFY2_ADD, CFY2_SUB, CFY2_MUL, CFY2_ADD_INPUTS, CFY2_SUB_INPUTS };
+typedef struct { uint32_t opcode, target, left, right; } cfy2_step;
 // The first `early` steps need only early arguments, and leave their results in the first `kept` cells.
-typedef struct { const cfy1_step *steps; const double *constants; uint32_t early, kept; } cfy1_tape;
+typedef struct { const cfy2_step *steps; const double *constants; uint32_t early, kept; } cfy2_tape;
 // A staged predicate has those cells in its state, after one that says whether they are filled.
-#define CFY1_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
-#elif CFY1_TAPE_H != 0x14d334bd
+#define CFY2_CELL(offset) (cache && (offset) < tape->kept ? cache + 1 + (offset) : work + (offset))
+#elif CFY2_TAPE_H != 0x0b28472b
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_EXACT_H
-#define CFY1_EXACT_H 0x0bcba027
+#ifndef CFY2_EXACT_H
+#define CFY2_EXACT_H 0x714fbaa5
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
 // Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
+CFY2_INLINE int64_t cfy2_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+CFY2_INLINE void cfy2_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
   count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
   z[0] = (count ^ negative_mask) - negative_mask;
@@ -304,7 +318,7 @@ CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, in
 }
 
 // Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
-CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+CFY2_INLINE int64_t cfy2_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
   const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
   *low = mantissa << place % 64;
@@ -312,24 +326,24 @@ CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *
   return (int64_t)(place / 64) - 17;
 }
 
-CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
+CFY2_INLINE void cfy2_big_load(int64_t *z, double x) {
   uint64_t low, high;
-  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  const int64_t exponent = cfy2_big_split(cfy2_magnitude(x), &low, &high);
   z[2] = (int64_t)(low ? low : high);
   z[3] = (int64_t)(low ? high : 0);
-  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
+  cfy2_big_finish(z, 2, exponent + !low, (int64_t)cfy2_bits(x) >> 63);
 }
 
 // The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
-CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+CFY2_INLINE void cfy2_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
   const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
   const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
   uint64_t low, high, *limbs = (uint64_t *)z + 2;
-  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  int64_t lowest = cfy2_big_split(smaller, &low, &high);
   limbs[0] = (low ^ flip) - flip;
   limbs[1] = (high ^ flip) + (flip & !low);
   limbs[2] = limbs[3] = limbs[4] = flip;
-  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  const int64_t exponent = cfy2_big_split(larger << 1, &low, &high);
   if (!smaller) lowest = exponent;
   int64_t count = exponent - lowest + 2;
   for (int64_t i = 5; i < count; i++) limbs[i] = flip;
@@ -339,27 +353,27 @@ CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
     count--, lowest++;
     for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
   }
-  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+  cfy2_big_finish(z, count, lowest, (int64_t)larger >> 63);
 }
 
-CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+CFY2_INLINE uint64_t cfy2_big_limb(const int64_t *x, int64_t count, int64_t at) {
   const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
   return (uint64_t)(x[(at + 2) & inside] & inside);
 }
 
-CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
   const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
   // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
   const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
-  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const int y_leads = cfy2_big_limb(y, ny, count + lowest - ey - 1) > cfy2_big_limb(x, nx, count + lowest - ex - 1);
   const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
   int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
   uint64_t carry = (uint64_t)opposite & 1;
   for (int64_t i = 0; i < count; i++) {
-    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
-    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
+    const uint64_t left = cfy2_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy2_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
@@ -371,16 +385,16 @@ CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, i
       carry &= !z[i + 2];
     }
   }
-  cfy1_big_finish(z, count + 1, lowest, negative);
+  cfy2_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   z[0] = z[1] = 0;
   if (!nx || !ny) return;
   uint64_t carry = 0, high;
   for (int64_t j = 0; j < ny; j++) {
-    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+    z[j + 2] = (int64_t)cfy2_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
   }
   z[ny + 2] = (int64_t)carry;
   for (int64_t i = 1; i < nx; i++) {
@@ -388,47 +402,47 @@ CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
     int64_t *row = z + i + 2;
     carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      const uint64_t low = cfy2_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
       row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
     row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
+  cfy2_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
-CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
+CFY2_OUTLINE int cfy2_big_sign(const cfy2_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
                                int64_t *work, int64_t *cache) {
   for (int i = 0; i < count; i++) {
-    if (cfy1_not_finite(in[i])) return CERTIFY_UNKNOWN;
+    if (cfy2_not_finite(in[i])) return CERTIFY_UNKNOWN;
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
-    const cfy1_step step = tape->steps[i];
-    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
-    int64_t *z = CFY1_CELL(step.target);
-    if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
-    else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
-    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
+    const cfy2_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY2_SUB_INPUTS || step.opcode == CFY2_SUB) << 63;
+    int64_t *z = CFY2_CELL(step.target);
+    if (step.opcode < CFY2_ADD) cfy2_big_load(z, (step.opcode == CFY2_INPUT ? in : tape->constants)[step.left]);
+    else if (step.opcode == CFY2_MUL) cfy2_big_mul(z, CFY2_CELL(step.left), CFY2_CELL(step.right));
+    else if (step.opcode < CFY2_MUL) cfy2_big_add(z, CFY2_CELL(step.left), CFY2_CELL(step.right), !!minus);
+    else cfy2_big_load_sum(z, cfy2_bits(in[step.left]), cfy2_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
-  return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
+  return (*CFY2_CELL(result) > 0) - (*CFY2_CELL(result) < 0);
 }
-#elif CFY1_EXACT_H != 0x0bcba027
+#elif CFY2_EXACT_H != 0x714fbaa5
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CFY1_LANES_H
-#define CFY1_LANES_H 0x898512bd
+#ifndef CFY2_LANES_H
+#define CFY2_LANES_H 0xd2f4fe32
 // Vectors of 8 (AVX-512), 4 (AVX2) and 2 (NEON) doubles. From consecutive points, V_axis reads one coordinate,
 // V_difference subtracts one, and V_each converts one. V_store writes signs and tells whether one is unknown.
 #ifndef CERTIFY_MAX_LANES
 #define CERTIFY_MAX_LANES 8
 #endif
-#define CFY1_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
-#define CFY1_VECTOR(V, lanes, place) \
+#define CFY2_HAS_UNKNOWN(bytes) (((bytes) >> 1 & ~(bytes) & UINT64_C(0x0101010101010101)) != 0)
+#define CFY2_VECTOR(V, lanes, place) \
   typedef double V __attribute__((vector_size(8 * lanes))); \
   typedef int64_t V##_int __attribute__((vector_size(8 * lanes))); \
   V##_INLINE V V##_load(const double *p) { V x; memcpy(&x, p, sizeof x); return x; } \
@@ -443,127 +457,127 @@ CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t res
   V##_INLINE V V##_min(V x, V y) { __asm__(V##_OP("min") : "=" place(x) : place(x), place(y)); return x; } \
   V##_INLINE V V##_sqrt(V x) { __asm__(V##_SQRT : "=" place(x) : place(x)); return x; }
 
-#if CERTIFY_MAX_LANES >= 4 && defined(CFY1_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
+#if CERTIFY_MAX_LANES >= 4 && defined(CFY2_SSE2) && defined(__x86_64__) && !defined(_WIN32) && \
     (__GNUC__ >= 9 || __clang_major__ >= 9)
-#define cfy1_v4_INLINE CFY1_INLINE __attribute__((target("avx2,fma")))
-#define cfy1_v8_INLINE CFY1_INLINE __attribute__((target("avx512f,avx512dq")))
-#define cfy1_v4_OP(name) CFY1_VEX(name "pd")
-#define cfy1_v8_OP cfy1_v4_OP
-#define cfy1_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
-#define cfy1_v8_SQRT cfy1_v4_SQRT
-#define cfy1_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
-#define cfy1_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
+#define cfy2_v4_INLINE CFY2_INLINE __attribute__((target("avx2,fma")))
+#define cfy2_v8_INLINE CFY2_INLINE __attribute__((target("avx512f,avx512dq")))
+#define cfy2_v4_OP(name) CFY2_VEX(name "pd")
+#define cfy2_v8_OP cfy2_v4_OP
+#define cfy2_v4_SQRT "vsqrtpd {%1, %0|%0, %1}"
+#define cfy2_v8_SQRT cfy2_v4_SQRT
+#define cfy2_v4_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step])}
+#define cfy2_v8_each(f, p, step) {f((p)[0]), f((p)[step]), f((p)[2 * step]), f((p)[3 * step]), \
                                   f((p)[4 * step]), f((p)[5 * step]), f((p)[6 * step]), f((p)[7 * step])}
-CFY1_VECTOR(cfy1_v4, 4, "x")
-CFY1_VECTOR(cfy1_v8, 8, "v")
+CFY2_VECTOR(cfy2_v4, 4, "x")
+CFY2_VECTOR(cfy2_v8, 8, "v")
 
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_pairs(const double *low, const double *high) {
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_pairs(const double *low, const double *high) {
   typedef struct { double both[2]; } pair;
-  cfy1_v4 x;
+  cfy2_v4 x;
   __asm__("vmovupd {%1, %x0|%x0, %1}; vinsertf128 {$1, %2, %0, %0|%0, %0, %2, 1}"
           : "=x"(x) : "m"(*(const pair *)low), "m"(*(const pair *)high));
   return x;
 }
-cfy1_v4_INLINE cfy1_v4 cfy1_v4_axis(const double *p, int size, int axis) {
-  if (size == 1) return cfy1_v4_load(p);
+cfy2_v4_INLINE cfy2_v4 cfy2_v4_axis(const double *p, int size, int axis) {
+  if (size == 1) return cfy2_v4_load(p);
   const int first = axis % 2 || axis + 1 == size ? axis - 1 : axis;
-  cfy1_v4 x = cfy1_v4_pairs(p + first, p + first + 2 * size);
-  const cfy1_v4 y = cfy1_v4_pairs(p + first + size, p + first + 3 * size);
-  if (first == axis) __asm__(CFY1_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
-  else __asm__(CFY1_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
+  cfy2_v4 x = cfy2_v4_pairs(p + first, p + first + 2 * size);
+  const cfy2_v4 y = cfy2_v4_pairs(p + first + size, p + first + 3 * size);
+  if (first == axis) __asm__(CFY2_VEX("unpcklpd") : "=x"(x) : "x"(x), "x"(y));
+  else __asm__(CFY2_VEX("unpckhpd") : "=x"(x) : "x"(x), "x"(y));
   return x;
 }
-cfy1_v4_INLINE int cfy1_v4_store(int8_t *signs, cfy1_v4_int x) {
-  const cfy1_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
+cfy2_v4_INLINE int cfy2_v4_store(int8_t *signs, cfy2_v4_int x) {
+  const cfy2_v4_int places = {0, 8, 16, 24}, bytes = (x & 255) << places;
   const uint32_t all = (uint32_t)((bytes[0] | bytes[2]) | (bytes[1] | bytes[3]));
   memcpy(signs, &all, 4);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_part(const double *p, const double *q, int subtract, int i) {
-  return cfy1_v8_pin(subtract ? cfy1_v8_load(p + 8 * i) - cfy1_v8_load(q + 8 * i) : cfy1_v8_load(p + 8 * i));
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_part(const double *p, const double *q, int subtract, int i) {
+  return cfy2_v8_pin(subtract ? cfy2_v8_load(p + 8 * i) - cfy2_v8_load(q + 8 * i) : cfy2_v8_load(p + 8 * i));
 }
-cfy1_v8_INLINE cfy1_v8 cfy1_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
-  const cfy1_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
-  cfy1_v8 x = cfy1_v8_part(p, q, subtract, 0);
-  CFY1_UNROLL for (int i = 1; i < size; i++) {
-    const cfy1_v8 y = cfy1_v8_part(p, q, subtract, i);
-    cfy1_v8_int from = i == 1 ? wanted : cfy1_v8_pick((cfy1_v8_int)(wanted >> 3 == i), wanted | 8, lane);
+cfy2_v8_INLINE cfy2_v8 cfy2_v8_gather(const double *p, const double *q, int subtract, int size, int axis) {
+  const cfy2_v8_int lane = {0, 1, 2, 3, 4, 5, 6, 7}, wanted = lane * size + axis;
+  cfy2_v8 x = cfy2_v8_part(p, q, subtract, 0);
+  CFY2_UNROLL for (int i = 1; i < size; i++) {
+    const cfy2_v8 y = cfy2_v8_part(p, q, subtract, i);
+    cfy2_v8_int from = i == 1 ? wanted : cfy2_v8_pick((cfy2_v8_int)(wanted >> 3 == i), wanted | 8, lane);
     if (size == 3 && i == 1) {  // The wanted cells of x and y are in different lanes, and a blend is cheaper.
       __asm__("vblendmpd {%2, %1, %0%{%3%}|%0%{%3%}, %1, %2}"
               : "=v"(x) : "v"(x), "v"(y), "Yk"((uint8_t)(0x249249 << axis >> 8)));
       continue;
     }
     if (size == 3) from = (wanted & 7) | (wanted >> 4 << 3);
-    __asm__(CFY1_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
+    __asm__(CFY2_VEX("permt2pd") : "+v"(x) : "v"(from), "v"(y));
   }
   return x;
 }
-#define cfy1_v8_axis(p, size, axis) cfy1_v8_gather(p, p, 0, size, axis)
-#define cfy1_v8_difference(p, q, size, axis) cfy1_v8_gather(p, q, 1, size, axis)
-#define cfy1_v4_difference(p, q, size, axis) (cfy1_v4_axis(p, size, axis) - cfy1_v4_axis(q, size, axis))
-cfy1_v8_INLINE int cfy1_v8_store(int8_t *signs, cfy1_v8_int x) {
+#define cfy2_v8_axis(p, size, axis) cfy2_v8_gather(p, p, 0, size, axis)
+#define cfy2_v8_difference(p, q, size, axis) cfy2_v8_gather(p, q, 1, size, axis)
+#define cfy2_v4_difference(p, q, size, axis) (cfy2_v4_axis(p, size, axis) - cfy2_v4_axis(q, size, axis))
+cfy2_v8_INLINE int cfy2_v8_store(int8_t *signs, cfy2_v8_int x) {
   typedef int8_t bytes __attribute__((vector_size(8)));
   const uint64_t all = (uint64_t)__builtin_convertvector(x, bytes);
   memcpy(signs, &all, 8);
-  return CFY1_HAS_UNKNOWN(all);
+  return CFY2_HAS_UNKNOWN(all);
 }
-#define CFY1_KERNELS(kernel) \
-  __attribute__((target("avx512f,avx512dq"))) kernel(cfy1_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy1_v4, 4)
-#define CFY1_DISPATCH(name, arguments) \
+#define CFY2_KERNELS(kernel) \
+  __attribute__((target("avx512f,avx512dq"))) kernel(cfy2_v8, 8) __attribute__((target("avx2,fma"))) kernel(cfy2_v4, 4)
+#define CFY2_DISPATCH(name, arguments) \
   (CERTIFY_MAX_LANES >= 8 && __builtin_cpu_supports("avx512dq")        ? name##8 arguments \
    : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? name##4 arguments : 0)
 
-#elif CERTIFY_MAX_LANES >= 2 && defined(CFY1_NEON) && defined(__AARCH64EL__)
-#define cfy1_v2_INLINE CFY1_INLINE
-#define cfy1_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
-#define cfy1_v2_SQRT "fsqrt %0.2d, %1.2d"
-#define cfy1_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
-CFY1_VECTOR(cfy1_v2, 2, "w")
-CFY1_INLINE cfy1_v2 cfy1_v2_axis(const double *p, int size, int axis) {
-  const cfy1_v2 x = cfy1_v2_each(, p + axis, size);
+#elif CERTIFY_MAX_LANES >= 2 && defined(CFY2_NEON) && defined(__AARCH64EL__)
+#define cfy2_v2_INLINE CFY2_INLINE
+#define cfy2_v2_OP(name) "f" name " %0.2d, %1.2d, %2.2d"
+#define cfy2_v2_SQRT "fsqrt %0.2d, %1.2d"
+#define cfy2_v2_each(f, p, step) {f((p)[0]), f((p)[step])}
+CFY2_VECTOR(cfy2_v2, 2, "w")
+CFY2_INLINE cfy2_v2 cfy2_v2_axis(const double *p, int size, int axis) {
+  const cfy2_v2 x = cfy2_v2_each(, p + axis, size);
   return x;
 }
-CFY1_INLINE int cfy1_v2_store(int8_t *signs, cfy1_v2_int x) {
+CFY2_INLINE int cfy2_v2_store(int8_t *signs, cfy2_v2_int x) {
   signs[0] = (int8_t)x[0], signs[1] = (int8_t)x[1];
   return x[0] == CERTIFY_UNKNOWN || x[1] == CERTIFY_UNKNOWN;
 }
-#define cfy1_v2_difference(p, q, size, axis) (cfy1_v2_axis(p, size, axis) - cfy1_v2_axis(q, size, axis))
-#define CFY1_KERNELS(kernel) kernel(cfy1_v2, 2)
-#define CFY1_DISPATCH(name, arguments) name##2 arguments
+#define cfy2_v2_difference(p, q, size, axis) (cfy2_v2_axis(p, size, axis) - cfy2_v2_axis(q, size, axis))
+#define CFY2_KERNELS(kernel) kernel(cfy2_v2, 2)
+#define CFY2_DISPATCH(name, arguments) name##2 arguments
 
 #else
-#define CFY1_KERNELS(kernel)
-#define CFY1_DISPATCH(name, arguments) 0
+#define CFY2_KERNELS(kernel)
+#define CFY2_DISPATCH(name, arguments) 0
 #endif
-#elif CFY1_LANES_H != 0x898512bd
+#elif CFY2_LANES_H != 0xd2f4fe32
 #error "certify: these headers come from different versions of certify; generate them all again"
 #endif
 
-#ifndef CERTIFY_segment_triangle3d_ef167ef5
-#define CERTIFY_segment_triangle3d_ef167ef5
+#ifndef CERTIFY_segment_triangle3d_d5222feb
+#define CERTIFY_segment_triangle3d_d5222feb
 
 // Proved in semi_static_steps.gappa, semi_static_threshold.gappa.
-static const double cfy_segment_triangle3d_semi_static_delta = CFY1_DOUBLE(0x1.4028000c00000p-48, 4.4430605127717645e-15);
+static const double cfy_segment_triangle3d_semi_static_delta = CFY2_DOUBLE(0x1.4028000c00000p-48, 4.4430605127717645e-15);
 // Proved in semi_static_range.gappa.
-static const double cfy_segment_triangle3d_semi_static_lower = CFY1_DOUBLE(0x1.0000000000000p-299, 9.8181869305954531e-91);
-static const double cfy_segment_triangle3d_semi_static_upper = CFY1_DOUBLE(0x1.0000000000000p+338, 5.5993618554445105e+101);
+static const double cfy_segment_triangle3d_semi_static_lower = CFY2_DOUBLE(0x1.0000000000000p-299, 9.8181869305954531e-91);
+static const double cfy_segment_triangle3d_semi_static_upper = CFY2_DOUBLE(0x1.0000000000000p+338, 5.5993618554445105e+101);
 // Proved in semi_static_steps_2.gappa, semi_static_threshold_2.gappa.
-static const double cfy_segment_triangle3d_semi_static_delta_2 = CFY1_DOUBLE(0x1.d03a001400000p-47, 1.2884875491339456e-14);
+static const double cfy_segment_triangle3d_semi_static_delta_2 = CFY2_DOUBLE(0x1.d03a001400000p-47, 1.2884875491339456e-14);
 // Proved in semi_static_range_2.gappa, semi_static_range_3.gappa.
-static const double cfy_segment_triangle3d_semi_static_lower_2 = CFY1_DOUBLE(0x1.0000000000000p-224, 3.7092061506874214e-68);
-static const double cfy_segment_triangle3d_semi_static_upper_2 = CFY1_DOUBLE(0x1.0000000000000p+253, 1.4474011154664524e+76);
+static const double cfy_segment_triangle3d_semi_static_lower_2 = CFY2_DOUBLE(0x1.0000000000000p-224, 3.7092061506874214e-68);
+static const double cfy_segment_triangle3d_semi_static_upper_2 = CFY2_DOUBLE(0x1.0000000000000p+253, 1.4474011154664524e+76);
 // Proved in semi_static_steps_3.gappa, semi_static_threshold_3.gappa.
-static const double cfy_segment_triangle3d_semi_static_delta_3 = CFY1_DOUBLE(0x1.602c000c00000p-50, 1.2218416407640811e-15);
+static const double cfy_segment_triangle3d_semi_static_delta_3 = CFY2_DOUBLE(0x1.602c000c00000p-50, 1.2218416407640811e-15);
 // Proved in semi_static_range_4.gappa.
-static const double cfy_segment_triangle3d_semi_static_lower_3 = CFY1_DOUBLE(0x1.0000000000000p-449, 6.8791051341486989e-136);
-static const double cfy_segment_triangle3d_semi_static_upper_3 = CFY1_DOUBLE(0x1.0000000000000p+508, 8.3798799562141232e+152);
+static const double cfy_segment_triangle3d_semi_static_lower_3 = CFY2_DOUBLE(0x1.0000000000000p-449, 6.8791051341486989e-136);
+static const double cfy_segment_triangle3d_semi_static_upper_3 = CFY2_DOUBLE(0x1.0000000000000p+508, 8.3798799562141232e+152);
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 19, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[0];
     const int64_t t2 = x[10] - x[1];
@@ -575,45 +589,45 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer(const double *in, int64_t *cache
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[11] - x[2]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[0];
     const int64_t t2 = x[10] - x[1];
     const int64_t t3 = x[9] - x[0];
     const int64_t t4 = x[7] - x[1];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
     const int64_t t6 = x[5] - x[2];
     const int64_t t7 = x[3] - x[0];
     const int64_t t8 = x[4] - x[1];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t7, t2), cfy2_mul(t3, t8));
     const int64_t t10 = x[8] - x[2];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t4), cfy2_mul(t1, t8));
     const int64_t t12 = x[11] - x[2];
-    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
-        cfy1_mul(cfy1_low(t11), t12));
-    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
-        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
-    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
-    const cfy1_wide t16 = cfy1_carry(t15);
-    const int64_t top = cfy1_narrow(cfy1_carry(t16));
-    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+    const cfy2_wide t13 = cfy2_add(cfy2_sub(cfy2_mul(cfy2_low(t5), t6), cfy2_mul(cfy2_low(t9), t10)),
+        cfy2_mul(cfy2_low(t11), t12));
+    const cfy2_wide t14 = cfy2_sub(cfy2_mul(cfy2_narrow(cfy2_carry(t5)), t6),
+        cfy2_mul(cfy2_narrow(cfy2_carry(t9)), t10));
+    const cfy2_wide t15 = cfy2_add(cfy2_carry(t13), cfy2_add(t14, cfy2_mul(cfy2_narrow(cfy2_carry(t11)), t12)));
+    const cfy2_wide t16 = cfy2_carry(t15);
+    const int64_t top = cfy2_narrow(cfy2_carry(t16));
+    return top < 0 ? -1 : (cfy2_low(t13) | cfy2_low(t15) | cfy2_low(t16) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,6,0}, {6,48,10,1}, {4,84,8,48}, {6,154,9,0}, {6,190,7,1},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,6,0}, {6,48,10,1}, {4,84,8,48}, {6,154,9,0}, {6,190,7,1},
       {4,226,154,190}, {3,296,84,226}, {6,88,5,2}, {4,366,296,88}, {6,88,3,0}, {4,226,88,48}, {6,48,4,1},
       {4,296,154,48}, {3,469,226,296}, {6,124,8,2}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
       {4,88,8,48}, {3,0,226,88}, {6,88,11,2}, {4,124,0,88}, {2,0,469,124}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 1.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow1(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow1(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)p;
   const double in1[] = {q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -624,7 +638,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow1(const double *p, const double *q, 
 }
 
 // The later stages of test 2.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow2(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow2(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q;
   const double in1[] = {p[0], p[1], p[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -635,11 +649,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow2(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_2(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_2(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 19, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[9] - x[3];
     const int64_t t2 = x[1] - x[4];
@@ -651,45 +665,45 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_2(const double *in, int64_t *cac
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[2] - x[5]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[9] - x[3];
     const int64_t t2 = x[1] - x[4];
     const int64_t t3 = x[0] - x[3];
     const int64_t t4 = x[10] - x[4];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
     const int64_t t6 = x[8] - x[5];
     const int64_t t7 = x[6] - x[3];
     const int64_t t8 = x[7] - x[4];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t7, t2), cfy2_mul(t3, t8));
     const int64_t t10 = x[11] - x[5];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t4), cfy2_mul(t1, t8));
     const int64_t t12 = x[2] - x[5];
-    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
-        cfy1_mul(cfy1_low(t11), t12));
-    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
-        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
-    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
-    const cfy1_wide t16 = cfy1_carry(t15);
-    const int64_t top = cfy1_narrow(cfy1_carry(t16));
-    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+    const cfy2_wide t13 = cfy2_add(cfy2_sub(cfy2_mul(cfy2_low(t5), t6), cfy2_mul(cfy2_low(t9), t10)),
+        cfy2_mul(cfy2_low(t11), t12));
+    const cfy2_wide t14 = cfy2_sub(cfy2_mul(cfy2_narrow(cfy2_carry(t5)), t6),
+        cfy2_mul(cfy2_narrow(cfy2_carry(t9)), t10));
+    const cfy2_wide t15 = cfy2_add(cfy2_carry(t13), cfy2_add(t14, cfy2_mul(cfy2_narrow(cfy2_carry(t11)), t12)));
+    const cfy2_wide t16 = cfy2_carry(t15);
+    const int64_t top = cfy2_narrow(cfy2_carry(t16));
+    return top < 0 ? -1 : (cfy2_low(t13) | cfy2_low(t15) | cfy2_low(t16) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_2(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,9,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,10,4},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_2(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,9,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,10,4},
       {4,226,154,190}, {3,296,84,226}, {6,88,8,5}, {4,366,296,88}, {6,88,6,3}, {4,226,88,48}, {6,48,7,4},
       {4,296,154,48}, {3,469,226,296}, {6,124,11,5}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
       {4,88,8,48}, {3,0,226,88}, {6,88,2,5}, {4,124,0,88}, {2,0,469,124}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 3.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow3(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow3(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2]};
@@ -700,7 +714,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow3(const double *p, const double *q, 
 }
 
 // The later stages of test 4.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow4(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow4(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -711,11 +725,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow4(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 19, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[3];
     const int64_t t2 = x[1] - x[4];
@@ -727,45 +741,45 @@ CFY1_INLINE int cfy_segment_triangle3d_integer_3(const double *in, int64_t *cach
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[2] - x[5]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[6] - x[3];
     const int64_t t2 = x[1] - x[4];
     const int64_t t3 = x[0] - x[3];
     const int64_t t4 = x[7] - x[4];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
     const int64_t t6 = x[11] - x[5];
     const int64_t t7 = x[9] - x[3];
     const int64_t t8 = x[10] - x[4];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t7, t2), cfy2_mul(t3, t8));
     const int64_t t10 = x[8] - x[5];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t4), cfy2_mul(t1, t8));
     const int64_t t12 = x[2] - x[5];
-    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
-        cfy1_mul(cfy1_low(t11), t12));
-    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
-        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
-    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
-    const cfy1_wide t16 = cfy1_carry(t15);
-    const int64_t top = cfy1_narrow(cfy1_carry(t16));
-    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+    const cfy2_wide t13 = cfy2_add(cfy2_sub(cfy2_mul(cfy2_low(t5), t6), cfy2_mul(cfy2_low(t9), t10)),
+        cfy2_mul(cfy2_low(t11), t12));
+    const cfy2_wide t14 = cfy2_sub(cfy2_mul(cfy2_narrow(cfy2_carry(t5)), t6),
+        cfy2_mul(cfy2_narrow(cfy2_carry(t9)), t10));
+    const cfy2_wide t15 = cfy2_add(cfy2_carry(t13), cfy2_add(t14, cfy2_mul(cfy2_narrow(cfy2_carry(t11)), t12)));
+    const cfy2_wide t16 = cfy2_carry(t15);
+    const int64_t top = cfy2_narrow(cfy2_carry(t16));
+    return top < 0 ? -1 : (cfy2_low(t13) | cfy2_low(t15) | cfy2_low(t16) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_3(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,6,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,7,4},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_3(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,6,3}, {6,48,1,4}, {4,84,8,48}, {6,154,0,3}, {6,190,7,4},
       {4,226,154,190}, {3,296,84,226}, {6,88,11,5}, {4,366,296,88}, {6,88,9,3}, {4,226,88,48}, {6,48,10,4},
       {4,296,154,48}, {3,469,226,296}, {6,124,8,5}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
       {4,88,8,48}, {3,0,226,88}, {6,88,2,5}, {4,124,0,88}, {2,0,469,124}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 5.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow5(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow5(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)b;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], c[0], c[1], c[2]};
@@ -776,11 +790,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow5(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 9);
   int64_t x[10];
-  if (cfy1_to_integers(in, 9, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
@@ -794,49 +808,49 @@ CFY1_INLINE int cfy_segment_triangle3d_integer_4(const double *in, int64_t *cach
     const int64_t top = t5 * t5 + t8 * t8 + t9 * t9;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 9, exponent, 60, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 60, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
     const int64_t t3 = x[5] - x[2];
     const int64_t t4 = x[7] - x[1];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[6] - x[0];
     const int64_t t8 = x[3] - x[0];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t3, t7), cfy1_mul(t8, t2));
-    const int64_t t10 = cfy1_low(t9);
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t8, t4), cfy1_mul(t1, t7));
-    const int64_t t12 = cfy1_low(t11);
-    const cfy1_wide t13 = cfy1_add(cfy1_add(cfy1_mul(t6, t6), cfy1_mul(t10, t10)), cfy1_mul(t12, t12));
-    const int64_t t14 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t15 = cfy1_narrow(cfy1_carry(t9));
-    const cfy1_wide t16 = cfy1_add(cfy1_add(cfy1_mul(t6, t14), cfy1_mul(t14, t6)), cfy1_add(cfy1_mul(t10, t15),
-        cfy1_mul(t15, t10)));
-    const int64_t t17 = cfy1_narrow(cfy1_carry(t11));
-    const cfy1_wide t18 = cfy1_add(cfy1_carry(t13), cfy1_add(t16, cfy1_add(cfy1_mul(t12, t17), cfy1_mul(t17,
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t3, t7), cfy2_mul(t8, t2));
+    const int64_t t10 = cfy2_low(t9);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t8, t4), cfy2_mul(t1, t7));
+    const int64_t t12 = cfy2_low(t11);
+    const cfy2_wide t13 = cfy2_add(cfy2_add(cfy2_mul(t6, t6), cfy2_mul(t10, t10)), cfy2_mul(t12, t12));
+    const int64_t t14 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t15 = cfy2_narrow(cfy2_carry(t9));
+    const cfy2_wide t16 = cfy2_add(cfy2_add(cfy2_mul(t6, t14), cfy2_mul(t14, t6)), cfy2_add(cfy2_mul(t10, t15),
+        cfy2_mul(t15, t10)));
+    const int64_t t17 = cfy2_narrow(cfy2_carry(t11));
+    const cfy2_wide t18 = cfy2_add(cfy2_carry(t13), cfy2_add(t16, cfy2_add(cfy2_mul(t12, t17), cfy2_mul(t17,
         t12))));
-    const cfy1_wide t19 = cfy1_add(cfy1_carry(t18), cfy1_add(cfy1_add(cfy1_mul(t14, t14), cfy1_mul(t15, t15)),
-        cfy1_mul(t17, t17)));
-    const int64_t top = cfy1_narrow(cfy1_carry(t19));
-    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t18) | cfy1_low(t19) | top) != 0;
+    const cfy2_wide t19 = cfy2_add(cfy2_carry(t18), cfy2_add(cfy2_add(cfy2_mul(t14, t14), cfy2_mul(t15, t15)),
+        cfy2_mul(t17, t17)));
+    const int64_t top = cfy2_narrow(cfy2_carry(t19));
+    return top < 0 ? -1 : (cfy2_low(t13) | cfy2_low(t18) | cfy2_low(t19) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_4(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_4(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
       {4,226,154,190}, {3,296,84,226}, {4,366,296,296}, {6,84,6,0}, {4,226,154,84}, {6,120,3,0}, {4,296,120,48},
       {3,502,226,296}, {4,226,502,502}, {2,502,366,226}, {4,226,120,190}, {4,120,8,84}, {3,0,226,120},
       {4,70,0,0}, {2,206,502,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[638];
-  return cfy1_big_sign(&tape, 20, 206, in, 9, work, cache);
+  return cfy2_big_sign(&tape, 20, 206, in, 9, work, cache);
 }
 
 // The later stages of test 6.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow6(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow6(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)p, (void)q;
   const double in1[] = {a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -847,11 +861,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow6(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_5(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_5(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
@@ -868,70 +882,70 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_5(const double *in, int64_t *cac
     const int64_t top = t7 + t11 + t12;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
     const int64_t t4 = x[10] - x[4];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[2] - x[5];
     const int64_t t8 = x[1] - x[4];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-    const int64_t t10 = cfy1_low(t9);
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t1, t7), cfy2_mul(t3, t8));
+    const int64_t t10 = cfy2_low(t9);
     const int64_t t11 = x[9] - x[3];
     const int64_t t12 = x[6] - x[3];
-    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
-    const int64_t t14 = cfy1_low(t13);
+    const cfy2_wide t13 = cfy2_sub(cfy2_mul(t3, t11), cfy2_mul(t12, t2));
+    const int64_t t14 = cfy2_low(t13);
     const int64_t t15 = x[0] - x[3];
-    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
-    const int64_t t17 = cfy1_low(t16);
-    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
-    const int64_t t22 = cfy1_low(t21);
-    const cfy1_wide t23 = cfy1_mul(t20, t22);
-    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
-    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
-    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
-        cfy1_mul(t28, t17)));
-    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
-    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
-    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
-    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_carry(t35);
-    const cfy1_wide t39 = cfy1_carry(t36);
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
-    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+    const cfy2_wide t16 = cfy2_sub(cfy2_mul(t3, t15), cfy2_mul(t12, t7));
+    const int64_t t17 = cfy2_low(t16);
+    const cfy2_wide t18 = cfy2_add(cfy2_mul(t6, t10), cfy2_mul(t14, t17));
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t12, t4), cfy2_mul(t1, t11));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_sub(cfy2_mul(t12, t8), cfy2_mul(t1, t15));
+    const int64_t t22 = cfy2_low(t21);
+    const cfy2_wide t23 = cfy2_mul(t20, t22);
+    const cfy2_wide t24 = cfy2_widen(cfy2_low(t18) + cfy2_low(t23));
+    const int64_t t25 = cfy2_narrow(cfy2_carry(t9));
+    const int64_t t26 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t27 = cfy2_narrow(cfy2_carry(t16));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t13));
+    const cfy2_wide t29 = cfy2_add(cfy2_add(cfy2_mul(t6, t25), cfy2_mul(t26, t10)), cfy2_add(cfy2_mul(t14, t27),
+        cfy2_mul(t28, t17)));
+    const cfy2_wide t30 = cfy2_add(cfy2_carry(t18), t29);
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t21));
+    const int64_t t32 = cfy2_narrow(cfy2_carry(t19));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t23), cfy2_add(cfy2_mul(t20, t31), cfy2_mul(t32, t22)));
+    const cfy2_wide t34 = cfy2_add(cfy2_carry(t24), cfy2_widen(cfy2_low(t30) + cfy2_low(t33)));
+    const cfy2_wide t35 = cfy2_add(cfy2_carry(t30), cfy2_add(cfy2_mul(t26, t25), cfy2_mul(t28, t27)));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t33), cfy2_mul(t32, t31));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t34), cfy2_widen(cfy2_low(t35) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_carry(t35);
+    const cfy2_wide t39 = cfy2_carry(t36);
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_widen(cfy2_narrow(cfy2_carry(t38)) + cfy2_narrow(cfy2_carry(t39)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t40), t41));
+    return top < 0 ? -1 : (cfy2_low(t24) | cfy2_low(t34) | cfy2_low(t37) | cfy2_low(t40) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_5(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,154,8,5}, {6,190,10,4},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_5(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,154,8,5}, {6,190,10,4},
       {4,226,154,190}, {3,296,84,226}, {6,84,2,5}, {4,226,8,84}, {6,366,1,4}, {4,402,154,366}, {3,472,226,402},
       {4,542,296,472}, {6,226,9,3}, {4,262,154,226}, {6,402,6,3}, {4,438,402,48}, {3,678,262,438}, {6,44,0,3},
       {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438}, {2,884,542,748}, {4,80,402,190},
       {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44}, {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 7.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow7(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow7(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q;
   const double in1[] = {p[0], p[1], p[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -942,7 +956,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow7(const double *p, const double *q, 
 }
 
 // The later stages of test 8.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow8(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow8(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)p;
   const double in1[] = {q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -953,11 +967,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow8(const double *p, const double *q, 
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_6(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_6(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
@@ -977,74 +991,74 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_6(const double *in, int64_t *cac
     const int64_t top = t9 + t14 + t15;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
     const int64_t t4 = x[10] - x[4];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[10] - x[7];
     const int64_t t8 = x[2] - x[8];
     const int64_t t9 = x[11] - x[8];
     const int64_t t10 = x[1] - x[7];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-    const int64_t t12 = cfy1_low(t11);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t8), cfy2_mul(t9, t10));
+    const int64_t t12 = cfy2_low(t11);
     const int64_t t13 = x[9] - x[3];
     const int64_t t14 = x[6] - x[3];
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
-    const int64_t t16 = cfy1_low(t15);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t3, t13), cfy2_mul(t14, t2));
+    const int64_t t16 = cfy2_low(t15);
     const int64_t t17 = x[0] - x[6];
     const int64_t t18 = x[9] - x[6];
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
-    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
-    const int64_t t23 = cfy1_low(t22);
-    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
-    const int64_t t25 = cfy1_low(t24);
-    const cfy1_wide t26 = cfy1_mul(t23, t25);
-    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
-        cfy1_mul(t31, t20)));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
-    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
-    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_carry(t38);
-    const cfy1_wide t42 = cfy1_carry(t39);
-    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
-    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
-    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t9, t17), cfy2_mul(t18, t8));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_add(cfy2_mul(t6, t12), cfy2_mul(t16, t20));
+    const cfy2_wide t22 = cfy2_sub(cfy2_mul(t14, t4), cfy2_mul(t1, t13));
+    const int64_t t23 = cfy2_low(t22);
+    const cfy2_wide t24 = cfy2_sub(cfy2_mul(t18, t10), cfy2_mul(t7, t17));
+    const int64_t t25 = cfy2_low(t24);
+    const cfy2_wide t26 = cfy2_mul(t23, t25);
+    const cfy2_wide t27 = cfy2_widen(cfy2_low(t21) + cfy2_low(t26));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t11));
+    const int64_t t29 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t30 = cfy2_narrow(cfy2_carry(t19));
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t15));
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t6, t28), cfy2_mul(t29, t12)), cfy2_add(cfy2_mul(t16, t30),
+        cfy2_mul(t31, t20)));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t21), t32);
+    const int64_t t34 = cfy2_narrow(cfy2_carry(t24));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t22));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t26), cfy2_add(cfy2_mul(t23, t34), cfy2_mul(t35, t25)));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t27), cfy2_widen(cfy2_low(t33) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t33), cfy2_add(cfy2_mul(t29, t28), cfy2_mul(t31, t30)));
+    const cfy2_wide t39 = cfy2_add(cfy2_carry(t36), cfy2_mul(t35, t34));
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_carry(t38);
+    const cfy2_wide t42 = cfy2_carry(t39);
+    const cfy2_wide t43 = cfy2_add(cfy2_carry(t40), cfy2_widen(cfy2_low(t41) + cfy2_low(t42)));
+    const cfy2_wide t44 = cfy2_widen(cfy2_narrow(cfy2_carry(t41)) + cfy2_narrow(cfy2_carry(t42)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t43), t44));
+    return top < 0 ? -1 : (cfy2_low(t27) | cfy2_low(t37) | cfy2_low(t40) | cfy2_low(t43) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_6(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,7,4}, {6,52,11,5}, {4,88,8,52}, {6,162,8,5}, {6,198,10,4},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_6(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,7,4}, {6,52,11,5}, {4,88,8,52}, {6,162,8,5}, {6,198,10,4},
       {4,234,162,198}, {3,304,88,234}, {6,88,10,7}, {6,234,2,8}, {4,374,88,234}, {6,444,11,8}, {6,124,1,7},
       {4,480,444,124}, {3,550,374,480}, {4,620,304,550}, {6,270,9,3}, {4,306,162,270}, {6,160,6,3},
       {4,480,160,52}, {3,550,306,480}, {6,48,0,6}, {4,306,444,48}, {6,376,9,6}, {4,412,376,234},
       {3,756,306,412}, {4,412,550,756}, {2,756,620,412}, {4,306,160,198}, {4,160,8,270}, {3,230,306,160},
       {4,160,376,124}, {4,300,88,48}, {3,0,160,300}, {4,70,230,0}, {2,206,756,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[892];
-  return cfy1_big_sign(&tape, 35, 206, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 35, 206, in, 12, work, cache);
 }
 
 // The later stages of test 9.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow9(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow9(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q;
   const double in1[] = {p[0], p[1], p[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1055,7 +1069,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow9(const double *p, const double *q, 
 }
 
 // The later stages of test 10.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow10(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow10(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)p;
   const double in1[] = {q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1066,11 +1080,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow10(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_7(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_7(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
@@ -1090,74 +1104,74 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_7(const double *in, int64_t *cac
     const int64_t top = t9 + t14 + t15;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[7] - x[4];
     const int64_t t2 = x[11] - x[5];
     const int64_t t3 = x[8] - x[5];
     const int64_t t4 = x[10] - x[4];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[4] - x[10];
     const int64_t t8 = x[2] - x[11];
     const int64_t t9 = x[5] - x[11];
     const int64_t t10 = x[1] - x[10];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-    const int64_t t12 = cfy1_low(t11);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t8), cfy2_mul(t9, t10));
+    const int64_t t12 = cfy2_low(t11);
     const int64_t t13 = x[9] - x[3];
     const int64_t t14 = x[6] - x[3];
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
-    const int64_t t16 = cfy1_low(t15);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t3, t13), cfy2_mul(t14, t2));
+    const int64_t t16 = cfy2_low(t15);
     const int64_t t17 = x[0] - x[9];
     const int64_t t18 = x[3] - x[9];
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
-    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
-    const int64_t t23 = cfy1_low(t22);
-    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
-    const int64_t t25 = cfy1_low(t24);
-    const cfy1_wide t26 = cfy1_mul(t23, t25);
-    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
-        cfy1_mul(t31, t20)));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
-    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
-    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_carry(t38);
-    const cfy1_wide t42 = cfy1_carry(t39);
-    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
-    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
-    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t9, t17), cfy2_mul(t18, t8));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_add(cfy2_mul(t6, t12), cfy2_mul(t16, t20));
+    const cfy2_wide t22 = cfy2_sub(cfy2_mul(t14, t4), cfy2_mul(t1, t13));
+    const int64_t t23 = cfy2_low(t22);
+    const cfy2_wide t24 = cfy2_sub(cfy2_mul(t18, t10), cfy2_mul(t7, t17));
+    const int64_t t25 = cfy2_low(t24);
+    const cfy2_wide t26 = cfy2_mul(t23, t25);
+    const cfy2_wide t27 = cfy2_widen(cfy2_low(t21) + cfy2_low(t26));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t11));
+    const int64_t t29 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t30 = cfy2_narrow(cfy2_carry(t19));
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t15));
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t6, t28), cfy2_mul(t29, t12)), cfy2_add(cfy2_mul(t16, t30),
+        cfy2_mul(t31, t20)));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t21), t32);
+    const int64_t t34 = cfy2_narrow(cfy2_carry(t24));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t22));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t26), cfy2_add(cfy2_mul(t23, t34), cfy2_mul(t35, t25)));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t27), cfy2_widen(cfy2_low(t33) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t33), cfy2_add(cfy2_mul(t29, t28), cfy2_mul(t31, t30)));
+    const cfy2_wide t39 = cfy2_add(cfy2_carry(t36), cfy2_mul(t35, t34));
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_carry(t38);
+    const cfy2_wide t42 = cfy2_carry(t39);
+    const cfy2_wide t43 = cfy2_add(cfy2_carry(t40), cfy2_widen(cfy2_low(t41) + cfy2_low(t42)));
+    const cfy2_wide t44 = cfy2_widen(cfy2_narrow(cfy2_carry(t41)) + cfy2_narrow(cfy2_carry(t42)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t43), t44));
+    return top < 0 ? -1 : (cfy2_low(t27) | cfy2_low(t37) | cfy2_low(t40) | cfy2_low(t43) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_7(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,158,8,5}, {6,194,10,4},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_7(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,7,4}, {6,48,11,5}, {4,84,8,48}, {6,158,8,5}, {6,194,10,4},
       {4,230,158,194}, {3,300,84,230}, {6,84,4,10}, {6,230,2,11}, {4,370,84,230}, {6,440,5,11}, {6,476,1,10},
       {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,120,9,3}, {4,266,158,120}, {6,156,6,3},
       {4,336,156,48}, {3,512,266,336}, {6,48,0,9}, {4,266,440,48}, {6,336,3,9}, {4,372,336,230},
       {3,582,266,372}, {4,788,512,582}, {2,512,652,788}, {4,230,156,194}, {4,156,8,120}, {3,372,230,156},
       {4,120,336,476}, {4,190,84,48}, {3,0,120,190}, {4,70,372,0}, {2,206,512,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[924];
-  return cfy1_big_sign(&tape, 35, 206, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 35, 206, in, 12, work, cache);
 }
 
 // The later stages of test 11.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow11(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow11(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q;
   const double in1[] = {p[0], p[1], p[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1168,7 +1182,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow11(const double *p, const double *q,
 }
 
 // The later stages of test 12.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow12(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow12(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)p;
   const double in1[] = {q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1179,11 +1193,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow12(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 15);
   int64_t x[16];
-  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
@@ -1203,74 +1217,74 @@ CFY1_INLINE int cfy_segment_triangle3d_integer_8(const double *in, int64_t *cach
     const int64_t top = t9 + t14 + t15;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
     const int64_t t4 = x[13] - x[7];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[4] - x[1];
     const int64_t t8 = x[8] - x[2];
     const int64_t t9 = x[5] - x[2];
     const int64_t t10 = x[7] - x[1];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-    const int64_t t12 = cfy1_low(t11);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t8), cfy2_mul(t9, t10));
+    const int64_t t12 = cfy2_low(t11);
     const int64_t t13 = x[12] - x[6];
     const int64_t t14 = x[9] - x[6];
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
-    const int64_t t16 = cfy1_low(t15);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t3, t13), cfy2_mul(t14, t2));
+    const int64_t t16 = cfy2_low(t15);
     const int64_t t17 = x[6] - x[0];
     const int64_t t18 = x[3] - x[0];
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
-    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
-    const int64_t t23 = cfy1_low(t22);
-    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
-    const int64_t t25 = cfy1_low(t24);
-    const cfy1_wide t26 = cfy1_mul(t23, t25);
-    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
-        cfy1_mul(t31, t20)));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
-    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
-    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_carry(t38);
-    const cfy1_wide t42 = cfy1_carry(t39);
-    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
-    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
-    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t9, t17), cfy2_mul(t18, t8));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_add(cfy2_mul(t6, t12), cfy2_mul(t16, t20));
+    const cfy2_wide t22 = cfy2_sub(cfy2_mul(t14, t4), cfy2_mul(t1, t13));
+    const int64_t t23 = cfy2_low(t22);
+    const cfy2_wide t24 = cfy2_sub(cfy2_mul(t18, t10), cfy2_mul(t7, t17));
+    const int64_t t25 = cfy2_low(t24);
+    const cfy2_wide t26 = cfy2_mul(t23, t25);
+    const cfy2_wide t27 = cfy2_widen(cfy2_low(t21) + cfy2_low(t26));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t11));
+    const int64_t t29 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t30 = cfy2_narrow(cfy2_carry(t19));
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t15));
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t6, t28), cfy2_mul(t29, t12)), cfy2_add(cfy2_mul(t16, t30),
+        cfy2_mul(t31, t20)));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t21), t32);
+    const int64_t t34 = cfy2_narrow(cfy2_carry(t24));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t22));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t26), cfy2_add(cfy2_mul(t23, t34), cfy2_mul(t35, t25)));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t27), cfy2_widen(cfy2_low(t33) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t33), cfy2_add(cfy2_mul(t29, t28), cfy2_mul(t31, t30)));
+    const cfy2_wide t39 = cfy2_add(cfy2_carry(t36), cfy2_mul(t35, t34));
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_carry(t38);
+    const cfy2_wide t42 = cfy2_carry(t39);
+    const cfy2_wide t43 = cfy2_add(cfy2_carry(t40), cfy2_widen(cfy2_low(t41) + cfy2_low(t42)));
+    const cfy2_wide t44 = cfy2_widen(cfy2_narrow(cfy2_carry(t41)) + cfy2_narrow(cfy2_carry(t42)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t43), t44));
+    return top < 0 ? -1 : (cfy2_low(t27) | cfy2_low(t37) | cfy2_low(t40) | cfy2_low(t43) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_8(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,154,11,8}, {6,190,13,7},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_8(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,154,11,8}, {6,190,13,7},
       {4,226,154,190}, {3,296,84,226}, {6,88,4,1}, {6,226,8,2}, {4,366,88,226}, {6,436,5,2}, {6,472,7,1},
       {4,508,436,472}, {3,578,366,508}, {4,648,296,578}, {6,262,12,6}, {4,298,154,262}, {6,124,9,6},
       {4,508,124,48}, {3,578,298,508}, {6,44,6,0}, {4,298,436,44}, {6,368,3,0}, {4,508,368,226},
       {3,784,298,508}, {4,854,578,784}, {2,508,648,854}, {4,298,124,190}, {4,124,8,262}, {3,194,298,124},
       {4,124,368,472}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,508,264}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[990];
-  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
+  return cfy2_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 13.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow13(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow13(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1],
       c[2]};
@@ -1282,11 +1296,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow13(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 15);
   int64_t x[16];
-  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
@@ -1306,74 +1320,74 @@ CFY1_INLINE int cfy_segment_triangle3d_integer_9(const double *in, int64_t *cach
     const int64_t top = t9 + t14 + t15;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
     const int64_t t4 = x[13] - x[7];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[4] - x[1];
     const int64_t t8 = x[11] - x[2];
     const int64_t t9 = x[5] - x[2];
     const int64_t t10 = x[10] - x[1];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-    const int64_t t12 = cfy1_low(t11);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t8), cfy2_mul(t9, t10));
+    const int64_t t12 = cfy2_low(t11);
     const int64_t t13 = x[12] - x[6];
     const int64_t t14 = x[9] - x[6];
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
-    const int64_t t16 = cfy1_low(t15);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t3, t13), cfy2_mul(t14, t2));
+    const int64_t t16 = cfy2_low(t15);
     const int64_t t17 = x[9] - x[0];
     const int64_t t18 = x[3] - x[0];
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
-    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
-    const int64_t t23 = cfy1_low(t22);
-    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
-    const int64_t t25 = cfy1_low(t24);
-    const cfy1_wide t26 = cfy1_mul(t23, t25);
-    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
-        cfy1_mul(t31, t20)));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
-    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
-    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_carry(t38);
-    const cfy1_wide t42 = cfy1_carry(t39);
-    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
-    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
-    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t9, t17), cfy2_mul(t18, t8));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_add(cfy2_mul(t6, t12), cfy2_mul(t16, t20));
+    const cfy2_wide t22 = cfy2_sub(cfy2_mul(t14, t4), cfy2_mul(t1, t13));
+    const int64_t t23 = cfy2_low(t22);
+    const cfy2_wide t24 = cfy2_sub(cfy2_mul(t18, t10), cfy2_mul(t7, t17));
+    const int64_t t25 = cfy2_low(t24);
+    const cfy2_wide t26 = cfy2_mul(t23, t25);
+    const cfy2_wide t27 = cfy2_widen(cfy2_low(t21) + cfy2_low(t26));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t11));
+    const int64_t t29 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t30 = cfy2_narrow(cfy2_carry(t19));
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t15));
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t6, t28), cfy2_mul(t29, t12)), cfy2_add(cfy2_mul(t16, t30),
+        cfy2_mul(t31, t20)));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t21), t32);
+    const int64_t t34 = cfy2_narrow(cfy2_carry(t24));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t22));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t26), cfy2_add(cfy2_mul(t23, t34), cfy2_mul(t35, t25)));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t27), cfy2_widen(cfy2_low(t33) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t33), cfy2_add(cfy2_mul(t29, t28), cfy2_mul(t31, t30)));
+    const cfy2_wide t39 = cfy2_add(cfy2_carry(t36), cfy2_mul(t35, t34));
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_carry(t38);
+    const cfy2_wide t42 = cfy2_carry(t39);
+    const cfy2_wide t43 = cfy2_add(cfy2_carry(t40), cfy2_widen(cfy2_low(t41) + cfy2_low(t42)));
+    const cfy2_wide t44 = cfy2_widen(cfy2_narrow(cfy2_carry(t41)) + cfy2_narrow(cfy2_carry(t42)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t43), t44));
+    return top < 0 ? -1 : (cfy2_low(t27) | cfy2_low(t37) | cfy2_low(t40) | cfy2_low(t43) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_9(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,10,7}, {6,52,14,8}, {4,88,8,52}, {6,158,11,8}, {6,194,13,7},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_9(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,10,7}, {6,52,14,8}, {4,88,8,52}, {6,158,11,8}, {6,194,13,7},
       {4,230,158,194}, {3,300,88,230}, {6,88,4,1}, {6,230,11,2}, {4,370,88,230}, {6,440,5,2}, {6,476,10,1},
       {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,266,12,6}, {4,302,158,266}, {6,124,9,6},
       {4,512,124,52}, {3,582,302,512}, {6,44,9,0}, {4,302,440,44}, {6,372,3,0}, {4,512,372,230},
       {3,788,302,512}, {4,858,582,788}, {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124},
       {4,124,372,476}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[994];
-  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
+  return cfy2_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 14.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow14(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow14(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1],
       c[2]};
@@ -1385,11 +1399,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow14(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_INLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *cache) {
+CFY2_INLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 15);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 15);
   int64_t x[16];
-  if (cfy1_to_integers(in, 15, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
@@ -1409,74 +1423,74 @@ CFY1_INLINE int cfy_segment_triangle3d_integer_10(const double *in, int64_t *cac
     const int64_t top = t9 + t14 + t15;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 15, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 15, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[14] - x[8];
     const int64_t t3 = x[11] - x[8];
     const int64_t t4 = x[13] - x[7];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[4] - x[1];
     const int64_t t8 = x[14] - x[2];
     const int64_t t9 = x[5] - x[2];
     const int64_t t10 = x[13] - x[1];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t8), cfy1_mul(t9, t10));
-    const int64_t t12 = cfy1_low(t11);
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t8), cfy2_mul(t9, t10));
+    const int64_t t12 = cfy2_low(t11);
     const int64_t t13 = x[12] - x[6];
     const int64_t t14 = x[9] - x[6];
-    const cfy1_wide t15 = cfy1_sub(cfy1_mul(t3, t13), cfy1_mul(t14, t2));
-    const int64_t t16 = cfy1_low(t15);
+    const cfy2_wide t15 = cfy2_sub(cfy2_mul(t3, t13), cfy2_mul(t14, t2));
+    const int64_t t16 = cfy2_low(t15);
     const int64_t t17 = x[12] - x[0];
     const int64_t t18 = x[3] - x[0];
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t9, t17), cfy1_mul(t18, t8));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_add(cfy1_mul(t6, t12), cfy1_mul(t16, t20));
-    const cfy1_wide t22 = cfy1_sub(cfy1_mul(t14, t4), cfy1_mul(t1, t13));
-    const int64_t t23 = cfy1_low(t22);
-    const cfy1_wide t24 = cfy1_sub(cfy1_mul(t18, t10), cfy1_mul(t7, t17));
-    const int64_t t25 = cfy1_low(t24);
-    const cfy1_wide t26 = cfy1_mul(t23, t25);
-    const cfy1_wide t27 = cfy1_widen(cfy1_low(t21) + cfy1_low(t26));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t11));
-    const int64_t t29 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t30 = cfy1_narrow(cfy1_carry(t19));
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t15));
-    const cfy1_wide t32 = cfy1_add(cfy1_add(cfy1_mul(t6, t28), cfy1_mul(t29, t12)), cfy1_add(cfy1_mul(t16, t30),
-        cfy1_mul(t31, t20)));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t21), t32);
-    const int64_t t34 = cfy1_narrow(cfy1_carry(t24));
-    const int64_t t35 = cfy1_narrow(cfy1_carry(t22));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t26), cfy1_add(cfy1_mul(t23, t34), cfy1_mul(t35, t25)));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t27), cfy1_widen(cfy1_low(t33) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_add(cfy1_carry(t33), cfy1_add(cfy1_mul(t29, t28), cfy1_mul(t31, t30)));
-    const cfy1_wide t39 = cfy1_add(cfy1_carry(t36), cfy1_mul(t35, t34));
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_carry(t38);
-    const cfy1_wide t42 = cfy1_carry(t39);
-    const cfy1_wide t43 = cfy1_add(cfy1_carry(t40), cfy1_widen(cfy1_low(t41) + cfy1_low(t42)));
-    const cfy1_wide t44 = cfy1_widen(cfy1_narrow(cfy1_carry(t41)) + cfy1_narrow(cfy1_carry(t42)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t43), t44));
-    return top < 0 ? -1 : (cfy1_low(t27) | cfy1_low(t37) | cfy1_low(t40) | cfy1_low(t43) | top) != 0;
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t9, t17), cfy2_mul(t18, t8));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_add(cfy2_mul(t6, t12), cfy2_mul(t16, t20));
+    const cfy2_wide t22 = cfy2_sub(cfy2_mul(t14, t4), cfy2_mul(t1, t13));
+    const int64_t t23 = cfy2_low(t22);
+    const cfy2_wide t24 = cfy2_sub(cfy2_mul(t18, t10), cfy2_mul(t7, t17));
+    const int64_t t25 = cfy2_low(t24);
+    const cfy2_wide t26 = cfy2_mul(t23, t25);
+    const cfy2_wide t27 = cfy2_widen(cfy2_low(t21) + cfy2_low(t26));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t11));
+    const int64_t t29 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t30 = cfy2_narrow(cfy2_carry(t19));
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t15));
+    const cfy2_wide t32 = cfy2_add(cfy2_add(cfy2_mul(t6, t28), cfy2_mul(t29, t12)), cfy2_add(cfy2_mul(t16, t30),
+        cfy2_mul(t31, t20)));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t21), t32);
+    const int64_t t34 = cfy2_narrow(cfy2_carry(t24));
+    const int64_t t35 = cfy2_narrow(cfy2_carry(t22));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t26), cfy2_add(cfy2_mul(t23, t34), cfy2_mul(t35, t25)));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t27), cfy2_widen(cfy2_low(t33) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_add(cfy2_carry(t33), cfy2_add(cfy2_mul(t29, t28), cfy2_mul(t31, t30)));
+    const cfy2_wide t39 = cfy2_add(cfy2_carry(t36), cfy2_mul(t35, t34));
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_carry(t38);
+    const cfy2_wide t42 = cfy2_carry(t39);
+    const cfy2_wide t43 = cfy2_add(cfy2_carry(t40), cfy2_widen(cfy2_low(t41) + cfy2_low(t42)));
+    const cfy2_wide t44 = cfy2_widen(cfy2_narrow(cfy2_carry(t41)) + cfy2_narrow(cfy2_carry(t42)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t43), t44));
+    return top < 0 ? -1 : (cfy2_low(t27) | cfy2_low(t37) | cfy2_low(t40) | cfy2_low(t43) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_10(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,158,11,8}, {6,194,13,7},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_10(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,10,7}, {6,48,14,8}, {4,84,8,48}, {6,158,11,8}, {6,194,13,7},
       {4,230,158,194}, {3,300,84,230}, {6,88,4,1}, {6,230,14,2}, {4,370,88,230}, {6,440,5,2}, {6,476,13,1},
       {4,512,440,476}, {3,582,370,512}, {4,652,300,582}, {6,266,12,6}, {4,302,158,266}, {6,124,9,6},
       {4,512,124,48}, {3,582,302,512}, {6,44,12,0}, {4,302,440,44}, {6,372,3,0}, {4,512,372,230},
       {3,788,302,512}, {4,858,582,788}, {2,512,652,858}, {4,302,124,194}, {4,124,8,266}, {3,194,302,124},
       {4,124,372,476}, {4,264,88,44}, {3,0,124,264}, {4,264,194,0}, {2,0,512,264}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[994];
-  return cfy1_big_sign(&tape, 35, 0, in, 15, work, cache);
+  return cfy2_big_sign(&tape, 35, 0, in, 15, work, cache);
 }
 
 // The later stages of test 15.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow15(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow15(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1],
       c[2]};
@@ -1488,11 +1502,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow15(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_11(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_11(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 19, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 19, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[3] - x[9];
     const int64_t t2 = x[7] - x[10];
@@ -1504,45 +1518,45 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_11(const double *in, int64_t *ca
     const int64_t top = t7 + (t5 * t4 - t1 * t6) * (x[8] - x[11]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[3] - x[9];
     const int64_t t2 = x[7] - x[10];
     const int64_t t3 = x[6] - x[9];
     const int64_t t4 = x[4] - x[10];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
     const int64_t t6 = x[2] - x[11];
     const int64_t t7 = x[0] - x[9];
     const int64_t t8 = x[1] - x[10];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t7, t2), cfy1_mul(t3, t8));
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t7, t2), cfy2_mul(t3, t8));
     const int64_t t10 = x[5] - x[11];
-    const cfy1_wide t11 = cfy1_sub(cfy1_mul(t7, t4), cfy1_mul(t1, t8));
+    const cfy2_wide t11 = cfy2_sub(cfy2_mul(t7, t4), cfy2_mul(t1, t8));
     const int64_t t12 = x[8] - x[11];
-    const cfy1_wide t13 = cfy1_add(cfy1_sub(cfy1_mul(cfy1_low(t5), t6), cfy1_mul(cfy1_low(t9), t10)),
-        cfy1_mul(cfy1_low(t11), t12));
-    const cfy1_wide t14 = cfy1_sub(cfy1_mul(cfy1_narrow(cfy1_carry(t5)), t6),
-        cfy1_mul(cfy1_narrow(cfy1_carry(t9)), t10));
-    const cfy1_wide t15 = cfy1_add(cfy1_carry(t13), cfy1_add(t14, cfy1_mul(cfy1_narrow(cfy1_carry(t11)), t12)));
-    const cfy1_wide t16 = cfy1_carry(t15);
-    const int64_t top = cfy1_narrow(cfy1_carry(t16));
-    return top < 0 ? -1 : (cfy1_low(t13) | cfy1_low(t15) | cfy1_low(t16) | top) != 0;
+    const cfy2_wide t13 = cfy2_add(cfy2_sub(cfy2_mul(cfy2_low(t5), t6), cfy2_mul(cfy2_low(t9), t10)),
+        cfy2_mul(cfy2_low(t11), t12));
+    const cfy2_wide t14 = cfy2_sub(cfy2_mul(cfy2_narrow(cfy2_carry(t5)), t6),
+        cfy2_mul(cfy2_narrow(cfy2_carry(t9)), t10));
+    const cfy2_wide t15 = cfy2_add(cfy2_carry(t13), cfy2_add(t14, cfy2_mul(cfy2_narrow(cfy2_carry(t11)), t12)));
+    const cfy2_wide t16 = cfy2_carry(t15);
+    const int64_t top = cfy2_narrow(cfy2_carry(t16));
+    return top < 0 ? -1 : (cfy2_low(t13) | cfy2_low(t15) | cfy2_low(t16) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_11(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,3,9}, {6,48,7,10}, {4,84,8,48}, {6,154,6,9}, {6,190,4,10},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_11(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,3,9}, {6,48,7,10}, {4,84,8,48}, {6,154,6,9}, {6,190,4,10},
       {4,226,154,190}, {3,296,84,226}, {6,88,2,11}, {4,366,296,88}, {6,88,0,9}, {4,226,88,48}, {6,48,1,10},
       {4,296,154,48}, {3,469,226,296}, {6,124,5,11}, {4,226,469,124}, {3,469,366,226}, {4,226,88,190},
       {4,88,8,48}, {3,0,226,88}, {6,88,8,11}, {4,124,0,88}, {2,0,469,124}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[572];
-  return cfy1_big_sign(&tape, 23, 0, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 23, 0, in, 12, work, cache);
 }
 
 // The later stages of test 16.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow16(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow16(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2]};
@@ -1553,11 +1567,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow16(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_12(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_12(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
@@ -1574,71 +1588,71 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_12(const double *in, int64_t *ca
     const int64_t top = t7 + t11 + t12;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[4] - x[1];
     const int64_t t2 = x[8] - x[2];
     const int64_t t3 = x[5] - x[2];
     const int64_t t4 = x[7] - x[1];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[11] - x[2];
     const int64_t t8 = x[10] - x[1];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-    const int64_t t10 = cfy1_low(t9);
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t1, t7), cfy2_mul(t3, t8));
+    const int64_t t10 = cfy2_low(t9);
     const int64_t t11 = x[6] - x[0];
     const int64_t t12 = x[3] - x[0];
-    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
-    const int64_t t14 = cfy1_low(t13);
+    const cfy2_wide t13 = cfy2_sub(cfy2_mul(t3, t11), cfy2_mul(t12, t2));
+    const int64_t t14 = cfy2_low(t13);
     const int64_t t15 = x[9] - x[0];
-    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
-    const int64_t t17 = cfy1_low(t16);
-    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
-    const int64_t t22 = cfy1_low(t21);
-    const cfy1_wide t23 = cfy1_mul(t20, t22);
-    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
-    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
-    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
-        cfy1_mul(t28, t17)));
-    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
-    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
-    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
-    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_carry(t35);
-    const cfy1_wide t39 = cfy1_carry(t36);
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
-    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+    const cfy2_wide t16 = cfy2_sub(cfy2_mul(t3, t15), cfy2_mul(t12, t7));
+    const int64_t t17 = cfy2_low(t16);
+    const cfy2_wide t18 = cfy2_add(cfy2_mul(t6, t10), cfy2_mul(t14, t17));
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t12, t4), cfy2_mul(t1, t11));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_sub(cfy2_mul(t12, t8), cfy2_mul(t1, t15));
+    const int64_t t22 = cfy2_low(t21);
+    const cfy2_wide t23 = cfy2_mul(t20, t22);
+    const cfy2_wide t24 = cfy2_widen(cfy2_low(t18) + cfy2_low(t23));
+    const int64_t t25 = cfy2_narrow(cfy2_carry(t9));
+    const int64_t t26 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t27 = cfy2_narrow(cfy2_carry(t16));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t13));
+    const cfy2_wide t29 = cfy2_add(cfy2_add(cfy2_mul(t6, t25), cfy2_mul(t26, t10)), cfy2_add(cfy2_mul(t14, t27),
+        cfy2_mul(t28, t17)));
+    const cfy2_wide t30 = cfy2_add(cfy2_carry(t18), t29);
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t21));
+    const int64_t t32 = cfy2_narrow(cfy2_carry(t19));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t23), cfy2_add(cfy2_mul(t20, t31), cfy2_mul(t32, t22)));
+    const cfy2_wide t34 = cfy2_add(cfy2_carry(t24), cfy2_widen(cfy2_low(t30) + cfy2_low(t33)));
+    const cfy2_wide t35 = cfy2_add(cfy2_carry(t30), cfy2_add(cfy2_mul(t26, t25), cfy2_mul(t28, t27)));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t33), cfy2_mul(t32, t31));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t34), cfy2_widen(cfy2_low(t35) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_carry(t35);
+    const cfy2_wide t39 = cfy2_carry(t36);
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_widen(cfy2_narrow(cfy2_carry(t38)) + cfy2_narrow(cfy2_carry(t39)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t40), t41));
+    return top < 0 ? -1 : (cfy2_low(t24) | cfy2_low(t34) | cfy2_low(t37) | cfy2_low(t40) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_12(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_12(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,4,1}, {6,48,8,2}, {4,84,8,48}, {6,154,5,2}, {6,190,7,1},
       {4,226,154,190}, {3,296,84,226}, {6,84,11,2}, {4,226,8,84}, {6,366,10,1}, {4,402,154,366},
       {3,472,226,402}, {4,542,296,472}, {6,226,6,0}, {4,262,154,226}, {6,402,3,0}, {4,438,402,48},
       {3,678,262,438}, {6,44,9,0}, {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438},
       {2,884,542,748}, {4,80,402,190}, {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44},
       {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 17.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow17(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow17(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2]};
@@ -1649,11 +1663,11 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow17(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_13(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_13(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 12);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 12);
   int64_t x[13];
-  if (cfy1_to_integers(in, 12, exponent, 13, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 13, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[2] - x[8];
@@ -1670,70 +1684,70 @@ CFY1_OUTLINE int cfy_segment_triangle3d_integer_13(const double *in, int64_t *ca
     const int64_t top = t7 + t11 + t12;
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 12, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 12, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = x[10] - x[7];
     const int64_t t2 = x[2] - x[8];
     const int64_t t3 = x[11] - x[8];
     const int64_t t4 = x[1] - x[7];
-    const cfy1_wide t5 = cfy1_sub(cfy1_mul(t1, t2), cfy1_mul(t3, t4));
-    const int64_t t6 = cfy1_low(t5);
+    const cfy2_wide t5 = cfy2_sub(cfy2_mul(t1, t2), cfy2_mul(t3, t4));
+    const int64_t t6 = cfy2_low(t5);
     const int64_t t7 = x[5] - x[8];
     const int64_t t8 = x[4] - x[7];
-    const cfy1_wide t9 = cfy1_sub(cfy1_mul(t1, t7), cfy1_mul(t3, t8));
-    const int64_t t10 = cfy1_low(t9);
+    const cfy2_wide t9 = cfy2_sub(cfy2_mul(t1, t7), cfy2_mul(t3, t8));
+    const int64_t t10 = cfy2_low(t9);
     const int64_t t11 = x[0] - x[6];
     const int64_t t12 = x[9] - x[6];
-    const cfy1_wide t13 = cfy1_sub(cfy1_mul(t3, t11), cfy1_mul(t12, t2));
-    const int64_t t14 = cfy1_low(t13);
+    const cfy2_wide t13 = cfy2_sub(cfy2_mul(t3, t11), cfy2_mul(t12, t2));
+    const int64_t t14 = cfy2_low(t13);
     const int64_t t15 = x[3] - x[6];
-    const cfy1_wide t16 = cfy1_sub(cfy1_mul(t3, t15), cfy1_mul(t12, t7));
-    const int64_t t17 = cfy1_low(t16);
-    const cfy1_wide t18 = cfy1_add(cfy1_mul(t6, t10), cfy1_mul(t14, t17));
-    const cfy1_wide t19 = cfy1_sub(cfy1_mul(t12, t4), cfy1_mul(t1, t11));
-    const int64_t t20 = cfy1_low(t19);
-    const cfy1_wide t21 = cfy1_sub(cfy1_mul(t12, t8), cfy1_mul(t1, t15));
-    const int64_t t22 = cfy1_low(t21);
-    const cfy1_wide t23 = cfy1_mul(t20, t22);
-    const cfy1_wide t24 = cfy1_widen(cfy1_low(t18) + cfy1_low(t23));
-    const int64_t t25 = cfy1_narrow(cfy1_carry(t9));
-    const int64_t t26 = cfy1_narrow(cfy1_carry(t5));
-    const int64_t t27 = cfy1_narrow(cfy1_carry(t16));
-    const int64_t t28 = cfy1_narrow(cfy1_carry(t13));
-    const cfy1_wide t29 = cfy1_add(cfy1_add(cfy1_mul(t6, t25), cfy1_mul(t26, t10)), cfy1_add(cfy1_mul(t14, t27),
-        cfy1_mul(t28, t17)));
-    const cfy1_wide t30 = cfy1_add(cfy1_carry(t18), t29);
-    const int64_t t31 = cfy1_narrow(cfy1_carry(t21));
-    const int64_t t32 = cfy1_narrow(cfy1_carry(t19));
-    const cfy1_wide t33 = cfy1_add(cfy1_carry(t23), cfy1_add(cfy1_mul(t20, t31), cfy1_mul(t32, t22)));
-    const cfy1_wide t34 = cfy1_add(cfy1_carry(t24), cfy1_widen(cfy1_low(t30) + cfy1_low(t33)));
-    const cfy1_wide t35 = cfy1_add(cfy1_carry(t30), cfy1_add(cfy1_mul(t26, t25), cfy1_mul(t28, t27)));
-    const cfy1_wide t36 = cfy1_add(cfy1_carry(t33), cfy1_mul(t32, t31));
-    const cfy1_wide t37 = cfy1_add(cfy1_carry(t34), cfy1_widen(cfy1_low(t35) + cfy1_low(t36)));
-    const cfy1_wide t38 = cfy1_carry(t35);
-    const cfy1_wide t39 = cfy1_carry(t36);
-    const cfy1_wide t40 = cfy1_add(cfy1_carry(t37), cfy1_widen(cfy1_low(t38) + cfy1_low(t39)));
-    const cfy1_wide t41 = cfy1_widen(cfy1_narrow(cfy1_carry(t38)) + cfy1_narrow(cfy1_carry(t39)));
-    const int64_t top = cfy1_narrow(cfy1_add(cfy1_carry(t40), t41));
-    return top < 0 ? -1 : (cfy1_low(t24) | cfy1_low(t34) | cfy1_low(t37) | cfy1_low(t40) | top) != 0;
+    const cfy2_wide t16 = cfy2_sub(cfy2_mul(t3, t15), cfy2_mul(t12, t7));
+    const int64_t t17 = cfy2_low(t16);
+    const cfy2_wide t18 = cfy2_add(cfy2_mul(t6, t10), cfy2_mul(t14, t17));
+    const cfy2_wide t19 = cfy2_sub(cfy2_mul(t12, t4), cfy2_mul(t1, t11));
+    const int64_t t20 = cfy2_low(t19);
+    const cfy2_wide t21 = cfy2_sub(cfy2_mul(t12, t8), cfy2_mul(t1, t15));
+    const int64_t t22 = cfy2_low(t21);
+    const cfy2_wide t23 = cfy2_mul(t20, t22);
+    const cfy2_wide t24 = cfy2_widen(cfy2_low(t18) + cfy2_low(t23));
+    const int64_t t25 = cfy2_narrow(cfy2_carry(t9));
+    const int64_t t26 = cfy2_narrow(cfy2_carry(t5));
+    const int64_t t27 = cfy2_narrow(cfy2_carry(t16));
+    const int64_t t28 = cfy2_narrow(cfy2_carry(t13));
+    const cfy2_wide t29 = cfy2_add(cfy2_add(cfy2_mul(t6, t25), cfy2_mul(t26, t10)), cfy2_add(cfy2_mul(t14, t27),
+        cfy2_mul(t28, t17)));
+    const cfy2_wide t30 = cfy2_add(cfy2_carry(t18), t29);
+    const int64_t t31 = cfy2_narrow(cfy2_carry(t21));
+    const int64_t t32 = cfy2_narrow(cfy2_carry(t19));
+    const cfy2_wide t33 = cfy2_add(cfy2_carry(t23), cfy2_add(cfy2_mul(t20, t31), cfy2_mul(t32, t22)));
+    const cfy2_wide t34 = cfy2_add(cfy2_carry(t24), cfy2_widen(cfy2_low(t30) + cfy2_low(t33)));
+    const cfy2_wide t35 = cfy2_add(cfy2_carry(t30), cfy2_add(cfy2_mul(t26, t25), cfy2_mul(t28, t27)));
+    const cfy2_wide t36 = cfy2_add(cfy2_carry(t33), cfy2_mul(t32, t31));
+    const cfy2_wide t37 = cfy2_add(cfy2_carry(t34), cfy2_widen(cfy2_low(t35) + cfy2_low(t36)));
+    const cfy2_wide t38 = cfy2_carry(t35);
+    const cfy2_wide t39 = cfy2_carry(t36);
+    const cfy2_wide t40 = cfy2_add(cfy2_carry(t37), cfy2_widen(cfy2_low(t38) + cfy2_low(t39)));
+    const cfy2_wide t41 = cfy2_widen(cfy2_narrow(cfy2_carry(t38)) + cfy2_narrow(cfy2_carry(t39)));
+    const int64_t top = cfy2_narrow(cfy2_add(cfy2_carry(t40), t41));
+    return top < 0 ? -1 : (cfy2_low(t24) | cfy2_low(t34) | cfy2_low(t37) | cfy2_low(t40) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_13(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,10,7}, {6,48,2,8}, {4,84,8,48}, {6,154,11,8}, {6,190,1,7},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_13(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,10,7}, {6,48,2,8}, {4,84,8,48}, {6,154,11,8}, {6,190,1,7},
       {4,226,154,190}, {3,296,84,226}, {6,84,5,8}, {4,226,8,84}, {6,366,4,7}, {4,402,154,366}, {3,472,226,402},
       {4,542,296,472}, {6,226,0,6}, {4,262,154,226}, {6,402,9,6}, {4,438,402,48}, {3,678,262,438}, {6,44,3,6},
       {4,262,154,44}, {4,120,402,84}, {3,438,262,120}, {4,748,678,438}, {2,884,542,748}, {4,80,402,190},
       {4,150,8,226}, {3,220,80,150}, {4,80,402,366}, {4,150,8,44}, {3,0,80,150}, {4,70,220,0}, {2,206,884,70}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[1020];
-  return cfy1_big_sign(&tape, 32, 206, in, 12, work, cache);
+  return cfy2_big_sign(&tape, 32, 206, in, 12, work, cache);
 }
 
 // The later stages of test 18.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow18(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow18(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2], b[0], b[1], b[2]};
@@ -1744,38 +1758,38 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow18(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_14(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_14(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 9);
   int64_t x[10];
-  if (cfy1_to_integers(in, 9, exponent, 29, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 29, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = (x[0] - x[6]) * (x[3] - x[6]) + (x[1] - x[7]) * (x[4] - x[7]);
     const int64_t top = t1 + (x[2] - x[8]) * (x[5] - x[8]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 9, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
-    const cfy1_wide t1 = cfy1_add(cfy1_mul(x[0] - x[6], x[3] - x[6]), cfy1_mul(x[1] - x[7], x[4] - x[7]));
-    const cfy1_wide t2 = cfy1_add(t1, cfy1_mul(x[2] - x[8], x[5] - x[8]));
-    const cfy1_wide t3 = cfy1_carry(t2);
-    const int64_t top = cfy1_narrow(cfy1_carry(t3));
-    return top < 0 ? -1 : (cfy1_low(t2) | cfy1_low(t3) | top) != 0;
+    const cfy2_wide t1 = cfy2_add(cfy2_mul(x[0] - x[6], x[3] - x[6]), cfy2_mul(x[1] - x[7], x[4] - x[7]));
+    const cfy2_wide t2 = cfy2_add(t1, cfy2_mul(x[2] - x[8], x[5] - x[8]));
+    const cfy2_wide t3 = cfy2_carry(t2);
+    const int64_t top = cfy2_narrow(cfy2_carry(t3));
+    return top < 0 ? -1 : (cfy2_low(t2) | cfy2_low(t3) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_14(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,0,6}, {6,44,3,6}, {4,80,8,44}, {6,8,1,7}, {6,44,4,7}, {4,150,8,44},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_14(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,0,6}, {6,44,3,6}, {4,80,8,44}, {6,8,1,7}, {6,44,4,7}, {4,150,8,44},
       {2,0,80,150}, {6,78,2,8}, {6,114,5,8}, {4,150,78,114}, {2,70,0,150}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[220];
-  return cfy1_big_sign(&tape, 11, 70, in, 9, work, cache);
+  return cfy2_big_sign(&tape, 11, 70, in, 9, work, cache);
 }
 
 // The later stages of test 19.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow19(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow19(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)b, (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], a[0], a[1], a[2]};
@@ -1786,7 +1800,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow19(const double *p, const double *q,
 }
 
 // The later stages of test 20.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow20(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow20(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a, (void)c;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], b[0], b[1], b[2]};
@@ -1797,38 +1811,38 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow20(const double *p, const double *q,
 }
 
 // The sign in fixed-width integers, if the inputs fit one scale.
-CFY1_OUTLINE int cfy_segment_triangle3d_integer_15(const double *in, int64_t *cache) {
+CFY2_OUTLINE int cfy_segment_triangle3d_integer_15(const double *in, int64_t *cache) {
   (void)cache;
-  const cfy1_pack_bits exponent = cfy1_top_exponent(in, 9);
+  const cfy2_pack_bits exponent = cfy2_top_exponent(in, 9);
   int64_t x[10];
-  if (cfy1_to_integers(in, 9, exponent, 29, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 29, x)) {
     CERTIFY_TRACE("integer");
     const int64_t t1 = (x[3] - x[0]) * (x[6] - x[0]) + (x[4] - x[1]) * (x[7] - x[1]);
     const int64_t top = t1 + (x[5] - x[2]) * (x[8] - x[2]);
     return (top > 0) - (top < 0);
   }
-  if (cfy1_to_integers(in, 9, exponent, 61, x)) {
+  if (cfy2_to_integers(in, 9, exponent, 61, x)) {
     CERTIFY_TRACE("integer");
-    const cfy1_wide t1 = cfy1_add(cfy1_mul(x[3] - x[0], x[6] - x[0]), cfy1_mul(x[4] - x[1], x[7] - x[1]));
-    const cfy1_wide t2 = cfy1_add(t1, cfy1_mul(x[5] - x[2], x[8] - x[2]));
-    const cfy1_wide t3 = cfy1_carry(t2);
-    const int64_t top = cfy1_narrow(cfy1_carry(t3));
-    return top < 0 ? -1 : (cfy1_low(t2) | cfy1_low(t3) | top) != 0;
+    const cfy2_wide t1 = cfy2_add(cfy2_mul(x[3] - x[0], x[6] - x[0]), cfy2_mul(x[4] - x[1], x[7] - x[1]));
+    const cfy2_wide t2 = cfy2_add(t1, cfy2_mul(x[5] - x[2], x[8] - x[2]));
+    const cfy2_wide t3 = cfy2_carry(t2);
+    const int64_t top = cfy2_narrow(cfy2_carry(t3));
+    return top < 0 ? -1 : (cfy2_low(t2) | cfy2_low(t3) | top) != 0;
   }
   return CERTIFY_UNKNOWN;
 }
 
 // The sign at any finite inputs.
-CFY1_OUTLINE int cfy_segment_triangle3d_exact_15(const double *in, int64_t *cache) {
-  static const cfy1_step steps[] = {{6,8,3,0}, {6,44,6,0}, {4,80,8,44}, {6,8,4,1}, {6,44,7,1}, {4,150,8,44},
+CFY2_OUTLINE int cfy_segment_triangle3d_exact_15(const double *in, int64_t *cache) {
+  static const cfy2_step steps[] = {{6,8,3,0}, {6,44,6,0}, {4,80,8,44}, {6,8,4,1}, {6,44,7,1}, {4,150,8,44},
       {2,0,80,150}, {6,78,5,2}, {6,114,8,2}, {4,150,78,114}, {2,70,0,150}};
-  const cfy1_tape tape = {steps, NULL, 0, 0};
+  const cfy2_tape tape = {steps, NULL, 0, 0};
   int64_t work[220];
-  return cfy1_big_sign(&tape, 11, 70, in, 9, work, cache);
+  return cfy2_big_sign(&tape, 11, 70, in, 9, work, cache);
 }
 
 // The later stages of test 21.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow21(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow21(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q, (void)c;
   const double in1[] = {p[0], p[1], p[2], a[0], a[1], a[2], b[0], b[1], b[2]};
@@ -1839,7 +1853,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow21(const double *p, const double *q,
 }
 
 // The later stages of test 22.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow22(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow22(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1850,7 +1864,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow22(const double *p, const double *q,
 }
 
 // The later stages of test 23.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow23(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow23(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1861,7 +1875,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow23(const double *p, const double *q,
 }
 
 // The later stages of test 24.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow24(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow24(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1872,7 +1886,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow24(const double *p, const double *q,
 }
 
 // The later stages of test 25.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow25(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow25(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)a, (void)b;
   const double in1[] = {p[0], p[1], p[2], q[0], q[1], q[2], c[0], c[1], c[2]};
@@ -1883,7 +1897,7 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow25(const double *p, const double *q,
 }
 
 // The later stages of test 26.
-CFY1_OUTLINE int cfy_segment_triangle3d_slow26(const double *p, const double *q, const double *a,
+CFY2_OUTLINE int cfy_segment_triangle3d_slow26(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
   (void)q, (void)a;
   const double in1[] = {p[0], p[1], p[2], b[0], b[1], b[2], c[0], c[1], c[2]};
@@ -1894,10 +1908,10 @@ CFY1_OUTLINE int cfy_segment_triangle3d_slow26(const double *p, const double *q,
 }
 
 // The first stage alone.
-CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double *q, const double *a,
+CFY2_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double *q, const double *a,
     const double *b, const double *c) {
-  CFY1_OPAQUE(p); CFY1_OPAQUE(q); CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c);
-  if (cfy1_not_finite(p[0]) || cfy1_not_finite(p[1]) || cfy1_not_finite(p[2])) return CERTIFY_UNKNOWN;
+  CFY2_OPAQUE(p); CFY2_OPAQUE(q); CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c);
+  if (cfy2_not_finite(p[0]) || cfy2_not_finite(p[1]) || cfy2_not_finite(p[2])) return CERTIFY_UNKNOWN;
   int next = -1;
   const double t1 = b[0] - q[0];
   const double t2 = c[1] - q[1];
@@ -1912,22 +1926,22 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
   const double t11 = b[2] - q[2];
   const double t12 = t7 * t4 - t1 * t9;
   const double t13 = c[2] - q[2];
-  const double value = cfy1_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
-  const double t14 = cfy1_abs(t1);
-  const double t15 = cfy1_abs(t3);
-  const double t16 = cfy1_abs(t7);
-  const double t17 = cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower);
-  const double max_x = cfy1_max(cfy1_max(t14, t15), t17);
-  const double t18 = cfy1_abs(t2);
-  const double t19 = cfy1_abs(t4);
-  const double t20 = cfy1_abs(t9);
-  const double t21 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower);
-  const double max_y = cfy1_max(cfy1_max(t18, t19), t21);
-  const double t22 = cfy1_abs(t6);
-  const double t23 = cfy1_abs(t11);
-  const double t24 = cfy1_max(t22, t23);
-  const double t25 = cfy1_abs(t13);
-  const double max_z = cfy1_max(t24, cfy1_max(t25, cfy_segment_triangle3d_semi_static_lower));
+  const double value = cfy2_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
+  const double t14 = cfy2_abs(t1);
+  const double t15 = cfy2_abs(t3);
+  const double t16 = cfy2_abs(t7);
+  const double t17 = cfy2_max(t16, cfy_segment_triangle3d_semi_static_lower);
+  const double max_x = cfy2_max(cfy2_max(t14, t15), t17);
+  const double t18 = cfy2_abs(t2);
+  const double t19 = cfy2_abs(t4);
+  const double t20 = cfy2_abs(t9);
+  const double t21 = cfy2_max(t20, cfy_segment_triangle3d_semi_static_lower);
+  const double max_y = cfy2_max(cfy2_max(t18, t19), t21);
+  const double t22 = cfy2_abs(t6);
+  const double t23 = cfy2_abs(t11);
+  const double t24 = cfy2_max(t22, t23);
+  const double t25 = cfy2_abs(t13);
+  const double max_z = cfy2_max(t24, cfy2_max(t25, cfy_segment_triangle3d_semi_static_lower));
   const double threshold = cfy_segment_triangle3d_semi_static_delta * max_x * (max_y * max_z);
   const double t26 = b[0] - p[0];
   const double t27 = c[1] - p[1];
@@ -1939,87 +1953,87 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
   const double t33 = b[2] - p[2];
   const double t34 = (t26 * t27 - t28 * t29) * t30 - (t31 * t27 - t28 * t32) * t33;
   const double t35 = c[2] - p[2];
-  const double value_2 = cfy1_pin(t34 + (t31 * t29 - t26 * t32) * t35);
-  const double t36 = cfy1_abs(t26);
-  const double t37 = cfy1_abs(t28);
-  const double t38 = cfy1_max(t36, t37);
-  const double t39 = cfy1_abs(t31);
-  const double max_x_2 = cfy1_max(t38, cfy1_max(t39, cfy_segment_triangle3d_semi_static_lower));
-  const double t40 = cfy1_abs(t27);
-  const double t41 = cfy1_abs(t29);
-  const double t42 = cfy1_abs(t32);
-  const double max_y_2 = cfy1_max(cfy1_max(t40, t41), cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower));
-  const double t43 = cfy1_abs(t30);
-  const double t44 = cfy1_abs(t33);
-  const double t45 = cfy1_max(t43, t44);
-  const double t46 = cfy1_abs(t35);
-  const double max_z_2 = cfy1_max(t45, cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower));
+  const double value_2 = cfy2_pin(t34 + (t31 * t29 - t26 * t32) * t35);
+  const double t36 = cfy2_abs(t26);
+  const double t37 = cfy2_abs(t28);
+  const double t38 = cfy2_max(t36, t37);
+  const double t39 = cfy2_abs(t31);
+  const double max_x_2 = cfy2_max(t38, cfy2_max(t39, cfy_segment_triangle3d_semi_static_lower));
+  const double t40 = cfy2_abs(t27);
+  const double t41 = cfy2_abs(t29);
+  const double t42 = cfy2_abs(t32);
+  const double max_y_2 = cfy2_max(cfy2_max(t40, t41), cfy2_max(t42, cfy_segment_triangle3d_semi_static_lower));
+  const double t43 = cfy2_abs(t30);
+  const double t44 = cfy2_abs(t33);
+  const double t45 = cfy2_max(t43, t44);
+  const double t46 = cfy2_abs(t35);
+  const double max_z_2 = cfy2_max(t45, cfy2_max(t46, cfy_segment_triangle3d_semi_static_lower));
   const double threshold_2 = cfy_segment_triangle3d_semi_static_delta * max_x_2 * (max_y_2 * max_z_2);
   const double t47 = p[1] - q[1];
   const double t48 = p[0] - q[0];
   const double t49 = t1 * t47 - t48 * t4;
   const double t50 = t7 * t47 - t48 * t9;
   const double t51 = p[2] - q[2];
-  const double value_3 = cfy1_pin(t49 * t6 - t50 * t11 + t12 * t51);
-  const double t52 = cfy1_abs(t48);
-  const double max_x_3 = cfy1_max(cfy1_max(t14, t52), t17);
-  const double t53 = cfy1_abs(t47);
-  const double max_y_3 = cfy1_max(cfy1_max(t53, t19), t21);
-  const double t54 = cfy1_max(cfy1_abs(t51), cfy_segment_triangle3d_semi_static_lower);
-  const double max_z_3 = cfy1_max(t24, t54);
+  const double value_3 = cfy2_pin(t49 * t6 - t50 * t11 + t12 * t51);
+  const double t52 = cfy2_abs(t48);
+  const double max_x_3 = cfy2_max(cfy2_max(t14, t52), t17);
+  const double t53 = cfy2_abs(t47);
+  const double max_y_3 = cfy2_max(cfy2_max(t53, t19), t21);
+  const double t54 = cfy2_max(cfy2_abs(t51), cfy_segment_triangle3d_semi_static_lower);
+  const double max_z_3 = cfy2_max(t24, t54);
   const double threshold_3 = cfy_segment_triangle3d_semi_static_delta * max_x_3 * (max_y_3 * max_z_3);
   const double t55 = t3 * t47 - t48 * t2;
-  const double value_4 = cfy1_pin(t55 * t11 - t49 * t13 + t5 * t51);
-  const double max_x_4 = cfy1_max(cfy1_max(t15, t52), cfy1_max(t14, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_4 = cfy1_max(cfy1_max(t53, t18), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_4 = cfy1_max(cfy1_max(t23, t25), t54);
+  const double value_4 = cfy2_pin(t55 * t11 - t49 * t13 + t5 * t51);
+  const double max_x_4 = cfy2_max(cfy2_max(t15, t52), cfy2_max(t14, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_4 = cfy2_max(cfy2_max(t53, t18), cfy2_max(t19, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_4 = cfy2_max(cfy2_max(t23, t25), t54);
   const double threshold_4 = cfy_segment_triangle3d_semi_static_delta * max_x_4 * (max_y_4 * max_z_4);
-  const double value_5 = cfy1_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
-  const double max_x_5 = cfy1_max(cfy1_max(t16, t52), cfy1_max(t15, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_5 = cfy1_max(cfy1_max(t53, t20), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_5 = cfy1_max(cfy1_max(t25, t22), t54);
+  const double value_5 = cfy2_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
+  const double max_x_5 = cfy2_max(cfy2_max(t16, t52), cfy2_max(t15, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_5 = cfy2_max(cfy2_max(t53, t20), cfy2_max(t18, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_5 = cfy2_max(cfy2_max(t25, t22), t54);
   const double threshold_5 = cfy_segment_triangle3d_semi_static_delta * max_x_5 * (max_y_5 * max_z_5);
   int sign1 = 0;
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
-      cfy1_max(cfy1_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold &&
+      cfy2_max(cfy2_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    sign1 = cfy1_has_no_minus(value) ? 1 : -1;
+    sign1 = cfy2_has_no_minus(value) ? 1 : -1;
   } else {
     return CERTIFY_UNKNOWN;
   }
   if (sign1 < 0) {
     int sign40 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-        cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+        cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign40 = cfy1_has_no_minus(value_2) ? 1 : -1;
+      sign40 = cfy2_has_no_minus(value_2) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
     if (sign40 < 0) return -1;
     int sign41 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-        cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+        cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign41 = cfy1_has_no_minus(value_3) ? 1 : -1;
+      sign41 = cfy2_has_no_minus(value_3) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
     if (sign41 > 0) return -1;
     int sign42 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-        cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+        cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign42 = cfy1_has_no_minus(value_4) ? 1 : -1;
+      sign42 = cfy2_has_no_minus(value_4) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
     if (sign42 > 0) return -1;
     int sign43 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-        cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+        cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign43 = cfy1_has_no_minus(value_5) ? 1 : -1;
+      sign43 = cfy2_has_no_minus(value_5) ? 1 : -1;
     } else {
       return CERTIFY_UNKNOWN;
     }
@@ -2032,37 +2046,37 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
   } else {
     if (sign1 == 0) {
       int sign6 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-          cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+          cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign6 = cfy1_has_no_minus(value_2) ? 1 : -1;
+        sign6 = cfy2_has_no_minus(value_2) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
       if (sign6 < 0) {
         int sign37 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-            cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+            cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign37 = cfy1_has_no_minus(value_3) ? 1 : -1;
+          sign37 = cfy2_has_no_minus(value_3) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
         if (sign37 < 0) return -1;
         int sign38 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-            cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+            cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign38 = cfy1_has_no_minus(value_4) ? 1 : -1;
+          sign38 = cfy2_has_no_minus(value_4) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
         if (sign38 < 0) return -1;
         int sign39 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-            cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+            cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign39 = cfy1_has_no_minus(value_5) ? 1 : -1;
+          sign39 = cfy2_has_no_minus(value_5) ? 1 : -1;
         } else {
           return CERTIFY_UNKNOWN;
         }
@@ -2079,18 +2093,18 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           const double t61 = b[0] - a[0];
           const double normal_y = t58 * t60 - t61 * t57;
           const double normal_z = t61 * t59 - t56 * t60;
-          const double value_6 = cfy1_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
-          const double t62 = cfy1_abs(t56);
-          const double t63 = cfy1_max(t62, cfy1_abs(t59));
-          const double max_y_6 = cfy1_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t64 = cfy1_abs(t58);
-          const double t65 = cfy1_max(cfy1_abs(t57), t64);
-          const double max_z_6 = cfy1_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t66 = cfy1_abs(t61);
-          const double t67 = cfy1_max(cfy1_abs(t60), t66);
-          const double max_x_6 = cfy1_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t68 = cfy1_max(max_z_6, max_x_6);
-          const double t69 = cfy1_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
+          const double value_6 = cfy2_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
+          const double t62 = cfy2_abs(t56);
+          const double t63 = cfy2_max(t62, cfy2_abs(t59));
+          const double max_y_6 = cfy2_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t64 = cfy2_abs(t58);
+          const double t65 = cfy2_max(cfy2_abs(t57), t64);
+          const double max_z_6 = cfy2_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t66 = cfy2_abs(t61);
+          const double t67 = cfy2_max(cfy2_abs(t60), t66);
+          const double max_x_6 = cfy2_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t68 = cfy2_max(max_z_6, max_x_6);
+          const double t69 = cfy2_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
           const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t69;
           const double t70 = p[2] - a[2];
           const double t71 = p[1] - a[1];
@@ -2098,21 +2112,21 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           const double t73 = p[0] - a[0];
           const double t74 = t58 * t73 - t61 * t70;
           const double t75 = t61 * t71 - t56 * t73;
-          const double t76 = cfy1_abs(t71);
-          const double t77 = cfy1_abs(t70);
-          const double t78 = cfy1_abs(t73);
+          const double t76 = cfy2_abs(t71);
+          const double t77 = cfy2_abs(t70);
+          const double t78 = cfy2_abs(t73);
           const double t81 = q[2] - a[2];
           const double t82 = q[1] - a[1];
           const double t83 = t56 * t81 - t58 * t82;
           const double t84 = q[0] - a[0];
           const double t85 = t58 * t84 - t61 * t81;
           const double t86 = t61 * t82 - t56 * t84;
-          const double t87 = cfy1_abs(t82);
-          const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t89 = cfy1_abs(t81);
-          const double t90 = cfy1_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t91 = cfy1_abs(t84);
-          const double t92 = cfy1_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t87 = cfy2_abs(t82);
+          const double t88 = cfy2_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t89 = cfy2_abs(t81);
+          const double t90 = cfy2_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t91 = cfy2_abs(t84);
+          const double t92 = cfy2_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
           const double t95 = c[1] - b[1];
           const double t96 = p[2] - b[2];
           const double t97 = c[2] - b[2];
@@ -2122,88 +2136,88 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           const double t101 = c[0] - b[0];
           const double t102 = t97 * t100 - t101 * t96;
           const double t103 = t101 * t98 - t95 * t100;
-          const double t104 = cfy1_abs(t95);
-          const double t106 = cfy1_abs(t98);
-          const double t107 = cfy1_abs(t96);
-          const double t108 = cfy1_abs(t97);
-          const double t110 = cfy1_abs(t100);
-          const double t111 = cfy1_abs(t101);
+          const double t104 = cfy2_abs(t95);
+          const double t106 = cfy2_abs(t98);
+          const double t107 = cfy2_abs(t96);
+          const double t108 = cfy2_abs(t97);
+          const double t110 = cfy2_abs(t100);
+          const double t111 = cfy2_abs(t101);
           const double t115 = q[2] - b[2];
           const double t116 = q[1] - b[1];
           const double t117 = t95 * t115 - t97 * t116;
           const double t118 = q[0] - b[0];
           const double t119 = t97 * t118 - t101 * t115;
           const double t120 = t101 * t116 - t95 * t118;
-          const double t121 = cfy1_abs(t116);
-          const double t122 = cfy1_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t123 = cfy1_abs(t115);
-          const double t124 = cfy1_abs(t118);
+          const double t121 = cfy2_abs(t116);
+          const double t122 = cfy2_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t123 = cfy2_abs(t115);
+          const double t124 = cfy2_abs(t118);
           const double t128 = p[2] - c[2];
           const double t130 = p[1] - c[1];
           const double t131 = p[0] - c[0];
-          const double t135 = cfy1_abs(t130);
-          const double t136 = cfy1_abs(t128);
-          const double t138 = cfy1_abs(t131);
+          const double t135 = cfy2_abs(t130);
+          const double t136 = cfy2_abs(t128);
+          const double t138 = cfy2_abs(t131);
           const double t142 = q[2] - c[2];
           const double t143 = q[1] - c[1];
           const double t144 = q[0] - c[0];
-          const double t146 = cfy1_abs(t143);
-          const double t147 = cfy1_abs(t142);
-          const double t148 = cfy1_abs(t144);
+          const double t146 = cfy2_abs(t143);
+          const double t147 = cfy2_abs(t142);
+          const double t148 = cfy2_abs(t144);
           const double t151 = q[1] - p[1];
           const double t152 = q[2] - p[2];
           const double t153 = t151 * t30 - t152 * t32;
           const double t154 = q[0] - p[0];
           const double t155 = t152 * t31 - t154 * t30;
           const double t156 = t154 * t32 - t151 * t31;
-          const double t157 = cfy1_abs(t151);
-          const double t159 = cfy1_abs(t152);
-          const double t161 = cfy1_abs(t154);
+          const double t157 = cfy2_abs(t151);
+          const double t159 = cfy2_abs(t152);
+          const double t161 = cfy2_abs(t154);
           const double t165 = t151 * t33 - t152 * t29;
           const double t166 = t152 * t26 - t154 * t33;
           const double t167 = t154 * t29 - t151 * t26;
-          const double t168 = cfy1_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t168 = cfy2_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
           const double t171 = t151 * t35 - t152 * t27;
           const double t172 = t152 * t28 - t154 * t35;
           const double t173 = t154 * t27 - t151 * t28;
-          const double t174 = cfy1_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t174 = cfy2_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
           int sign10 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_6) > threshold_6 &&
-              cfy1_max(cfy1_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
+          if (CFY2_LIKELY(cfy2_abs(value_6) > threshold_6 &&
+              cfy2_max(cfy2_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
             CERTIFY_TRACE("semi-static");
-            sign10 = cfy1_has_no_minus(value_6) ? 1 : -1;
+            sign10 = cfy2_has_no_minus(value_6) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
           if (sign10 != 0) {
-            const double value_7 = cfy1_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
-            const double max_y_7 = cfy1_max(t63, cfy1_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_z_7 = cfy1_max(t65, cfy1_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_7 = cfy1_max(t67, cfy1_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t79 = cfy1_max(max_z_7, max_x_7);
-            const double t80 = cfy1_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
+            const double value_7 = cfy2_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
+            const double max_y_7 = cfy2_max(t63, cfy2_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_z_7 = cfy2_max(t65, cfy2_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_7 = cfy2_max(t67, cfy2_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
+            const double t79 = cfy2_max(max_z_7, max_x_7);
+            const double t80 = cfy2_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
             const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t80;
             int sign26 = 0;
-            if (CFY1_LIKELY(cfy1_abs(value_7) > threshold_7 &&
-                cfy1_max(cfy1_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
+            if (CFY2_LIKELY(cfy2_abs(value_7) > threshold_7 &&
+                cfy2_max(cfy2_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
               CERTIFY_TRACE("semi-static");
-              sign26 = cfy1_has_no_minus(value_7) ? 1 : -1;
+              sign26 = cfy2_has_no_minus(value_7) ? 1 : -1;
             } else {
               return CERTIFY_UNKNOWN;
             }
             if (sign26 < 0) {
-              const double value_8 = cfy1_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
-              const double max_y_8 = cfy1_max(t63, t88);
-              const double max_z_8 = cfy1_max(t65, t90);
-              const double max_x_8 = cfy1_max(t67, t92);
-              const double t93 = cfy1_max(max_z_8, max_x_8);
-              const double t94 = cfy1_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
+              const double value_8 = cfy2_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
+              const double max_y_8 = cfy2_max(t63, t88);
+              const double max_z_8 = cfy2_max(t65, t90);
+              const double max_x_8 = cfy2_max(t67, t92);
+              const double t93 = cfy2_max(max_z_8, max_x_8);
+              const double t94 = cfy2_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
               const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t94;
               int sign36 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_8) > threshold_8 &&
-                  cfy1_max(cfy1_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_8) > threshold_8 &&
+                  cfy2_max(cfy2_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign36 = cfy1_has_no_minus(value_8) ? 1 : -1;
+                sign36 = cfy2_has_no_minus(value_8) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2213,38 +2227,38 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               next = 31;
             }
             if (next == 31) {
-              const double value_9 = cfy1_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
-              const double t105 = cfy1_max(t63, t104);
-              const double max_y_9 = cfy1_max(t105, cfy1_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t109 = cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_z_9 = cfy1_max(cfy1_max(t65, t107), t109);
-              const double t112 = cfy1_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_x_9 = cfy1_max(cfy1_max(t67, t110), t112);
-              const double t113 = cfy1_max(max_z_9, max_x_9);
-              const double t114 = cfy1_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
+              const double value_9 = cfy2_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
+              const double t105 = cfy2_max(t63, t104);
+              const double max_y_9 = cfy2_max(t105, cfy2_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
+              const double t109 = cfy2_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_z_9 = cfy2_max(cfy2_max(t65, t107), t109);
+              const double t112 = cfy2_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_x_9 = cfy2_max(cfy2_max(t67, t110), t112);
+              const double t113 = cfy2_max(max_z_9, max_x_9);
+              const double t114 = cfy2_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
               const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t114;
               int sign27 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_9) > threshold_9 &&
-                  cfy1_max(cfy1_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_9) > threshold_9 &&
+                  cfy2_max(cfy2_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign27 = cfy1_has_no_minus(value_9) ? 1 : -1;
+                sign27 = cfy2_has_no_minus(value_9) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign27 < 0) {
-                const double value_10 = cfy1_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
-                const double max_y_10 = cfy1_max(t105, t122);
-                const double max_z_10 = cfy1_max(cfy1_max(t65, t123), t109);
-                const double max_x_10 = cfy1_max(cfy1_max(t67, t124), t112);
-                const double t125 = cfy1_max(max_z_10, max_x_10);
-                const double t126 = cfy1_max(max_y_10 * max_y_10 * (t125 * t125),
+                const double value_10 = cfy2_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
+                const double max_y_10 = cfy2_max(t105, t122);
+                const double max_z_10 = cfy2_max(cfy2_max(t65, t123), t109);
+                const double max_x_10 = cfy2_max(cfy2_max(t67, t124), t112);
+                const double t125 = cfy2_max(max_z_10, max_x_10);
+                const double t126 = cfy2_max(max_y_10 * max_y_10 * (t125 * t125),
                     max_z_10 * max_z_10 * (max_x_10 * max_x_10));
                 const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t126;
                 int sign35 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_10) > threshold_10 &&
-                    cfy1_max(cfy1_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_10) > threshold_10 &&
+                    cfy2_max(cfy2_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign35 = cfy1_has_no_minus(value_10) ? 1 : -1;
+                  sign35 = cfy2_has_no_minus(value_10) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
@@ -2258,40 +2272,40 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                 const double t129 = a[2] - c[2];
                 const double t132 = a[0] - c[0];
                 const double t133 = normal_x * (t127 * t128 - t129 * t130) + normal_y * (t129 * t131 - t132 * t128);
-                const double value_11 = cfy1_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
-                const double t134 = cfy1_max(t63, cfy1_abs(t127));
-                const double max_y_11 = cfy1_max(t134, cfy1_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
-                const double t137 = cfy1_max(cfy1_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_z_11 = cfy1_max(cfy1_max(t65, t136), t137);
-                const double t139 = cfy1_max(cfy1_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_x_11 = cfy1_max(cfy1_max(t67, t138), t139);
-                const double t140 = cfy1_max(max_z_11, max_x_11);
-                const double t141 = cfy1_max(max_y_11 * max_y_11 * (t140 * t140),
+                const double value_11 = cfy2_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
+                const double t134 = cfy2_max(t63, cfy2_abs(t127));
+                const double max_y_11 = cfy2_max(t134, cfy2_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
+                const double t137 = cfy2_max(cfy2_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_z_11 = cfy2_max(cfy2_max(t65, t136), t137);
+                const double t139 = cfy2_max(cfy2_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_x_11 = cfy2_max(cfy2_max(t67, t138), t139);
+                const double t140 = cfy2_max(max_z_11, max_x_11);
+                const double t141 = cfy2_max(max_y_11 * max_y_11 * (t140 * t140),
                     max_z_11 * max_z_11 * (max_x_11 * max_x_11));
                 const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t141;
                 int sign28 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_11) > threshold_11 &&
-                    cfy1_max(cfy1_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_11) > threshold_11 &&
+                    cfy2_max(cfy2_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign28 = cfy1_has_no_minus(value_11) ? 1 : -1;
+                  sign28 = cfy2_has_no_minus(value_11) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
                 if (sign28 < 0) {
                   const double t145 = normal_x * (t127 * t142 - t129 * t143) + normal_y * (t129 * t144 - t132 * t142);
-                  const double value_12 = cfy1_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
-                  const double max_y_12 = cfy1_max(t134, cfy1_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double max_z_12 = cfy1_max(cfy1_max(t65, t147), t137);
-                  const double max_x_12 = cfy1_max(cfy1_max(t67, t148), t139);
-                  const double t149 = cfy1_max(max_z_12, max_x_12);
-                  const double t150 = cfy1_max(max_y_12 * max_y_12 * (t149 * t149),
+                  const double value_12 = cfy2_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
+                  const double max_y_12 = cfy2_max(t134, cfy2_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double max_z_12 = cfy2_max(cfy2_max(t65, t147), t137);
+                  const double max_x_12 = cfy2_max(cfy2_max(t67, t148), t139);
+                  const double t149 = cfy2_max(max_z_12, max_x_12);
+                  const double t150 = cfy2_max(max_y_12 * max_y_12 * (t149 * t149),
                       max_z_12 * max_z_12 * (max_x_12 * max_x_12));
                   const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t150;
                   int sign34 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_12) > threshold_12 &&
-                      cfy1_max(cfy1_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_12) > threshold_12 &&
+                      cfy2_max(cfy2_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign34 = cfy1_has_no_minus(value_12) ? 1 : -1;
+                    sign34 = cfy2_has_no_minus(value_12) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2301,57 +2315,57 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                   next = 27;
                 }
                 if (next == 27) {
-                  const double value_13 = cfy1_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
-                  const double t158 = cfy1_max(t63, t157);
-                  const double max_y_13 = cfy1_max(t158, cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double t160 = cfy1_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_z_13 = cfy1_max(cfy1_max(t65, t43), t160);
-                  const double t162 = cfy1_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_x_13 = cfy1_max(cfy1_max(t67, t39), t162);
-                  const double t163 = cfy1_max(max_z_13, max_x_13);
-                  const double t164 = cfy1_max(max_y_13 * max_y_13 * (t163 * t163),
+                  const double value_13 = cfy2_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
+                  const double t158 = cfy2_max(t63, t157);
+                  const double max_y_13 = cfy2_max(t158, cfy2_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double t160 = cfy2_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_z_13 = cfy2_max(cfy2_max(t65, t43), t160);
+                  const double t162 = cfy2_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_x_13 = cfy2_max(cfy2_max(t67, t39), t162);
+                  const double t163 = cfy2_max(max_z_13, max_x_13);
+                  const double t164 = cfy2_max(max_y_13 * max_y_13 * (t163 * t163),
                       max_z_13 * max_z_13 * (max_x_13 * max_x_13));
                   const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t164;
-                  const double value_14 = cfy1_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
-                  const double max_y_14 = cfy1_max(t158, t168);
-                  const double max_z_14 = cfy1_max(cfy1_max(t65, t44), t160);
-                  const double max_x_14 = cfy1_max(cfy1_max(t67, t36), t162);
-                  const double t169 = cfy1_max(max_z_14, max_x_14);
-                  const double t170 = cfy1_max(max_y_14 * max_y_14 * (t169 * t169),
+                  const double value_14 = cfy2_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
+                  const double max_y_14 = cfy2_max(t158, t168);
+                  const double max_z_14 = cfy2_max(cfy2_max(t65, t44), t160);
+                  const double max_x_14 = cfy2_max(cfy2_max(t67, t36), t162);
+                  const double t169 = cfy2_max(max_z_14, max_x_14);
+                  const double t170 = cfy2_max(max_y_14 * max_y_14 * (t169 * t169),
                       max_z_14 * max_z_14 * (max_x_14 * max_x_14));
                   const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t170;
-                  const double value_15 = cfy1_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
-                  const double max_y_15 = cfy1_max(t158, t174);
-                  const double max_z_15 = cfy1_max(cfy1_max(t65, t46), t160);
-                  const double max_x_15 = cfy1_max(cfy1_max(t67, t37), t162);
-                  const double t175 = cfy1_max(max_z_15, max_x_15);
-                  const double t176 = cfy1_max(max_y_15 * max_y_15 * (t175 * t175),
+                  const double value_15 = cfy2_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
+                  const double max_y_15 = cfy2_max(t158, t174);
+                  const double max_z_15 = cfy2_max(cfy2_max(t65, t46), t160);
+                  const double max_x_15 = cfy2_max(cfy2_max(t67, t37), t162);
+                  const double t175 = cfy2_max(max_z_15, max_x_15);
+                  const double t176 = cfy2_max(max_y_15 * max_y_15 * (t175 * t175),
                       max_z_15 * max_z_15 * (max_x_15 * max_x_15));
                   const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t176;
                   int sign29 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_13) > threshold_13 &&
-                      cfy1_max(cfy1_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_13) > threshold_13 &&
+                      cfy2_max(cfy2_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign29 = cfy1_has_no_minus(value_13) ? 1 : -1;
+                    sign29 = cfy2_has_no_minus(value_13) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign29 == 0) return 0;
                   if (sign29 < 0) {
                     int sign32 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
-                        cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_14) > threshold_14 &&
+                        cfy2_max(cfy2_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign32 = cfy1_has_no_minus(value_14) ? 1 : -1;
+                      sign32 = cfy2_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
                     if (sign32 >= 0) return 0;
                     int sign33 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
-                        cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_15) > threshold_15 &&
+                        cfy2_max(cfy2_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign33 = cfy1_has_no_minus(value_15) ? 1 : -1;
+                      sign33 = cfy2_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2359,19 +2373,19 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
                     return 0;
                   } else {
                     int sign30 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
-                        cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_14) > threshold_14 &&
+                        cfy2_max(cfy2_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign30 = cfy1_has_no_minus(value_14) ? 1 : -1;
+                      sign30 = cfy2_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
                     if (sign30 <= 0) return 0;
                     int sign31 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
-                        cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_15) > threshold_15 &&
+                        cfy2_max(cfy2_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign31 = cfy1_has_no_minus(value_15) ? 1 : -1;
+                      sign31 = cfy2_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       return CERTIFY_UNKNOWN;
                     }
@@ -2386,160 +2400,160 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
             const double t178 = a[0] - b[0];
             const double t179 = (t118 * t177 - t178 * t116) * t96 - (t100 * t177 - t178 * t98) * t115;
             const double t180 = a[2] - b[2];
-            const double value_16 = cfy1_pin(t179 + (t100 * t116 - t118 * t98) * t180);
-            const double max_x_16 = cfy1_max(cfy1_max(t124, cfy1_abs(t178)), cfy1_max(t110,
+            const double value_16 = cfy2_pin(t179 + (t100 * t116 - t118 * t98) * t180);
+            const double max_x_16 = cfy2_max(cfy2_max(t124, cfy2_abs(t178)), cfy2_max(t110,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(t177), t121), cfy1_max(t106,
+            const double max_y_16 = cfy2_max(cfy2_max(cfy2_abs(t177), t121), cfy2_max(t106,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double t181 = cfy1_max(t107, t123);
-            const double max_z_16 = cfy1_max(t181, cfy1_max(cfy1_abs(t180), cfy_segment_triangle3d_semi_static_lower));
+            const double t181 = cfy2_max(t107, t123);
+            const double max_z_16 = cfy2_max(t181, cfy2_max(cfy2_abs(t180), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_16 = cfy_segment_triangle3d_semi_static_delta * max_x_16 * (max_y_16 * max_z_16);
-            const double value_20 = cfy1_pin(t100 * t118 + t98 * t116 + t96 * t115);
-            const double max_x_20 = cfy1_max(cfy1_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_y_20 = cfy1_max(cfy1_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_z_20 = cfy1_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
-            const double t187 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
+            const double value_20 = cfy2_pin(t100 * t118 + t98 * t116 + t96 * t115);
+            const double max_x_20 = cfy2_max(cfy2_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_y_20 = cfy2_max(cfy2_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_z_20 = cfy2_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
+            const double t187 = cfy2_max(cfy2_max(max_x_20, max_y_20), max_z_20);
             const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t187 * t187;
             const double t189 = b[1] - c[1];
             const double t190 = b[0] - c[0];
             const double t191 = (t144 * t189 - t190 * t143) * t128 - (t131 * t189 - t190 * t130) * t142;
             const double t192 = b[2] - c[2];
-            const double value_22 = cfy1_pin(t191 + (t131 * t143 - t144 * t130) * t192);
-            const double max_x_22 = cfy1_max(cfy1_max(t148, cfy1_abs(t190)), cfy1_max(t138,
+            const double value_22 = cfy2_pin(t191 + (t131 * t143 - t144 * t130) * t192);
+            const double max_x_22 = cfy2_max(cfy2_max(t148, cfy2_abs(t190)), cfy2_max(t138,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(t189), t146), cfy1_max(t135,
+            const double max_y_22 = cfy2_max(cfy2_max(cfy2_abs(t189), t146), cfy2_max(t135,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double t193 = cfy1_max(t136, t147);
-            const double max_z_22 = cfy1_max(t193, cfy1_max(cfy1_abs(t192), cfy_segment_triangle3d_semi_static_lower));
+            const double t193 = cfy2_max(t136, t147);
+            const double max_z_22 = cfy2_max(t193, cfy2_max(cfy2_abs(t192), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_22 = cfy_segment_triangle3d_semi_static_delta * max_x_22 * (max_y_22 * max_z_22);
-            const double value_23 = cfy1_pin(t165 * t171 + t166 * t172 + t167 * t173);
-            const double max_y_23 = cfy1_max(cfy1_max(t157, t41), t174);
-            const double max_z_23 = cfy1_max(cfy1_max(t44, t159), cfy1_max(t46,
+            const double value_23 = cfy2_pin(t165 * t171 + t166 * t172 + t167 * t173);
+            const double max_y_23 = cfy2_max(cfy2_max(t157, t41), t174);
+            const double max_z_23 = cfy2_max(cfy2_max(t44, t159), cfy2_max(t46,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_23 = cfy1_max(cfy1_max(t36, t161), cfy1_max(t37,
+            const double max_x_23 = cfy2_max(cfy2_max(t36, t161), cfy2_max(t37,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double t194 = cfy1_max(max_z_23, max_x_23);
-            const double t195 = cfy1_max(max_y_23 * max_y_23 * (t194 * t194),
+            const double t194 = cfy2_max(max_z_23, max_x_23);
+            const double t195 = cfy2_max(max_y_23 * max_y_23 * (t194 * t194),
                 max_z_23 * max_z_23 * (max_x_23 * max_x_23));
             const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t195;
-            const double value_24 = cfy1_pin(t99 * t117 + t102 * t119 + t103 * t120);
-            const double max_y_24 = cfy1_max(cfy1_max(t104, t106), t122);
-            const double max_z_24 = cfy1_max(cfy1_max(t107, t108), cfy1_max(t123,
+            const double value_24 = cfy2_pin(t99 * t117 + t102 * t119 + t103 * t120);
+            const double max_y_24 = cfy2_max(cfy2_max(t104, t106), t122);
+            const double max_z_24 = cfy2_max(cfy2_max(t107, t108), cfy2_max(t123,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_24 = cfy1_max(cfy1_max(t110, t111), cfy1_max(t124,
+            const double max_x_24 = cfy2_max(cfy2_max(t110, t111), cfy2_max(t124,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double t196 = cfy1_max(max_z_24, max_x_24);
-            const double t197 = cfy1_max(max_y_24 * max_y_24 * (t196 * t196),
+            const double t196 = cfy2_max(max_z_24, max_x_24);
+            const double t197 = cfy2_max(max_y_24 * max_y_24 * (t196 * t196),
                 max_z_24 * max_z_24 * (max_x_24 * max_x_24));
             const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t197;
             int sign11 = 0;
-            if (CFY1_LIKELY(cfy1_abs(value_16) > threshold_16 &&
-                cfy1_max(cfy1_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
+            if (CFY2_LIKELY(cfy2_abs(value_16) > threshold_16 &&
+                cfy2_max(cfy2_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
               CERTIFY_TRACE("semi-static");
-              sign11 = cfy1_has_no_minus(value_16) ? 1 : -1;
+              sign11 = cfy2_has_no_minus(value_16) ? 1 : -1;
             } else {
               return CERTIFY_UNKNOWN;
             }
             if (sign11 != 0) {
               next = 9;
             } else {
-              const double value_17 = cfy1_pin(t153 * t165 + t155 * t166 + t156 * t167);
-              const double max_y_17 = cfy1_max(cfy1_max(t157, t42), t168);
-              const double max_z_17 = cfy1_max(cfy1_max(t43, t159), cfy1_max(t44,
+              const double value_17 = cfy2_pin(t153 * t165 + t155 * t166 + t156 * t167);
+              const double max_y_17 = cfy2_max(cfy2_max(t157, t42), t168);
+              const double max_z_17 = cfy2_max(cfy2_max(t43, t159), cfy2_max(t44,
                   cfy_segment_triangle3d_semi_static_lower_2));
-              const double max_x_17 = cfy1_max(cfy1_max(t39, t161), cfy1_max(t36,
+              const double max_x_17 = cfy2_max(cfy2_max(t39, t161), cfy2_max(t36,
                   cfy_segment_triangle3d_semi_static_lower_2));
-              const double t182 = cfy1_max(max_z_17, max_x_17);
-              const double t183 = cfy1_max(max_y_17 * max_y_17 * (t182 * t182),
+              const double t182 = cfy2_max(max_z_17, max_x_17);
+              const double t183 = cfy2_max(max_y_17 * max_y_17 * (t182 * t182),
                   max_z_17 * max_z_17 * (max_x_17 * max_x_17));
               const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t183;
               int sign18 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_17) > threshold_17 &&
-                  cfy1_max(cfy1_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_17) > threshold_17 &&
+                  cfy2_max(cfy2_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign18 = cfy1_has_no_minus(value_17) ? 1 : -1;
+                sign18 = cfy2_has_no_minus(value_17) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign18 <= 0) {
-                const double value_18 = cfy1_pin(t72 * t83 + t74 * t85 + t75 * t86);
-                const double max_y_18 = cfy1_max(cfy1_max(t62, t76), t88);
-                const double max_z_18 = cfy1_max(cfy1_max(t77, t64), t90);
-                const double max_x_18 = cfy1_max(cfy1_max(t78, t66), t92);
-                const double t184 = cfy1_max(max_z_18, max_x_18);
-                const double t185 = cfy1_max(max_y_18 * max_y_18 * (t184 * t184),
+                const double value_18 = cfy2_pin(t72 * t83 + t74 * t85 + t75 * t86);
+                const double max_y_18 = cfy2_max(cfy2_max(t62, t76), t88);
+                const double max_z_18 = cfy2_max(cfy2_max(t77, t64), t90);
+                const double max_x_18 = cfy2_max(cfy2_max(t78, t66), t92);
+                const double t184 = cfy2_max(max_z_18, max_x_18);
+                const double t185 = cfy2_max(max_y_18 * max_y_18 * (t184 * t184),
                     max_z_18 * max_z_18 * (max_x_18 * max_x_18));
                 const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t185;
                 int sign19 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_18) > threshold_18 &&
-                    cfy1_max(cfy1_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_18) > threshold_18 &&
+                    cfy2_max(cfy2_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign19 = cfy1_has_no_minus(value_18) ? 1 : -1;
+                  sign19 = cfy2_has_no_minus(value_18) ? 1 : -1;
                 } else {
                   return CERTIFY_UNKNOWN;
                 }
                 if (sign19 <= 0) {
                   if (sign18 < 0) return 0;
                   if (sign19 < 0) return 0;
-                  const double value_19 = cfy1_pin(t73 * t84 + t71 * t82 + t70 * t81);
-                  const double max_x_19 = cfy1_max(cfy1_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_19 = cfy1_max(cfy1_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_19 = cfy1_max(cfy1_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t186 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
+                  const double value_19 = cfy2_pin(t73 * t84 + t71 * t82 + t70 * t81);
+                  const double max_x_19 = cfy2_max(cfy2_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_19 = cfy2_max(cfy2_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_19 = cfy2_max(cfy2_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t186 = cfy2_max(cfy2_max(max_x_19, max_y_19), max_z_19);
                   const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t186 * t186;
                   int sign20 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign20 = cfy1_has_no_minus(value_19) ? 1 : -1;
+                    sign20 = cfy2_has_no_minus(value_19) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign20 <= 0) return 0;
                   int sign21 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign21 = cfy1_has_no_minus(value_20) ? 1 : -1;
+                    sign21 = cfy2_has_no_minus(value_20) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign21 <= 0) return 0;
-                  const double value_21 = cfy1_pin(t31 * t26 + t32 * t29 + t30 * t33);
-                  const double max_x_21 = cfy1_max(cfy1_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_21 = cfy1_max(cfy1_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_21 = cfy1_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t188 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
+                  const double value_21 = cfy2_pin(t31 * t26 + t32 * t29 + t30 * t33);
+                  const double max_x_21 = cfy2_max(cfy2_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_21 = cfy2_max(cfy2_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_21 = cfy2_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t188 = cfy2_max(cfy2_max(max_x_21, max_y_21), max_z_21);
                   const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t188 * t188;
                   int sign22 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign22 = cfy1_has_no_minus(value_21) ? 1 : -1;
+                    sign22 = cfy2_has_no_minus(value_21) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign22 <= 0) return 0;
                   int sign23 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
-                      cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_22) > threshold_22 &&
+                      cfy2_max(cfy2_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                     CERTIFY_TRACE("semi-static");
-                    sign23 = cfy1_has_no_minus(value_22) ? 1 : -1;
+                    sign23 = cfy2_has_no_minus(value_22) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign23 != 0) return -1;
                   int sign24 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
-                      cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_23) > threshold_23 &&
+                      cfy2_max(cfy2_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign24 = cfy1_has_no_minus(value_23) ? 1 : -1;
+                    sign24 = cfy2_has_no_minus(value_23) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
                   if (sign24 > 0) return -1;
                   int sign25 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
-                      cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_24) > threshold_24 &&
+                      cfy2_max(cfy2_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign25 = cfy1_has_no_minus(value_24) ? 1 : -1;
+                    sign25 = cfy2_has_no_minus(value_24) ? 1 : -1;
                   } else {
                     return CERTIFY_UNKNOWN;
                   }
@@ -2556,28 +2570,28 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
             }
             if (next == 9) {
               int sign12 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
-                  cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
+              if (CFY2_LIKELY(cfy2_abs(value_22) > threshold_22 &&
+                  cfy2_max(cfy2_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                 CERTIFY_TRACE("semi-static");
-                sign12 = cfy1_has_no_minus(value_22) ? 1 : -1;
+                sign12 = cfy2_has_no_minus(value_22) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign12 != 0) return -1;
               int sign13 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
-                  cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_23) > threshold_23 &&
+                  cfy2_max(cfy2_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign13 = cfy1_has_no_minus(value_23) ? 1 : -1;
+                sign13 = cfy2_has_no_minus(value_23) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign13 > 0) return -1;
               int sign14 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
-                  cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_24) > threshold_24 &&
+                  cfy2_max(cfy2_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign14 = cfy1_has_no_minus(value_24) ? 1 : -1;
+                sign14 = cfy2_has_no_minus(value_24) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2585,9 +2599,9 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               if (sign13 < 0) return 0;
               if (sign14 < 0) return 0;
               int sign15 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign15 = cfy1_has_no_minus(value_20) ? 1 : -1;
+                sign15 = cfy2_has_no_minus(value_20) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2595,30 +2609,30 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
               next = 3;
             }
             if (next == 3) {
-              const double value_25 = cfy1_pin(t131 * t144 + t130 * t143 + t128 * t142);
-              const double max_x_25 = cfy1_max(cfy1_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_25 = cfy1_max(cfy1_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_25 = cfy1_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
-              const double t198 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
+              const double value_25 = cfy2_pin(t131 * t144 + t130 * t143 + t128 * t142);
+              const double max_x_25 = cfy2_max(cfy2_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_25 = cfy2_max(cfy2_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_25 = cfy2_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
+              const double t198 = cfy2_max(cfy2_max(max_x_25, max_y_25), max_z_25);
               const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t198 * t198;
               int sign16 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign16 = cfy1_has_no_minus(value_25) ? 1 : -1;
+                sign16 = cfy2_has_no_minus(value_25) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
               if (sign16 <= 0) return 0;
-              const double value_26 = cfy1_pin(t26 * t28 + t29 * t27 + t33 * t35);
-              const double max_x_26 = cfy1_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_26 = cfy1_max(cfy1_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_26 = cfy1_max(cfy1_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
-              const double t199 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
+              const double value_26 = cfy2_pin(t26 * t28 + t29 * t27 + t33 * t35);
+              const double max_x_26 = cfy2_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_26 = cfy2_max(cfy2_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_26 = cfy2_max(cfy2_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
+              const double t199 = cfy2_max(cfy2_max(max_x_26, max_y_26), max_z_26);
               const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t199 * t199;
               int sign17 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign17 = cfy1_has_no_minus(value_26) ? 1 : -1;
+                sign17 = cfy2_has_no_minus(value_26) ? 1 : -1;
               } else {
                 return CERTIFY_UNKNOWN;
               }
@@ -2628,28 +2642,28 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
           }
         } else {
           int sign7 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-              cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+              cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign7 = cfy1_has_no_minus(value_3) ? 1 : -1;
+            sign7 = cfy2_has_no_minus(value_3) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
           if (sign7 > 0) return -1;
           int sign8 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-              cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+              cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign8 = cfy1_has_no_minus(value_4) ? 1 : -1;
+            sign8 = cfy2_has_no_minus(value_4) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
           if (sign8 > 0) return -1;
           int sign9 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-              cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+              cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign9 = cfy1_has_no_minus(value_5) ? 1 : -1;
+            sign9 = cfy2_has_no_minus(value_5) ? 1 : -1;
           } else {
             return CERTIFY_UNKNOWN;
           }
@@ -2659,37 +2673,37 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
       }
     } else {
       int sign2 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-          cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+          cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign2 = cfy1_has_no_minus(value_2) ? 1 : -1;
+        sign2 = cfy2_has_no_minus(value_2) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
       if (sign2 > 0) return -1;
       int sign3 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-          cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+          cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign3 = cfy1_has_no_minus(value_3) ? 1 : -1;
+        sign3 = cfy2_has_no_minus(value_3) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
       if (sign3 < 0) return -1;
       int sign4 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-          cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+          cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign4 = cfy1_has_no_minus(value_4) ? 1 : -1;
+        sign4 = cfy2_has_no_minus(value_4) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
       if (sign4 < 0) return -1;
       int sign5 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-          cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+          cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign5 = cfy1_has_no_minus(value_5) ? 1 : -1;
+        sign5 = cfy2_has_no_minus(value_5) ? 1 : -1;
       } else {
         return CERTIFY_UNKNOWN;
       }
@@ -2705,10 +2719,10 @@ CFY1_PUBLIC int certify_segment_triangle3d_filter(const double *p, const double 
 }
 
 // The exact sign, for every finite input.
-CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, const double *a, const double *b,
+CFY2_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, const double *a, const double *b,
     const double *c) {
-  CFY1_OPAQUE(p); CFY1_OPAQUE(q); CFY1_OPAQUE(a); CFY1_OPAQUE(b); CFY1_OPAQUE(c);
-  if (cfy1_not_finite(p[0]) || cfy1_not_finite(p[1]) || cfy1_not_finite(p[2])) return CERTIFY_UNKNOWN;
+  CFY2_OPAQUE(p); CFY2_OPAQUE(q); CFY2_OPAQUE(a); CFY2_OPAQUE(b); CFY2_OPAQUE(c);
+  if (cfy2_not_finite(p[0]) || cfy2_not_finite(p[1]) || cfy2_not_finite(p[2])) return CERTIFY_UNKNOWN;
   int next = -1;
   const double t1 = b[0] - q[0];
   const double t2 = c[1] - q[1];
@@ -2723,22 +2737,22 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
   const double t11 = b[2] - q[2];
   const double t12 = t7 * t4 - t1 * t9;
   const double t13 = c[2] - q[2];
-  const double value = cfy1_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
-  const double t14 = cfy1_abs(t1);
-  const double t15 = cfy1_abs(t3);
-  const double t16 = cfy1_abs(t7);
-  const double t17 = cfy1_max(t16, cfy_segment_triangle3d_semi_static_lower);
-  const double max_x = cfy1_max(cfy1_max(t14, t15), t17);
-  const double t18 = cfy1_abs(t2);
-  const double t19 = cfy1_abs(t4);
-  const double t20 = cfy1_abs(t9);
-  const double t21 = cfy1_max(t20, cfy_segment_triangle3d_semi_static_lower);
-  const double max_y = cfy1_max(cfy1_max(t18, t19), t21);
-  const double t22 = cfy1_abs(t6);
-  const double t23 = cfy1_abs(t11);
-  const double t24 = cfy1_max(t22, t23);
-  const double t25 = cfy1_abs(t13);
-  const double max_z = cfy1_max(t24, cfy1_max(t25, cfy_segment_triangle3d_semi_static_lower));
+  const double value = cfy2_pin(t5 * t6 - (t8 - t10) * t11 + t12 * t13);
+  const double t14 = cfy2_abs(t1);
+  const double t15 = cfy2_abs(t3);
+  const double t16 = cfy2_abs(t7);
+  const double t17 = cfy2_max(t16, cfy_segment_triangle3d_semi_static_lower);
+  const double max_x = cfy2_max(cfy2_max(t14, t15), t17);
+  const double t18 = cfy2_abs(t2);
+  const double t19 = cfy2_abs(t4);
+  const double t20 = cfy2_abs(t9);
+  const double t21 = cfy2_max(t20, cfy_segment_triangle3d_semi_static_lower);
+  const double max_y = cfy2_max(cfy2_max(t18, t19), t21);
+  const double t22 = cfy2_abs(t6);
+  const double t23 = cfy2_abs(t11);
+  const double t24 = cfy2_max(t22, t23);
+  const double t25 = cfy2_abs(t13);
+  const double max_z = cfy2_max(t24, cfy2_max(t25, cfy_segment_triangle3d_semi_static_lower));
   const double threshold = cfy_segment_triangle3d_semi_static_delta * max_x * (max_y * max_z);
   const double t26 = b[0] - p[0];
   const double t27 = c[1] - p[1];
@@ -2750,88 +2764,88 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
   const double t33 = b[2] - p[2];
   const double t34 = (t26 * t27 - t28 * t29) * t30 - (t31 * t27 - t28 * t32) * t33;
   const double t35 = c[2] - p[2];
-  const double value_2 = cfy1_pin(t34 + (t31 * t29 - t26 * t32) * t35);
-  const double t36 = cfy1_abs(t26);
-  const double t37 = cfy1_abs(t28);
-  const double t38 = cfy1_max(t36, t37);
-  const double t39 = cfy1_abs(t31);
-  const double max_x_2 = cfy1_max(t38, cfy1_max(t39, cfy_segment_triangle3d_semi_static_lower));
-  const double t40 = cfy1_abs(t27);
-  const double t41 = cfy1_abs(t29);
-  const double t42 = cfy1_abs(t32);
-  const double max_y_2 = cfy1_max(cfy1_max(t40, t41), cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower));
-  const double t43 = cfy1_abs(t30);
-  const double t44 = cfy1_abs(t33);
-  const double t45 = cfy1_max(t43, t44);
-  const double t46 = cfy1_abs(t35);
-  const double max_z_2 = cfy1_max(t45, cfy1_max(t46, cfy_segment_triangle3d_semi_static_lower));
+  const double value_2 = cfy2_pin(t34 + (t31 * t29 - t26 * t32) * t35);
+  const double t36 = cfy2_abs(t26);
+  const double t37 = cfy2_abs(t28);
+  const double t38 = cfy2_max(t36, t37);
+  const double t39 = cfy2_abs(t31);
+  const double max_x_2 = cfy2_max(t38, cfy2_max(t39, cfy_segment_triangle3d_semi_static_lower));
+  const double t40 = cfy2_abs(t27);
+  const double t41 = cfy2_abs(t29);
+  const double t42 = cfy2_abs(t32);
+  const double max_y_2 = cfy2_max(cfy2_max(t40, t41), cfy2_max(t42, cfy_segment_triangle3d_semi_static_lower));
+  const double t43 = cfy2_abs(t30);
+  const double t44 = cfy2_abs(t33);
+  const double t45 = cfy2_max(t43, t44);
+  const double t46 = cfy2_abs(t35);
+  const double max_z_2 = cfy2_max(t45, cfy2_max(t46, cfy_segment_triangle3d_semi_static_lower));
   const double threshold_2 = cfy_segment_triangle3d_semi_static_delta * max_x_2 * (max_y_2 * max_z_2);
   const double t47 = p[1] - q[1];
   const double t48 = p[0] - q[0];
   const double t49 = t1 * t47 - t48 * t4;
   const double t50 = t7 * t47 - t48 * t9;
   const double t51 = p[2] - q[2];
-  const double value_3 = cfy1_pin(t49 * t6 - t50 * t11 + t12 * t51);
-  const double t52 = cfy1_abs(t48);
-  const double max_x_3 = cfy1_max(cfy1_max(t14, t52), t17);
-  const double t53 = cfy1_abs(t47);
-  const double max_y_3 = cfy1_max(cfy1_max(t53, t19), t21);
-  const double t54 = cfy1_max(cfy1_abs(t51), cfy_segment_triangle3d_semi_static_lower);
-  const double max_z_3 = cfy1_max(t24, t54);
+  const double value_3 = cfy2_pin(t49 * t6 - t50 * t11 + t12 * t51);
+  const double t52 = cfy2_abs(t48);
+  const double max_x_3 = cfy2_max(cfy2_max(t14, t52), t17);
+  const double t53 = cfy2_abs(t47);
+  const double max_y_3 = cfy2_max(cfy2_max(t53, t19), t21);
+  const double t54 = cfy2_max(cfy2_abs(t51), cfy_segment_triangle3d_semi_static_lower);
+  const double max_z_3 = cfy2_max(t24, t54);
   const double threshold_3 = cfy_segment_triangle3d_semi_static_delta * max_x_3 * (max_y_3 * max_z_3);
   const double t55 = t3 * t47 - t48 * t2;
-  const double value_4 = cfy1_pin(t55 * t11 - t49 * t13 + t5 * t51);
-  const double max_x_4 = cfy1_max(cfy1_max(t15, t52), cfy1_max(t14, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_4 = cfy1_max(cfy1_max(t53, t18), cfy1_max(t19, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_4 = cfy1_max(cfy1_max(t23, t25), t54);
+  const double value_4 = cfy2_pin(t55 * t11 - t49 * t13 + t5 * t51);
+  const double max_x_4 = cfy2_max(cfy2_max(t15, t52), cfy2_max(t14, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_4 = cfy2_max(cfy2_max(t53, t18), cfy2_max(t19, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_4 = cfy2_max(cfy2_max(t23, t25), t54);
   const double threshold_4 = cfy_segment_triangle3d_semi_static_delta * max_x_4 * (max_y_4 * max_z_4);
-  const double value_5 = cfy1_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
-  const double max_x_5 = cfy1_max(cfy1_max(t16, t52), cfy1_max(t15, cfy_segment_triangle3d_semi_static_lower));
-  const double max_y_5 = cfy1_max(cfy1_max(t53, t20), cfy1_max(t18, cfy_segment_triangle3d_semi_static_lower));
-  const double max_z_5 = cfy1_max(cfy1_max(t25, t22), t54);
+  const double value_5 = cfy2_pin(t50 * t13 - t55 * t6 + (t10 - t8) * t51);
+  const double max_x_5 = cfy2_max(cfy2_max(t16, t52), cfy2_max(t15, cfy_segment_triangle3d_semi_static_lower));
+  const double max_y_5 = cfy2_max(cfy2_max(t53, t20), cfy2_max(t18, cfy_segment_triangle3d_semi_static_lower));
+  const double max_z_5 = cfy2_max(cfy2_max(t25, t22), t54);
   const double threshold_5 = cfy_segment_triangle3d_semi_static_delta * max_x_5 * (max_y_5 * max_z_5);
   int sign1 = 0;
-  if (CFY1_LIKELY(cfy1_abs(value) > threshold &&
-      cfy1_max(cfy1_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
+  if (CFY2_LIKELY(cfy2_abs(value) > threshold &&
+      cfy2_max(cfy2_max(max_x, max_y), max_z) < cfy_segment_triangle3d_semi_static_upper)) {
     CERTIFY_TRACE("semi-static");
-    sign1 = cfy1_has_no_minus(value) ? 1 : -1;
+    sign1 = cfy2_has_no_minus(value) ? 1 : -1;
   } else {
     sign1 = cfy_segment_triangle3d_slow1(p, q, a, b, c);
     if (sign1 == CERTIFY_UNKNOWN) return CERTIFY_UNKNOWN;
   }
   if (sign1 < 0) {
     int sign40 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-        cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+        cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign40 = cfy1_has_no_minus(value_2) ? 1 : -1;
+      sign40 = cfy2_has_no_minus(value_2) ? 1 : -1;
     } else {
       sign40 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
     }
     if (sign40 < 0) return -1;
     int sign41 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-        cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+        cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign41 = cfy1_has_no_minus(value_3) ? 1 : -1;
+      sign41 = cfy2_has_no_minus(value_3) ? 1 : -1;
     } else {
       sign41 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
     }
     if (sign41 > 0) return -1;
     int sign42 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-        cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+        cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign42 = cfy1_has_no_minus(value_4) ? 1 : -1;
+      sign42 = cfy2_has_no_minus(value_4) ? 1 : -1;
     } else {
       sign42 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
     }
     if (sign42 > 0) return -1;
     int sign43 = 0;
-    if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-        cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+    if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+        cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
       CERTIFY_TRACE("semi-static");
-      sign43 = cfy1_has_no_minus(value_5) ? 1 : -1;
+      sign43 = cfy2_has_no_minus(value_5) ? 1 : -1;
     } else {
       sign43 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
     }
@@ -2844,37 +2858,37 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
   } else {
     if (sign1 == 0) {
       int sign6 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-          cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+          cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign6 = cfy1_has_no_minus(value_2) ? 1 : -1;
+        sign6 = cfy2_has_no_minus(value_2) ? 1 : -1;
       } else {
         sign6 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
       }
       if (sign6 < 0) {
         int sign37 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-            cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+            cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign37 = cfy1_has_no_minus(value_3) ? 1 : -1;
+          sign37 = cfy2_has_no_minus(value_3) ? 1 : -1;
         } else {
           sign37 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
         }
         if (sign37 < 0) return -1;
         int sign38 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-            cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+            cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign38 = cfy1_has_no_minus(value_4) ? 1 : -1;
+          sign38 = cfy2_has_no_minus(value_4) ? 1 : -1;
         } else {
           sign38 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
         }
         if (sign38 < 0) return -1;
         int sign39 = 0;
-        if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-            cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+        if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+            cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
           CERTIFY_TRACE("semi-static");
-          sign39 = cfy1_has_no_minus(value_5) ? 1 : -1;
+          sign39 = cfy2_has_no_minus(value_5) ? 1 : -1;
         } else {
           sign39 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
         }
@@ -2891,18 +2905,18 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           const double t61 = b[0] - a[0];
           const double normal_y = t58 * t60 - t61 * t57;
           const double normal_z = t61 * t59 - t56 * t60;
-          const double value_6 = cfy1_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
-          const double t62 = cfy1_abs(t56);
-          const double t63 = cfy1_max(t62, cfy1_abs(t59));
-          const double max_y_6 = cfy1_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t64 = cfy1_abs(t58);
-          const double t65 = cfy1_max(cfy1_abs(t57), t64);
-          const double max_z_6 = cfy1_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t66 = cfy1_abs(t61);
-          const double t67 = cfy1_max(cfy1_abs(t60), t66);
-          const double max_x_6 = cfy1_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t68 = cfy1_max(max_z_6, max_x_6);
-          const double t69 = cfy1_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
+          const double value_6 = cfy2_pin(normal_x * normal_x + normal_y * normal_y + normal_z * normal_z);
+          const double t62 = cfy2_abs(t56);
+          const double t63 = cfy2_max(t62, cfy2_abs(t59));
+          const double max_y_6 = cfy2_max(t63, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t64 = cfy2_abs(t58);
+          const double t65 = cfy2_max(cfy2_abs(t57), t64);
+          const double max_z_6 = cfy2_max(t65, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t66 = cfy2_abs(t61);
+          const double t67 = cfy2_max(cfy2_abs(t60), t66);
+          const double max_x_6 = cfy2_max(t67, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t68 = cfy2_max(max_z_6, max_x_6);
+          const double t69 = cfy2_max(max_y_6 * max_y_6 * (t68 * t68), max_z_6 * max_z_6 * (max_x_6 * max_x_6));
           const double threshold_6 = cfy_segment_triangle3d_semi_static_delta_2 * t69;
           const double t70 = p[2] - a[2];
           const double t71 = p[1] - a[1];
@@ -2910,21 +2924,21 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           const double t73 = p[0] - a[0];
           const double t74 = t58 * t73 - t61 * t70;
           const double t75 = t61 * t71 - t56 * t73;
-          const double t76 = cfy1_abs(t71);
-          const double t77 = cfy1_abs(t70);
-          const double t78 = cfy1_abs(t73);
+          const double t76 = cfy2_abs(t71);
+          const double t77 = cfy2_abs(t70);
+          const double t78 = cfy2_abs(t73);
           const double t81 = q[2] - a[2];
           const double t82 = q[1] - a[1];
           const double t83 = t56 * t81 - t58 * t82;
           const double t84 = q[0] - a[0];
           const double t85 = t58 * t84 - t61 * t81;
           const double t86 = t61 * t82 - t56 * t84;
-          const double t87 = cfy1_abs(t82);
-          const double t88 = cfy1_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t89 = cfy1_abs(t81);
-          const double t90 = cfy1_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t91 = cfy1_abs(t84);
-          const double t92 = cfy1_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t87 = cfy2_abs(t82);
+          const double t88 = cfy2_max(t87, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t89 = cfy2_abs(t81);
+          const double t90 = cfy2_max(t89, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t91 = cfy2_abs(t84);
+          const double t92 = cfy2_max(t91, cfy_segment_triangle3d_semi_static_lower_2);
           const double t95 = c[1] - b[1];
           const double t96 = p[2] - b[2];
           const double t97 = c[2] - b[2];
@@ -2934,88 +2948,88 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           const double t101 = c[0] - b[0];
           const double t102 = t97 * t100 - t101 * t96;
           const double t103 = t101 * t98 - t95 * t100;
-          const double t104 = cfy1_abs(t95);
-          const double t106 = cfy1_abs(t98);
-          const double t107 = cfy1_abs(t96);
-          const double t108 = cfy1_abs(t97);
-          const double t110 = cfy1_abs(t100);
-          const double t111 = cfy1_abs(t101);
+          const double t104 = cfy2_abs(t95);
+          const double t106 = cfy2_abs(t98);
+          const double t107 = cfy2_abs(t96);
+          const double t108 = cfy2_abs(t97);
+          const double t110 = cfy2_abs(t100);
+          const double t111 = cfy2_abs(t101);
           const double t115 = q[2] - b[2];
           const double t116 = q[1] - b[1];
           const double t117 = t95 * t115 - t97 * t116;
           const double t118 = q[0] - b[0];
           const double t119 = t97 * t118 - t101 * t115;
           const double t120 = t101 * t116 - t95 * t118;
-          const double t121 = cfy1_abs(t116);
-          const double t122 = cfy1_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
-          const double t123 = cfy1_abs(t115);
-          const double t124 = cfy1_abs(t118);
+          const double t121 = cfy2_abs(t116);
+          const double t122 = cfy2_max(t121, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t123 = cfy2_abs(t115);
+          const double t124 = cfy2_abs(t118);
           const double t128 = p[2] - c[2];
           const double t130 = p[1] - c[1];
           const double t131 = p[0] - c[0];
-          const double t135 = cfy1_abs(t130);
-          const double t136 = cfy1_abs(t128);
-          const double t138 = cfy1_abs(t131);
+          const double t135 = cfy2_abs(t130);
+          const double t136 = cfy2_abs(t128);
+          const double t138 = cfy2_abs(t131);
           const double t142 = q[2] - c[2];
           const double t143 = q[1] - c[1];
           const double t144 = q[0] - c[0];
-          const double t146 = cfy1_abs(t143);
-          const double t147 = cfy1_abs(t142);
-          const double t148 = cfy1_abs(t144);
+          const double t146 = cfy2_abs(t143);
+          const double t147 = cfy2_abs(t142);
+          const double t148 = cfy2_abs(t144);
           const double t151 = q[1] - p[1];
           const double t152 = q[2] - p[2];
           const double t153 = t151 * t30 - t152 * t32;
           const double t154 = q[0] - p[0];
           const double t155 = t152 * t31 - t154 * t30;
           const double t156 = t154 * t32 - t151 * t31;
-          const double t157 = cfy1_abs(t151);
-          const double t159 = cfy1_abs(t152);
-          const double t161 = cfy1_abs(t154);
+          const double t157 = cfy2_abs(t151);
+          const double t159 = cfy2_abs(t152);
+          const double t161 = cfy2_abs(t154);
           const double t165 = t151 * t33 - t152 * t29;
           const double t166 = t152 * t26 - t154 * t33;
           const double t167 = t154 * t29 - t151 * t26;
-          const double t168 = cfy1_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t168 = cfy2_max(t41, cfy_segment_triangle3d_semi_static_lower_2);
           const double t171 = t151 * t35 - t152 * t27;
           const double t172 = t152 * t28 - t154 * t35;
           const double t173 = t154 * t27 - t151 * t28;
-          const double t174 = cfy1_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
+          const double t174 = cfy2_max(t40, cfy_segment_triangle3d_semi_static_lower_2);
           int sign10 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_6) > threshold_6 &&
-              cfy1_max(cfy1_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
+          if (CFY2_LIKELY(cfy2_abs(value_6) > threshold_6 &&
+              cfy2_max(cfy2_max(max_y_6, max_z_6), max_x_6) < cfy_segment_triangle3d_semi_static_upper_2)) {
             CERTIFY_TRACE("semi-static");
-            sign10 = cfy1_has_no_minus(value_6) ? 1 : -1;
+            sign10 = cfy2_has_no_minus(value_6) ? 1 : -1;
           } else {
             sign10 = cfy_segment_triangle3d_slow6(p, q, a, b, c);
           }
           if (sign10 != 0) {
-            const double value_7 = cfy1_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
-            const double max_y_7 = cfy1_max(t63, cfy1_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_z_7 = cfy1_max(t65, cfy1_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_7 = cfy1_max(t67, cfy1_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
-            const double t79 = cfy1_max(max_z_7, max_x_7);
-            const double t80 = cfy1_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
+            const double value_7 = cfy2_pin(normal_x * t72 + normal_y * t74 + normal_z * t75);
+            const double max_y_7 = cfy2_max(t63, cfy2_max(t76, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_z_7 = cfy2_max(t65, cfy2_max(t77, cfy_segment_triangle3d_semi_static_lower_2));
+            const double max_x_7 = cfy2_max(t67, cfy2_max(t78, cfy_segment_triangle3d_semi_static_lower_2));
+            const double t79 = cfy2_max(max_z_7, max_x_7);
+            const double t80 = cfy2_max(max_y_7 * max_y_7 * (t79 * t79), max_z_7 * max_z_7 * (max_x_7 * max_x_7));
             const double threshold_7 = cfy_segment_triangle3d_semi_static_delta_2 * t80;
             int sign26 = 0;
-            if (CFY1_LIKELY(cfy1_abs(value_7) > threshold_7 &&
-                cfy1_max(cfy1_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
+            if (CFY2_LIKELY(cfy2_abs(value_7) > threshold_7 &&
+                cfy2_max(cfy2_max(max_y_7, max_z_7), max_x_7) < cfy_segment_triangle3d_semi_static_upper_2)) {
               CERTIFY_TRACE("semi-static");
-              sign26 = cfy1_has_no_minus(value_7) ? 1 : -1;
+              sign26 = cfy2_has_no_minus(value_7) ? 1 : -1;
             } else {
               sign26 = cfy_segment_triangle3d_slow7(p, q, a, b, c);
             }
             if (sign26 < 0) {
-              const double value_8 = cfy1_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
-              const double max_y_8 = cfy1_max(t63, t88);
-              const double max_z_8 = cfy1_max(t65, t90);
-              const double max_x_8 = cfy1_max(t67, t92);
-              const double t93 = cfy1_max(max_z_8, max_x_8);
-              const double t94 = cfy1_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
+              const double value_8 = cfy2_pin(normal_x * t83 + normal_y * t85 + normal_z * t86);
+              const double max_y_8 = cfy2_max(t63, t88);
+              const double max_z_8 = cfy2_max(t65, t90);
+              const double max_x_8 = cfy2_max(t67, t92);
+              const double t93 = cfy2_max(max_z_8, max_x_8);
+              const double t94 = cfy2_max(max_y_8 * max_y_8 * (t93 * t93), max_z_8 * max_z_8 * (max_x_8 * max_x_8));
               const double threshold_8 = cfy_segment_triangle3d_semi_static_delta_2 * t94;
               int sign36 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_8) > threshold_8 &&
-                  cfy1_max(cfy1_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_8) > threshold_8 &&
+                  cfy2_max(cfy2_max(max_y_8, max_z_8), max_x_8) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign36 = cfy1_has_no_minus(value_8) ? 1 : -1;
+                sign36 = cfy2_has_no_minus(value_8) ? 1 : -1;
               } else {
                 sign36 = cfy_segment_triangle3d_slow8(p, q, a, b, c);
               }
@@ -3025,38 +3039,38 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               next = 31;
             }
             if (next == 31) {
-              const double value_9 = cfy1_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
-              const double t105 = cfy1_max(t63, t104);
-              const double max_y_9 = cfy1_max(t105, cfy1_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
-              const double t109 = cfy1_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_z_9 = cfy1_max(cfy1_max(t65, t107), t109);
-              const double t112 = cfy1_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
-              const double max_x_9 = cfy1_max(cfy1_max(t67, t110), t112);
-              const double t113 = cfy1_max(max_z_9, max_x_9);
-              const double t114 = cfy1_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
+              const double value_9 = cfy2_pin(normal_x * t99 + normal_y * t102 + normal_z * t103);
+              const double t105 = cfy2_max(t63, t104);
+              const double max_y_9 = cfy2_max(t105, cfy2_max(t106, cfy_segment_triangle3d_semi_static_lower_2));
+              const double t109 = cfy2_max(t108, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_z_9 = cfy2_max(cfy2_max(t65, t107), t109);
+              const double t112 = cfy2_max(t111, cfy_segment_triangle3d_semi_static_lower_2);
+              const double max_x_9 = cfy2_max(cfy2_max(t67, t110), t112);
+              const double t113 = cfy2_max(max_z_9, max_x_9);
+              const double t114 = cfy2_max(max_y_9 * max_y_9 * (t113 * t113), max_z_9 * max_z_9 * (max_x_9 * max_x_9));
               const double threshold_9 = cfy_segment_triangle3d_semi_static_delta_2 * t114;
               int sign27 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_9) > threshold_9 &&
-                  cfy1_max(cfy1_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_9) > threshold_9 &&
+                  cfy2_max(cfy2_max(max_y_9, max_z_9), max_x_9) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign27 = cfy1_has_no_minus(value_9) ? 1 : -1;
+                sign27 = cfy2_has_no_minus(value_9) ? 1 : -1;
               } else {
                 sign27 = cfy_segment_triangle3d_slow9(p, q, a, b, c);
               }
               if (sign27 < 0) {
-                const double value_10 = cfy1_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
-                const double max_y_10 = cfy1_max(t105, t122);
-                const double max_z_10 = cfy1_max(cfy1_max(t65, t123), t109);
-                const double max_x_10 = cfy1_max(cfy1_max(t67, t124), t112);
-                const double t125 = cfy1_max(max_z_10, max_x_10);
-                const double t126 = cfy1_max(max_y_10 * max_y_10 * (t125 * t125),
+                const double value_10 = cfy2_pin(normal_x * t117 + normal_y * t119 + normal_z * t120);
+                const double max_y_10 = cfy2_max(t105, t122);
+                const double max_z_10 = cfy2_max(cfy2_max(t65, t123), t109);
+                const double max_x_10 = cfy2_max(cfy2_max(t67, t124), t112);
+                const double t125 = cfy2_max(max_z_10, max_x_10);
+                const double t126 = cfy2_max(max_y_10 * max_y_10 * (t125 * t125),
                     max_z_10 * max_z_10 * (max_x_10 * max_x_10));
                 const double threshold_10 = cfy_segment_triangle3d_semi_static_delta_2 * t126;
                 int sign35 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_10) > threshold_10 &&
-                    cfy1_max(cfy1_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_10) > threshold_10 &&
+                    cfy2_max(cfy2_max(max_y_10, max_z_10), max_x_10) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign35 = cfy1_has_no_minus(value_10) ? 1 : -1;
+                  sign35 = cfy2_has_no_minus(value_10) ? 1 : -1;
                 } else {
                   sign35 = cfy_segment_triangle3d_slow10(p, q, a, b, c);
                 }
@@ -3070,40 +3084,40 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                 const double t129 = a[2] - c[2];
                 const double t132 = a[0] - c[0];
                 const double t133 = normal_x * (t127 * t128 - t129 * t130) + normal_y * (t129 * t131 - t132 * t128);
-                const double value_11 = cfy1_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
-                const double t134 = cfy1_max(t63, cfy1_abs(t127));
-                const double max_y_11 = cfy1_max(t134, cfy1_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
-                const double t137 = cfy1_max(cfy1_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_z_11 = cfy1_max(cfy1_max(t65, t136), t137);
-                const double t139 = cfy1_max(cfy1_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
-                const double max_x_11 = cfy1_max(cfy1_max(t67, t138), t139);
-                const double t140 = cfy1_max(max_z_11, max_x_11);
-                const double t141 = cfy1_max(max_y_11 * max_y_11 * (t140 * t140),
+                const double value_11 = cfy2_pin(t133 + normal_z * (t132 * t130 - t127 * t131));
+                const double t134 = cfy2_max(t63, cfy2_abs(t127));
+                const double max_y_11 = cfy2_max(t134, cfy2_max(t135, cfy_segment_triangle3d_semi_static_lower_2));
+                const double t137 = cfy2_max(cfy2_abs(t129), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_z_11 = cfy2_max(cfy2_max(t65, t136), t137);
+                const double t139 = cfy2_max(cfy2_abs(t132), cfy_segment_triangle3d_semi_static_lower_2);
+                const double max_x_11 = cfy2_max(cfy2_max(t67, t138), t139);
+                const double t140 = cfy2_max(max_z_11, max_x_11);
+                const double t141 = cfy2_max(max_y_11 * max_y_11 * (t140 * t140),
                     max_z_11 * max_z_11 * (max_x_11 * max_x_11));
                 const double threshold_11 = cfy_segment_triangle3d_semi_static_delta_2 * t141;
                 int sign28 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_11) > threshold_11 &&
-                    cfy1_max(cfy1_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_11) > threshold_11 &&
+                    cfy2_max(cfy2_max(max_y_11, max_z_11), max_x_11) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign28 = cfy1_has_no_minus(value_11) ? 1 : -1;
+                  sign28 = cfy2_has_no_minus(value_11) ? 1 : -1;
                 } else {
                   sign28 = cfy_segment_triangle3d_slow11(p, q, a, b, c);
                 }
                 if (sign28 < 0) {
                   const double t145 = normal_x * (t127 * t142 - t129 * t143) + normal_y * (t129 * t144 - t132 * t142);
-                  const double value_12 = cfy1_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
-                  const double max_y_12 = cfy1_max(t134, cfy1_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double max_z_12 = cfy1_max(cfy1_max(t65, t147), t137);
-                  const double max_x_12 = cfy1_max(cfy1_max(t67, t148), t139);
-                  const double t149 = cfy1_max(max_z_12, max_x_12);
-                  const double t150 = cfy1_max(max_y_12 * max_y_12 * (t149 * t149),
+                  const double value_12 = cfy2_pin(t145 + normal_z * (t132 * t143 - t127 * t144));
+                  const double max_y_12 = cfy2_max(t134, cfy2_max(t146, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double max_z_12 = cfy2_max(cfy2_max(t65, t147), t137);
+                  const double max_x_12 = cfy2_max(cfy2_max(t67, t148), t139);
+                  const double t149 = cfy2_max(max_z_12, max_x_12);
+                  const double t150 = cfy2_max(max_y_12 * max_y_12 * (t149 * t149),
                       max_z_12 * max_z_12 * (max_x_12 * max_x_12));
                   const double threshold_12 = cfy_segment_triangle3d_semi_static_delta_2 * t150;
                   int sign34 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_12) > threshold_12 &&
-                      cfy1_max(cfy1_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_12) > threshold_12 &&
+                      cfy2_max(cfy2_max(max_y_12, max_z_12), max_x_12) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign34 = cfy1_has_no_minus(value_12) ? 1 : -1;
+                    sign34 = cfy2_has_no_minus(value_12) ? 1 : -1;
                   } else {
                     sign34 = cfy_segment_triangle3d_slow12(p, q, a, b, c);
                   }
@@ -3113,57 +3127,57 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                   next = 27;
                 }
                 if (next == 27) {
-                  const double value_13 = cfy1_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
-                  const double t158 = cfy1_max(t63, t157);
-                  const double max_y_13 = cfy1_max(t158, cfy1_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
-                  const double t160 = cfy1_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_z_13 = cfy1_max(cfy1_max(t65, t43), t160);
-                  const double t162 = cfy1_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
-                  const double max_x_13 = cfy1_max(cfy1_max(t67, t39), t162);
-                  const double t163 = cfy1_max(max_z_13, max_x_13);
-                  const double t164 = cfy1_max(max_y_13 * max_y_13 * (t163 * t163),
+                  const double value_13 = cfy2_pin(normal_x * t153 + normal_y * t155 + normal_z * t156);
+                  const double t158 = cfy2_max(t63, t157);
+                  const double max_y_13 = cfy2_max(t158, cfy2_max(t42, cfy_segment_triangle3d_semi_static_lower_2));
+                  const double t160 = cfy2_max(t159, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_z_13 = cfy2_max(cfy2_max(t65, t43), t160);
+                  const double t162 = cfy2_max(t161, cfy_segment_triangle3d_semi_static_lower_2);
+                  const double max_x_13 = cfy2_max(cfy2_max(t67, t39), t162);
+                  const double t163 = cfy2_max(max_z_13, max_x_13);
+                  const double t164 = cfy2_max(max_y_13 * max_y_13 * (t163 * t163),
                       max_z_13 * max_z_13 * (max_x_13 * max_x_13));
                   const double threshold_13 = cfy_segment_triangle3d_semi_static_delta_2 * t164;
-                  const double value_14 = cfy1_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
-                  const double max_y_14 = cfy1_max(t158, t168);
-                  const double max_z_14 = cfy1_max(cfy1_max(t65, t44), t160);
-                  const double max_x_14 = cfy1_max(cfy1_max(t67, t36), t162);
-                  const double t169 = cfy1_max(max_z_14, max_x_14);
-                  const double t170 = cfy1_max(max_y_14 * max_y_14 * (t169 * t169),
+                  const double value_14 = cfy2_pin(normal_x * t165 + normal_y * t166 + normal_z * t167);
+                  const double max_y_14 = cfy2_max(t158, t168);
+                  const double max_z_14 = cfy2_max(cfy2_max(t65, t44), t160);
+                  const double max_x_14 = cfy2_max(cfy2_max(t67, t36), t162);
+                  const double t169 = cfy2_max(max_z_14, max_x_14);
+                  const double t170 = cfy2_max(max_y_14 * max_y_14 * (t169 * t169),
                       max_z_14 * max_z_14 * (max_x_14 * max_x_14));
                   const double threshold_14 = cfy_segment_triangle3d_semi_static_delta_2 * t170;
-                  const double value_15 = cfy1_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
-                  const double max_y_15 = cfy1_max(t158, t174);
-                  const double max_z_15 = cfy1_max(cfy1_max(t65, t46), t160);
-                  const double max_x_15 = cfy1_max(cfy1_max(t67, t37), t162);
-                  const double t175 = cfy1_max(max_z_15, max_x_15);
-                  const double t176 = cfy1_max(max_y_15 * max_y_15 * (t175 * t175),
+                  const double value_15 = cfy2_pin(normal_x * t171 + normal_y * t172 + normal_z * t173);
+                  const double max_y_15 = cfy2_max(t158, t174);
+                  const double max_z_15 = cfy2_max(cfy2_max(t65, t46), t160);
+                  const double max_x_15 = cfy2_max(cfy2_max(t67, t37), t162);
+                  const double t175 = cfy2_max(max_z_15, max_x_15);
+                  const double t176 = cfy2_max(max_y_15 * max_y_15 * (t175 * t175),
                       max_z_15 * max_z_15 * (max_x_15 * max_x_15));
                   const double threshold_15 = cfy_segment_triangle3d_semi_static_delta_2 * t176;
                   int sign29 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_13) > threshold_13 &&
-                      cfy1_max(cfy1_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_13) > threshold_13 &&
+                      cfy2_max(cfy2_max(max_y_13, max_z_13), max_x_13) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign29 = cfy1_has_no_minus(value_13) ? 1 : -1;
+                    sign29 = cfy2_has_no_minus(value_13) ? 1 : -1;
                   } else {
                     sign29 = cfy_segment_triangle3d_slow13(p, q, a, b, c);
                   }
                   if (sign29 == 0) return 0;
                   if (sign29 < 0) {
                     int sign32 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
-                        cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_14) > threshold_14 &&
+                        cfy2_max(cfy2_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign32 = cfy1_has_no_minus(value_14) ? 1 : -1;
+                      sign32 = cfy2_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       sign32 = cfy_segment_triangle3d_slow14(p, q, a, b, c);
                     }
                     if (sign32 >= 0) return 0;
                     int sign33 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
-                        cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_15) > threshold_15 &&
+                        cfy2_max(cfy2_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign33 = cfy1_has_no_minus(value_15) ? 1 : -1;
+                      sign33 = cfy2_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       sign33 = cfy_segment_triangle3d_slow15(p, q, a, b, c);
                     }
@@ -3171,19 +3185,19 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
                     return 0;
                   } else {
                     int sign30 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_14) > threshold_14 &&
-                        cfy1_max(cfy1_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_14) > threshold_14 &&
+                        cfy2_max(cfy2_max(max_y_14, max_z_14), max_x_14) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign30 = cfy1_has_no_minus(value_14) ? 1 : -1;
+                      sign30 = cfy2_has_no_minus(value_14) ? 1 : -1;
                     } else {
                       sign30 = cfy_segment_triangle3d_slow14(p, q, a, b, c);
                     }
                     if (sign30 <= 0) return 0;
                     int sign31 = 0;
-                    if (CFY1_LIKELY(cfy1_abs(value_15) > threshold_15 &&
-                        cfy1_max(cfy1_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                    if (CFY2_LIKELY(cfy2_abs(value_15) > threshold_15 &&
+                        cfy2_max(cfy2_max(max_y_15, max_z_15), max_x_15) < cfy_segment_triangle3d_semi_static_upper_2)) {
                       CERTIFY_TRACE("semi-static");
-                      sign31 = cfy1_has_no_minus(value_15) ? 1 : -1;
+                      sign31 = cfy2_has_no_minus(value_15) ? 1 : -1;
                     } else {
                       sign31 = cfy_segment_triangle3d_slow15(p, q, a, b, c);
                     }
@@ -3198,160 +3212,160 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
             const double t178 = a[0] - b[0];
             const double t179 = (t118 * t177 - t178 * t116) * t96 - (t100 * t177 - t178 * t98) * t115;
             const double t180 = a[2] - b[2];
-            const double value_16 = cfy1_pin(t179 + (t100 * t116 - t118 * t98) * t180);
-            const double max_x_16 = cfy1_max(cfy1_max(t124, cfy1_abs(t178)), cfy1_max(t110,
+            const double value_16 = cfy2_pin(t179 + (t100 * t116 - t118 * t98) * t180);
+            const double max_x_16 = cfy2_max(cfy2_max(t124, cfy2_abs(t178)), cfy2_max(t110,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_16 = cfy1_max(cfy1_max(cfy1_abs(t177), t121), cfy1_max(t106,
+            const double max_y_16 = cfy2_max(cfy2_max(cfy2_abs(t177), t121), cfy2_max(t106,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double t181 = cfy1_max(t107, t123);
-            const double max_z_16 = cfy1_max(t181, cfy1_max(cfy1_abs(t180), cfy_segment_triangle3d_semi_static_lower));
+            const double t181 = cfy2_max(t107, t123);
+            const double max_z_16 = cfy2_max(t181, cfy2_max(cfy2_abs(t180), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_16 = cfy_segment_triangle3d_semi_static_delta * max_x_16 * (max_y_16 * max_z_16);
-            const double value_20 = cfy1_pin(t100 * t118 + t98 * t116 + t96 * t115);
-            const double max_x_20 = cfy1_max(cfy1_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_y_20 = cfy1_max(cfy1_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
-            const double max_z_20 = cfy1_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
-            const double t187 = cfy1_max(cfy1_max(max_x_20, max_y_20), max_z_20);
+            const double value_20 = cfy2_pin(t100 * t118 + t98 * t116 + t96 * t115);
+            const double max_x_20 = cfy2_max(cfy2_max(t110, t124), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_y_20 = cfy2_max(cfy2_max(t106, t121), cfy_segment_triangle3d_semi_static_lower_3);
+            const double max_z_20 = cfy2_max(t181, cfy_segment_triangle3d_semi_static_lower_3);
+            const double t187 = cfy2_max(cfy2_max(max_x_20, max_y_20), max_z_20);
             const double threshold_20 = cfy_segment_triangle3d_semi_static_delta_3 * t187 * t187;
             const double t189 = b[1] - c[1];
             const double t190 = b[0] - c[0];
             const double t191 = (t144 * t189 - t190 * t143) * t128 - (t131 * t189 - t190 * t130) * t142;
             const double t192 = b[2] - c[2];
-            const double value_22 = cfy1_pin(t191 + (t131 * t143 - t144 * t130) * t192);
-            const double max_x_22 = cfy1_max(cfy1_max(t148, cfy1_abs(t190)), cfy1_max(t138,
+            const double value_22 = cfy2_pin(t191 + (t131 * t143 - t144 * t130) * t192);
+            const double max_x_22 = cfy2_max(cfy2_max(t148, cfy2_abs(t190)), cfy2_max(t138,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double max_y_22 = cfy1_max(cfy1_max(cfy1_abs(t189), t146), cfy1_max(t135,
+            const double max_y_22 = cfy2_max(cfy2_max(cfy2_abs(t189), t146), cfy2_max(t135,
                 cfy_segment_triangle3d_semi_static_lower));
-            const double t193 = cfy1_max(t136, t147);
-            const double max_z_22 = cfy1_max(t193, cfy1_max(cfy1_abs(t192), cfy_segment_triangle3d_semi_static_lower));
+            const double t193 = cfy2_max(t136, t147);
+            const double max_z_22 = cfy2_max(t193, cfy2_max(cfy2_abs(t192), cfy_segment_triangle3d_semi_static_lower));
             const double threshold_22 = cfy_segment_triangle3d_semi_static_delta * max_x_22 * (max_y_22 * max_z_22);
-            const double value_23 = cfy1_pin(t165 * t171 + t166 * t172 + t167 * t173);
-            const double max_y_23 = cfy1_max(cfy1_max(t157, t41), t174);
-            const double max_z_23 = cfy1_max(cfy1_max(t44, t159), cfy1_max(t46,
+            const double value_23 = cfy2_pin(t165 * t171 + t166 * t172 + t167 * t173);
+            const double max_y_23 = cfy2_max(cfy2_max(t157, t41), t174);
+            const double max_z_23 = cfy2_max(cfy2_max(t44, t159), cfy2_max(t46,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_23 = cfy1_max(cfy1_max(t36, t161), cfy1_max(t37,
+            const double max_x_23 = cfy2_max(cfy2_max(t36, t161), cfy2_max(t37,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double t194 = cfy1_max(max_z_23, max_x_23);
-            const double t195 = cfy1_max(max_y_23 * max_y_23 * (t194 * t194),
+            const double t194 = cfy2_max(max_z_23, max_x_23);
+            const double t195 = cfy2_max(max_y_23 * max_y_23 * (t194 * t194),
                 max_z_23 * max_z_23 * (max_x_23 * max_x_23));
             const double threshold_23 = cfy_segment_triangle3d_semi_static_delta_2 * t195;
-            const double value_24 = cfy1_pin(t99 * t117 + t102 * t119 + t103 * t120);
-            const double max_y_24 = cfy1_max(cfy1_max(t104, t106), t122);
-            const double max_z_24 = cfy1_max(cfy1_max(t107, t108), cfy1_max(t123,
+            const double value_24 = cfy2_pin(t99 * t117 + t102 * t119 + t103 * t120);
+            const double max_y_24 = cfy2_max(cfy2_max(t104, t106), t122);
+            const double max_z_24 = cfy2_max(cfy2_max(t107, t108), cfy2_max(t123,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double max_x_24 = cfy1_max(cfy1_max(t110, t111), cfy1_max(t124,
+            const double max_x_24 = cfy2_max(cfy2_max(t110, t111), cfy2_max(t124,
                 cfy_segment_triangle3d_semi_static_lower_2));
-            const double t196 = cfy1_max(max_z_24, max_x_24);
-            const double t197 = cfy1_max(max_y_24 * max_y_24 * (t196 * t196),
+            const double t196 = cfy2_max(max_z_24, max_x_24);
+            const double t197 = cfy2_max(max_y_24 * max_y_24 * (t196 * t196),
                 max_z_24 * max_z_24 * (max_x_24 * max_x_24));
             const double threshold_24 = cfy_segment_triangle3d_semi_static_delta_2 * t197;
             int sign11 = 0;
-            if (CFY1_LIKELY(cfy1_abs(value_16) > threshold_16 &&
-                cfy1_max(cfy1_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
+            if (CFY2_LIKELY(cfy2_abs(value_16) > threshold_16 &&
+                cfy2_max(cfy2_max(max_x_16, max_y_16), max_z_16) < cfy_segment_triangle3d_semi_static_upper)) {
               CERTIFY_TRACE("semi-static");
-              sign11 = cfy1_has_no_minus(value_16) ? 1 : -1;
+              sign11 = cfy2_has_no_minus(value_16) ? 1 : -1;
             } else {
               sign11 = cfy_segment_triangle3d_slow16(p, q, a, b, c);
             }
             if (sign11 != 0) {
               next = 9;
             } else {
-              const double value_17 = cfy1_pin(t153 * t165 + t155 * t166 + t156 * t167);
-              const double max_y_17 = cfy1_max(cfy1_max(t157, t42), t168);
-              const double max_z_17 = cfy1_max(cfy1_max(t43, t159), cfy1_max(t44,
+              const double value_17 = cfy2_pin(t153 * t165 + t155 * t166 + t156 * t167);
+              const double max_y_17 = cfy2_max(cfy2_max(t157, t42), t168);
+              const double max_z_17 = cfy2_max(cfy2_max(t43, t159), cfy2_max(t44,
                   cfy_segment_triangle3d_semi_static_lower_2));
-              const double max_x_17 = cfy1_max(cfy1_max(t39, t161), cfy1_max(t36,
+              const double max_x_17 = cfy2_max(cfy2_max(t39, t161), cfy2_max(t36,
                   cfy_segment_triangle3d_semi_static_lower_2));
-              const double t182 = cfy1_max(max_z_17, max_x_17);
-              const double t183 = cfy1_max(max_y_17 * max_y_17 * (t182 * t182),
+              const double t182 = cfy2_max(max_z_17, max_x_17);
+              const double t183 = cfy2_max(max_y_17 * max_y_17 * (t182 * t182),
                   max_z_17 * max_z_17 * (max_x_17 * max_x_17));
               const double threshold_17 = cfy_segment_triangle3d_semi_static_delta_2 * t183;
               int sign18 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_17) > threshold_17 &&
-                  cfy1_max(cfy1_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_17) > threshold_17 &&
+                  cfy2_max(cfy2_max(max_y_17, max_z_17), max_x_17) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign18 = cfy1_has_no_minus(value_17) ? 1 : -1;
+                sign18 = cfy2_has_no_minus(value_17) ? 1 : -1;
               } else {
                 sign18 = cfy_segment_triangle3d_slow17(p, q, a, b, c);
               }
               if (sign18 <= 0) {
-                const double value_18 = cfy1_pin(t72 * t83 + t74 * t85 + t75 * t86);
-                const double max_y_18 = cfy1_max(cfy1_max(t62, t76), t88);
-                const double max_z_18 = cfy1_max(cfy1_max(t77, t64), t90);
-                const double max_x_18 = cfy1_max(cfy1_max(t78, t66), t92);
-                const double t184 = cfy1_max(max_z_18, max_x_18);
-                const double t185 = cfy1_max(max_y_18 * max_y_18 * (t184 * t184),
+                const double value_18 = cfy2_pin(t72 * t83 + t74 * t85 + t75 * t86);
+                const double max_y_18 = cfy2_max(cfy2_max(t62, t76), t88);
+                const double max_z_18 = cfy2_max(cfy2_max(t77, t64), t90);
+                const double max_x_18 = cfy2_max(cfy2_max(t78, t66), t92);
+                const double t184 = cfy2_max(max_z_18, max_x_18);
+                const double t185 = cfy2_max(max_y_18 * max_y_18 * (t184 * t184),
                     max_z_18 * max_z_18 * (max_x_18 * max_x_18));
                 const double threshold_18 = cfy_segment_triangle3d_semi_static_delta_2 * t185;
                 int sign19 = 0;
-                if (CFY1_LIKELY(cfy1_abs(value_18) > threshold_18 &&
-                    cfy1_max(cfy1_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                if (CFY2_LIKELY(cfy2_abs(value_18) > threshold_18 &&
+                    cfy2_max(cfy2_max(max_y_18, max_z_18), max_x_18) < cfy_segment_triangle3d_semi_static_upper_2)) {
                   CERTIFY_TRACE("semi-static");
-                  sign19 = cfy1_has_no_minus(value_18) ? 1 : -1;
+                  sign19 = cfy2_has_no_minus(value_18) ? 1 : -1;
                 } else {
                   sign19 = cfy_segment_triangle3d_slow18(p, q, a, b, c);
                 }
                 if (sign19 <= 0) {
                   if (sign18 < 0) return 0;
                   if (sign19 < 0) return 0;
-                  const double value_19 = cfy1_pin(t73 * t84 + t71 * t82 + t70 * t81);
-                  const double max_x_19 = cfy1_max(cfy1_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_19 = cfy1_max(cfy1_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_19 = cfy1_max(cfy1_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t186 = cfy1_max(cfy1_max(max_x_19, max_y_19), max_z_19);
+                  const double value_19 = cfy2_pin(t73 * t84 + t71 * t82 + t70 * t81);
+                  const double max_x_19 = cfy2_max(cfy2_max(t78, t91), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_19 = cfy2_max(cfy2_max(t76, t87), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_19 = cfy2_max(cfy2_max(t77, t89), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t186 = cfy2_max(cfy2_max(max_x_19, max_y_19), max_z_19);
                   const double threshold_19 = cfy_segment_triangle3d_semi_static_delta_3 * t186 * t186;
                   int sign20 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_19) > threshold_19 && t186 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign20 = cfy1_has_no_minus(value_19) ? 1 : -1;
+                    sign20 = cfy2_has_no_minus(value_19) ? 1 : -1;
                   } else {
                     sign20 = cfy_segment_triangle3d_slow19(p, q, a, b, c);
                   }
                   if (sign20 <= 0) return 0;
                   int sign21 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign21 = cfy1_has_no_minus(value_20) ? 1 : -1;
+                    sign21 = cfy2_has_no_minus(value_20) ? 1 : -1;
                   } else {
                     sign21 = cfy_segment_triangle3d_slow20(p, q, a, b, c);
                   }
                   if (sign21 <= 0) return 0;
-                  const double value_21 = cfy1_pin(t31 * t26 + t32 * t29 + t30 * t33);
-                  const double max_x_21 = cfy1_max(cfy1_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_y_21 = cfy1_max(cfy1_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
-                  const double max_z_21 = cfy1_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
-                  const double t188 = cfy1_max(cfy1_max(max_x_21, max_y_21), max_z_21);
+                  const double value_21 = cfy2_pin(t31 * t26 + t32 * t29 + t30 * t33);
+                  const double max_x_21 = cfy2_max(cfy2_max(t39, t36), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_y_21 = cfy2_max(cfy2_max(t42, t41), cfy_segment_triangle3d_semi_static_lower_3);
+                  const double max_z_21 = cfy2_max(t45, cfy_segment_triangle3d_semi_static_lower_3);
+                  const double t188 = cfy2_max(cfy2_max(max_x_21, max_y_21), max_z_21);
                   const double threshold_21 = cfy_segment_triangle3d_semi_static_delta_3 * t188 * t188;
                   int sign22 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_21) > threshold_21 && t188 < cfy_segment_triangle3d_semi_static_upper_3)) {
                     CERTIFY_TRACE("semi-static");
-                    sign22 = cfy1_has_no_minus(value_21) ? 1 : -1;
+                    sign22 = cfy2_has_no_minus(value_21) ? 1 : -1;
                   } else {
                     sign22 = cfy_segment_triangle3d_slow21(p, q, a, b, c);
                   }
                   if (sign22 <= 0) return 0;
                   int sign23 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
-                      cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_22) > threshold_22 &&
+                      cfy2_max(cfy2_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                     CERTIFY_TRACE("semi-static");
-                    sign23 = cfy1_has_no_minus(value_22) ? 1 : -1;
+                    sign23 = cfy2_has_no_minus(value_22) ? 1 : -1;
                   } else {
                     sign23 = cfy_segment_triangle3d_slow22(p, q, a, b, c);
                   }
                   if (sign23 != 0) return -1;
                   int sign24 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
-                      cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_23) > threshold_23 &&
+                      cfy2_max(cfy2_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign24 = cfy1_has_no_minus(value_23) ? 1 : -1;
+                    sign24 = cfy2_has_no_minus(value_23) ? 1 : -1;
                   } else {
                     sign24 = cfy_segment_triangle3d_slow23(p, q, a, b, c);
                   }
                   if (sign24 > 0) return -1;
                   int sign25 = 0;
-                  if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
-                      cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
+                  if (CFY2_LIKELY(cfy2_abs(value_24) > threshold_24 &&
+                      cfy2_max(cfy2_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                     CERTIFY_TRACE("semi-static");
-                    sign25 = cfy1_has_no_minus(value_24) ? 1 : -1;
+                    sign25 = cfy2_has_no_minus(value_24) ? 1 : -1;
                   } else {
                     sign25 = cfy_segment_triangle3d_slow24(p, q, a, b, c);
                   }
@@ -3368,28 +3382,28 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
             }
             if (next == 9) {
               int sign12 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_22) > threshold_22 &&
-                  cfy1_max(cfy1_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
+              if (CFY2_LIKELY(cfy2_abs(value_22) > threshold_22 &&
+                  cfy2_max(cfy2_max(max_x_22, max_y_22), max_z_22) < cfy_segment_triangle3d_semi_static_upper)) {
                 CERTIFY_TRACE("semi-static");
-                sign12 = cfy1_has_no_minus(value_22) ? 1 : -1;
+                sign12 = cfy2_has_no_minus(value_22) ? 1 : -1;
               } else {
                 sign12 = cfy_segment_triangle3d_slow22(p, q, a, b, c);
               }
               if (sign12 != 0) return -1;
               int sign13 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_23) > threshold_23 &&
-                  cfy1_max(cfy1_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_23) > threshold_23 &&
+                  cfy2_max(cfy2_max(max_y_23, max_z_23), max_x_23) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign13 = cfy1_has_no_minus(value_23) ? 1 : -1;
+                sign13 = cfy2_has_no_minus(value_23) ? 1 : -1;
               } else {
                 sign13 = cfy_segment_triangle3d_slow23(p, q, a, b, c);
               }
               if (sign13 > 0) return -1;
               int sign14 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_24) > threshold_24 &&
-                  cfy1_max(cfy1_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
+              if (CFY2_LIKELY(cfy2_abs(value_24) > threshold_24 &&
+                  cfy2_max(cfy2_max(max_y_24, max_z_24), max_x_24) < cfy_segment_triangle3d_semi_static_upper_2)) {
                 CERTIFY_TRACE("semi-static");
-                sign14 = cfy1_has_no_minus(value_24) ? 1 : -1;
+                sign14 = cfy2_has_no_minus(value_24) ? 1 : -1;
               } else {
                 sign14 = cfy_segment_triangle3d_slow24(p, q, a, b, c);
               }
@@ -3397,9 +3411,9 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               if (sign13 < 0) return 0;
               if (sign14 < 0) return 0;
               int sign15 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_20) > threshold_20 && t187 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign15 = cfy1_has_no_minus(value_20) ? 1 : -1;
+                sign15 = cfy2_has_no_minus(value_20) ? 1 : -1;
               } else {
                 sign15 = cfy_segment_triangle3d_slow20(p, q, a, b, c);
               }
@@ -3407,30 +3421,30 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
               next = 3;
             }
             if (next == 3) {
-              const double value_25 = cfy1_pin(t131 * t144 + t130 * t143 + t128 * t142);
-              const double max_x_25 = cfy1_max(cfy1_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_25 = cfy1_max(cfy1_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_25 = cfy1_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
-              const double t198 = cfy1_max(cfy1_max(max_x_25, max_y_25), max_z_25);
+              const double value_25 = cfy2_pin(t131 * t144 + t130 * t143 + t128 * t142);
+              const double max_x_25 = cfy2_max(cfy2_max(t138, t148), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_25 = cfy2_max(cfy2_max(t135, t146), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_25 = cfy2_max(t193, cfy_segment_triangle3d_semi_static_lower_3);
+              const double t198 = cfy2_max(cfy2_max(max_x_25, max_y_25), max_z_25);
               const double threshold_25 = cfy_segment_triangle3d_semi_static_delta_3 * t198 * t198;
               int sign16 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_25) > threshold_25 && t198 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign16 = cfy1_has_no_minus(value_25) ? 1 : -1;
+                sign16 = cfy2_has_no_minus(value_25) ? 1 : -1;
               } else {
                 sign16 = cfy_segment_triangle3d_slow25(p, q, a, b, c);
               }
               if (sign16 <= 0) return 0;
-              const double value_26 = cfy1_pin(t26 * t28 + t29 * t27 + t33 * t35);
-              const double max_x_26 = cfy1_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_y_26 = cfy1_max(cfy1_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
-              const double max_z_26 = cfy1_max(cfy1_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
-              const double t199 = cfy1_max(cfy1_max(max_x_26, max_y_26), max_z_26);
+              const double value_26 = cfy2_pin(t26 * t28 + t29 * t27 + t33 * t35);
+              const double max_x_26 = cfy2_max(t38, cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_y_26 = cfy2_max(cfy2_max(t41, t40), cfy_segment_triangle3d_semi_static_lower_3);
+              const double max_z_26 = cfy2_max(cfy2_max(t44, t46), cfy_segment_triangle3d_semi_static_lower_3);
+              const double t199 = cfy2_max(cfy2_max(max_x_26, max_y_26), max_z_26);
               const double threshold_26 = cfy_segment_triangle3d_semi_static_delta_3 * t199 * t199;
               int sign17 = 0;
-              if (CFY1_LIKELY(cfy1_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
+              if (CFY2_LIKELY(cfy2_abs(value_26) > threshold_26 && t199 < cfy_segment_triangle3d_semi_static_upper_3)) {
                 CERTIFY_TRACE("semi-static");
-                sign17 = cfy1_has_no_minus(value_26) ? 1 : -1;
+                sign17 = cfy2_has_no_minus(value_26) ? 1 : -1;
               } else {
                 sign17 = cfy_segment_triangle3d_slow26(p, q, a, b, c);
               }
@@ -3440,28 +3454,28 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
           }
         } else {
           int sign7 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-              cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+              cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign7 = cfy1_has_no_minus(value_3) ? 1 : -1;
+            sign7 = cfy2_has_no_minus(value_3) ? 1 : -1;
           } else {
             sign7 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
           }
           if (sign7 > 0) return -1;
           int sign8 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-              cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+              cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign8 = cfy1_has_no_minus(value_4) ? 1 : -1;
+            sign8 = cfy2_has_no_minus(value_4) ? 1 : -1;
           } else {
             sign8 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
           }
           if (sign8 > 0) return -1;
           int sign9 = 0;
-          if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-              cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+          if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+              cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
             CERTIFY_TRACE("semi-static");
-            sign9 = cfy1_has_no_minus(value_5) ? 1 : -1;
+            sign9 = cfy2_has_no_minus(value_5) ? 1 : -1;
           } else {
             sign9 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
           }
@@ -3471,37 +3485,37 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
       }
     } else {
       int sign2 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_2) > threshold_2 &&
-          cfy1_max(cfy1_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_2) > threshold_2 &&
+          cfy2_max(cfy2_max(max_x_2, max_y_2), max_z_2) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign2 = cfy1_has_no_minus(value_2) ? 1 : -1;
+        sign2 = cfy2_has_no_minus(value_2) ? 1 : -1;
       } else {
         sign2 = cfy_segment_triangle3d_slow2(p, q, a, b, c);
       }
       if (sign2 > 0) return -1;
       int sign3 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_3) > threshold_3 &&
-          cfy1_max(cfy1_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_3) > threshold_3 &&
+          cfy2_max(cfy2_max(max_x_3, max_y_3), max_z_3) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign3 = cfy1_has_no_minus(value_3) ? 1 : -1;
+        sign3 = cfy2_has_no_minus(value_3) ? 1 : -1;
       } else {
         sign3 = cfy_segment_triangle3d_slow3(p, q, a, b, c);
       }
       if (sign3 < 0) return -1;
       int sign4 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_4) > threshold_4 &&
-          cfy1_max(cfy1_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_4) > threshold_4 &&
+          cfy2_max(cfy2_max(max_x_4, max_y_4), max_z_4) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign4 = cfy1_has_no_minus(value_4) ? 1 : -1;
+        sign4 = cfy2_has_no_minus(value_4) ? 1 : -1;
       } else {
         sign4 = cfy_segment_triangle3d_slow4(p, q, a, b, c);
       }
       if (sign4 < 0) return -1;
       int sign5 = 0;
-      if (CFY1_LIKELY(cfy1_abs(value_5) > threshold_5 &&
-          cfy1_max(cfy1_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
+      if (CFY2_LIKELY(cfy2_abs(value_5) > threshold_5 &&
+          cfy2_max(cfy2_max(max_x_5, max_y_5), max_z_5) < cfy_segment_triangle3d_semi_static_upper)) {
         CERTIFY_TRACE("semi-static");
-        sign5 = cfy1_has_no_minus(value_5) ? 1 : -1;
+        sign5 = cfy2_has_no_minus(value_5) ? 1 : -1;
       } else {
         sign5 = cfy_segment_triangle3d_slow5(p, q, a, b, c);
       }
@@ -3518,7 +3532,7 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
 
 // The first stage on vectors of type cfy_V. It stops after one that has an undecided row.
 #define CFY_segment_triangle3d_KERNEL(cfy_V, cfy_lanes) \
-  CFY1_OUTLINE size_t cfy_segment_triangle3d_lanes##cfy_lanes(size_t row, size_t n, const double *p, \
+  CFY2_OUTLINE size_t cfy_segment_triangle3d_lanes##cfy_lanes(size_t row, size_t n, const double *p, \
       const double *q, const double *a, const double *b, const double *c, int8_t *signs) { \
     for (; n - row >= cfy_lanes; row += cfy_lanes) { \
       const cfy_V px = cfy_V##_axis(p + 3 * row, 3, 0); \
@@ -3650,14 +3664,14 @@ CFY1_PUBLIC int certify_segment_triangle3d(const double *p, const double *q, con
     } \
     return row; \
   }
-CFY1_KERNELS(CFY_segment_triangle3d_KERNEL)
+CFY2_KERNELS(CFY_segment_triangle3d_KERNEL)
 
 // Each argument is an array of n rows. None may overlap signs.
-CFY1_PUBLIC void certify_segment_triangle3d_batch(size_t n, const double *p, const double *q, const double *a,
+CFY2_PUBLIC void certify_segment_triangle3d_batch(size_t n, const double *p, const double *q, const double *a,
     const double *b, const double *c, int8_t *signs) {
   size_t row = 0;
   for (;;) {
-    const size_t stop = CFY1_DISPATCH(cfy_segment_triangle3d_lanes, (row, n, p, q, a, b, c, signs));
+    const size_t stop = CFY2_DISPATCH(cfy_segment_triangle3d_lanes, (row, n, p, q, a, b, c, signs));
     if (stop <= row) break;
     if (stop - row > 8) row = stop - 8;
     for (; row < stop; row++) {
@@ -3674,4 +3688,4 @@ CFY1_PUBLIC void certify_segment_triangle3d_batch(size_t n, const double *p, con
 }
 #endif
 
-CFY1_END
+CFY2_END

@@ -6,6 +6,7 @@ binary.signs("orient2d", rows, flush=True, rounding="upward")
 
 import atexit
 import platform
+import re
 import shutil
 import struct
 import subprocess
@@ -39,7 +40,12 @@ class Config:
     def command(self):
         if self.needs_x86 and platform.machine() != "x86_64":
             tools.missing("an x86-64 machine")
-        return [tools.require(self.compiler), *self.flags, *WARNINGS]
+        # The probe leaves out flags that a header should accept or refuse, so that those skip no test.
+        needs = [
+            flag for flag in self.flags if re.match(r"-fsanitize=|--target=|-static|-m|-x$|c\+\+$", flag)
+        ]
+        compiler, *_ = tools.require_ability(self.compiler, *needs, emulator=self.emulator)
+        return [compiler, *self.flags, *WARNINGS]
 
 
 DEFAULT = Config()

@@ -2,15 +2,20 @@
 
 import importlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+NEWEST = "/opt/newest/bin"
+PROBE = "#include <stdio.h>\nint main(void) { return 0; }\n"
 
 
 def missing(what):
@@ -23,6 +28,54 @@ def missing(what):
 def require(program):
     """The path of a program on PATH."""
     return shutil.which(program) or missing(program)
+
+
+def compiler(name):
+    """As `require`, but first in the folder that CERTIFY_COMPILERS names."""
+    return shutil.which(name, path=os.environ.get("CERTIFY_COMPILERS", "")) or require(name)
+
+
+@cache
+def _clang_version(path):
+    found = re.search(
+        r"clang version (\d+)", subprocess.run([path, "-v"], capture_output=True, text=True).stderr
+    )
+    return int(found[1]) if found else 0
+
+
+def require_clang(oldest, newest=99):
+    """The newest Clang in that range of versions: on PATH, in CERTIFY_COMPILERS or where CI puts one."""
+    paths = [shutil.which("clang", path=each) for each in (None, os.environ.get("CERTIFY_COMPILERS"), NEWEST)]
+    paths += [shutil.which(f"clang-{version}") for version in range(oldest, newest + 1)]
+    fitting = [each for each in paths if each and oldest <= _clang_version(each) <= newest]
+    wanted = f"Clang {oldest}" + " or newer" * (newest > oldest)
+    return max(fitting, key=_clang_version) if fitting else missing(wanted)
+
+
+@cache
+def _obstacle(command, emulator, source):
+    """Why `command` cannot build and run `source`, or nothing."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text(source)
+        steps = [[*command, "probe.c", "-o", "probe"], [*filter(None, [emulator]), "./probe"]]
+        for step in steps[:1] if {"-c", "-E", "-fsyntax-only"} & set(command) else steps:
+            try:
+                done = subprocess.run(step, cwd=folder, capture_output=True, text=True, timeout=120)
+            except OSError as error:
+                return str(error)
+            if done.returncode:
+                lines = [line for line in done.stderr.splitlines() if "warning" not in line]
+                return lines[0].strip() if lines else f"exit status {done.returncode}"
+    return ""
+
+
+def require_ability(name, *flags, emulator=None, source=PROBE):
+    """The command of a compiler that can build and run a trivial program with these flags. It may be
+    installed and still lack a sanitizer's runtime, or the linker or library for another processor."""
+    command = (compiler(name), *map(str, flags))
+    if obstacle := _obstacle(command, emulator and require(emulator), source):
+        missing(f"a {name} that works with `{' '.join(command[1:])}` ({obstacle})")
+    return list(command)
 
 
 def require_header(header):

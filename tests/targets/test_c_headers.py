@@ -184,7 +184,7 @@ def test_the_callers_arithmetic_is_not_fused_into_an_inlined_call(config):
     run_source(source, headers, config)
     if config.compiler == "gcc" and not config.needs_x86 and "fma" in _native_macros():
         with pytest.raises(subprocess.CalledProcessError):
-            run_source(source, {"orient2d.h": headers["orient2d.h"].replace("CFY1_OPAQUE(a);", "")}, config)
+            run_source(source, {"orient2d.h": headers["orient2d.h"].replace("CFY2_OPAQUE(a);", "")}, config)
 
 
 def _native_macros():
@@ -208,7 +208,7 @@ def test_two_predicates_of_one_name_and_two_runtimes_do_not_mix():
     source = '#include "first.h"\n#include "second.h"\nint main(void) { return 0; }\n'
     with pytest.raises(Refused, match="redefinition"):
         run_source(source, {"first.h": first, "second.h": second})
-    older = first.replace("#define CFY1_EXACT_H 0x", "#define CFY1_EXACT_H 0x1")
+    older = first.replace("#define CFY2_EXACT_H 0x", "#define CFY2_EXACT_H 0x1")
     with pytest.raises(Refused, match="different versions of certify"):
         run_source(source, {"first.h": older, "second.h": first})
 

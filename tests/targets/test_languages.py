@@ -10,7 +10,7 @@ import inputs
 import oracle
 import pytest
 import tools
-from harness_languages import CLIPPY_FLAGS, LANGUAGES, Driver, check, hard_cases, lint, succeed
+from harness_languages import LANGUAGES, Driver, check, hard_cases, lint, succeed, write
 from programs import program_of
 from random_predicates import random_predicate
 
@@ -167,15 +167,24 @@ def test_the_usual_linter_passes(language, tmp_path):
     lint([*map(committed, catalogue()), *random_cases()[0], *variety(language)[0]], language, tmp_path)
 
 
-def test_rust_on_processors_without_sse2(tmp_path):
+def test_rust_with_the_square_root_of_a_crate_without_std(tmp_path):
     def portable(text):
-        return text.replace('target_arch = "x86_64"', 'target_arch = "aarch64"')
+        return text.replace("x.sqrt()", "WithoutStd::sqrt(x)")
 
-    names = ("orient2d", "insphere", "power3d", "compare_weighted_distance")
-    driver = Driver("rust", list(map(committed, names)), tmp_path, edit=portable)
-    check(driver, {name: hard_cases(name) for name in names}, flushing=CAN_FLUSH)
-    (tmp_path / "lib.rs").write_text("#![no_std]\n" + "".join(f"pub mod {name};\n" for name in names))
-    succeed([tools.require("clippy-driver"), *CLIPPY_FLAGS, "lib.rs"], tmp_path)
+    driver = Driver("rust", list(map(committed, ROOTS)), tmp_path, edit=portable)
+    assert "WithoutStd::sqrt" in (tmp_path / f"{ROOTS[0]}.rs").read_text(encoding="utf-8")
+    check(driver, {name: hard_cases(name) for name in ROOTS}, flushing=CAN_FLUSH)
+
+
+@pytest.mark.parametrize("edition", [2018, 2021, 2024])
+@pytest.mark.parametrize("library", ["", "#![no_std]"], ids=["std", "no_std"])
+def test_rust_builds_in_every_edition_without_unsafe_code(edition, library, tmp_path):
+    programs = [*map(committed, ("orient2d_sos", "side_of_plane", ROOTS[0]))]
+    programs += [program_of(catalogue()["orient2d"], input_type=each) for each in ("float32", "int64")]
+    modules = "".join(f"pub mod {name[:-3]};\n" for name in write(programs, "rust", tmp_path))
+    (tmp_path / "lib.rs").write_text(f"{library}#![forbid(unsafe_code)]\n{modules}")
+    flags = [f"--edition={edition}", "--crate-type=lib", "--emit=metadata", "-Dwarnings"]
+    succeed([tools.require("rustc"), *flags, "lib.rs"], tmp_path)
 
 
 @pytest.mark.skipif(not CAN_FLUSH, reason="needs Linux on x86-64")
@@ -183,7 +192,7 @@ def test_rust_on_processors_without_sse2(tmp_path):
     ("language", "careful", "careless"),
     [
         ("python", "abs(x) >= _LEAST_NORMAL", "True"),
-        ("rust", "_mm_xor_pd(kept, x)", "_mm_sub_pd(kept, x)"),
+        ("rust", "back[lane].to_bits() ^ x[lane].to_bits()", "(back[lane] - x[lane]).to_bits()"),
     ],
 )
 def test_trusting_subnormals_is_caught_only_when_flushing(language, careful, careless, tmp_path):

@@ -124,9 +124,9 @@ def test_a_number_outside_the_input_type_is_an_error(input_type, inside, outside
 
 
 def test_the_portable_square_root_in_rust_is_correctly_rounded(tmp_path):
-    blocks = read_runtime("rust").blocks_for(["sqrt"])
-    runtime = "\n".join(line for block in blocks for line in block).replace('"x86_64"', '"no_such_processor"')
-    (tmp_path / "roots.rs").write_text(f"""#![allow(unexpected_cfgs)] {runtime}
+    blocks = read_runtime("rust").blocks_for(["portable_sqrt"])
+    runtime = "\n".join(line for block in blocks for line in block)
+    (tmp_path / "roots.rs").write_text(f"""{runtime}
         fn main() {{
             let mut state = 1_u64;
             let mut values = vec![0.0, -0.0, -1.0, 5e-324, f64::MAX, f64::INFINITY, -f64::INFINITY, f64::NAN];
@@ -139,7 +139,7 @@ def test_the_portable_square_root_in_rust_is_correctly_rounded(tmp_path):
                 values.extend(patterns.map(f64::from_bits));
             }}
             let bits = |x: f64| (!x.is_nan()).then_some(x.to_bits());
-            let differs = |x: &&f64| bits(sqrt(**x)) != bits(x.sqrt());
+            let differs = |x: &&f64| bits(portable_sqrt(**x)) != bits(x.sqrt());
             println!("{{}} {{}}", values.iter().filter(differs).count(), values.len());
         }}""")
     succeed([tools.require("rustc"), "--edition=2021", "roots.rs"], tmp_path)

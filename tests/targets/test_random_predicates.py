@@ -109,7 +109,7 @@ def test_the_first_stage_decides_ordinary_input_at_any_usual_scale():
 
 def test_a_weakened_bound_is_found():
     def weakened(header):
-        return re.sub(r"(_delta\w* = )CFY1_DOUBLE\([^)]*\)", r"\g<1>1e-30", header)
+        return re.sub(r"(_delta\w* = )CFY2_DOUBLE\([^)]*\)", r"\g<1>1e-30", header)
 
     assert len(first_faults(range(BATCH), CONFIGS[0], edit=weakened)) >= 3
 

@@ -24,10 +24,10 @@ from certify.targets.c.statements import Scope
 from certify.targets.c.tapes import tables, with_fused_loads
 
 _INTEGER_CALLS = {
-    "product": "cfy1_mul({}, {})",
-    "wide_add": "cfy1_add({}, {})",
-    "wide_sub": "cfy1_sub({}, {})",
-    **{op: f"cfy1_{op}({{}})" for op in ("widen", "carry", "low", "narrow")},
+    "product": "cfy2_mul({}, {})",
+    "wide_add": "cfy2_add({}, {})",
+    "wide_sub": "cfy2_sub({}, {})",
+    **{op: f"cfy2_{op}({{}})" for op in ("widen", "carry", "low", "narrow")},
 }
 _WIDE_RESULTS = ("product", "widen", "wide_add", "wide_sub", "carry")
 _PHASES = ("phase_b", "phase_d")
@@ -47,7 +47,7 @@ def arithmetic(names: Names, name: str, routine: Arithmetic) -> list[str]:
             summary, body = "Phases B to D, where expansions are exact.", _expansion(names, routine)
     # Inlined, its inputs go straight into registers.
     inline = isinstance(routine, IntegerRoutine) and _has_one_private_caller(names.program, name)
-    head = f"CFY1_{'INLINE' if inline else 'OUTLINE'} int {names.private(name)}"
+    head = f"CFY2_{'INLINE' if inline else 'OUTLINE'} int {names.private(name)}"
     parameters = ["const double *in", f"{cell_type(routine)} *cache"]
     return [f"// {summary}", *function(head, parameters, unused(["in", "cache"], body) + body)]
 
@@ -64,11 +64,11 @@ def _has_one_private_caller(program: Program, name: str) -> bool:
 
 def _integer(routine: IntegerRoutine) -> list[str]:
     lines = [
-        f"const cfy1_pack_bits exponent = cfy1_top_exponent(in, {routine.arity});",
+        f"const cfy2_pack_bits exponent = cfy2_top_exponent(in, {routine.arity});",
         f"int64_t x[{routine.arity + 1}];",
     ]
     for tier in routine.tiers:
-        fits = f"if (cfy1_to_integers(in, {routine.arity}, exponent, {tier.bits}, x))"
+        fits = f"if (cfy2_to_integers(in, {routine.arity}, exponent, {tier.bits}, x))"
         lines += block(fits, ['CERTIFY_TRACE("integer");', *_tier(tier)])
     return [*lines, _GIVE_UP]
 
@@ -82,7 +82,7 @@ def _tier(tier: Tier) -> list[str]:
     lets = Lets(tier.limbs, {tier.limbs[-1]: "top"}, Namer())
     lines = []
     for let in lets.lets.values():
-        kind = "cfy1_wide" if let.value.op in _WIDE_RESULTS else "int64_t"
+        kind = "cfy2_wide" if let.value.op in _WIDE_RESULTS else "int64_t"
         lines += declaration(kind, let.name, infix(let.value, leaf, _INTEGER_CALLS))
     *lower, top = (infix(lets[limb], leaf, _INTEGER_CALLS) for limb in tier.limbs)
     if not lower:
@@ -92,7 +92,7 @@ def _tier(tier: Tier) -> list[str]:
 
 def _exact(routine: ExactRoutine) -> list[str]:
     tape = with_fused_loads(routine.tape)
-    run = f"cfy1_big_sign(&tape, {tape.ends[0]}, {tape.results[0]}, in, {routine.arity}, work, cache)"
+    run = f"cfy2_big_sign(&tape, {tape.ends[0]}, {tape.results[0]}, in, {routine.arity}, work, cache)"
     return [*tables(tape, "int64_t"), f"return {run};"]
 
 
@@ -107,7 +107,7 @@ def _split(atom: Node, number: int, count: int) -> str:
         return f"{head} = {leaves[0]}, {tail} = 0;"
     if atom.op not in ("add", "sub") or any(operand.operands for operand in atom.operands):
         raise ValueError(f"{atom} has no exact head and tail")
-    return f"{head} = cfy1_two_sum({leaves[0]}, {'-' if atom.op == 'sub' else ''}{leaves[1]}, &{tail});"
+    return f"{head} = cfy2_two_sum({leaves[0]}, {'-' if atom.op == 'sub' else ''}{leaves[1]}, &{tail});"
 
 
 def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
@@ -138,12 +138,12 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
         count = tape.ends[number] - tape.starts[number]
         steps = f"&{_PHASES[number]}, {number + 1}, {count}, {tape.results[number]}"
         return [
-            f"sum = cfy1_expand({steps}, {routine.capacity}, parts, work, cache, scratch);",
+            f"sum = cfy2_expand({steps}, {routine.capacity}, parts, work, cache, scratch);",
             f"if (!sum) {_GIVE_UP}",
         ]
 
     def settle(label: str) -> list[str]:
-        return [f'CERTIFY_TRACE("{label}");', "return cfy1_expansion_sign(sum);"]
+        return [f'CERTIFY_TRACE("{label}");', "return cfy2_expansion_sign(sum);"]
 
     read = {node.name for node in walk(routine.phase_b.roots + routine.phase_c.roots)}
     limits = f"{scope.expression(routine.least)}, {scope.expression(routine.most)}"
@@ -151,11 +151,11 @@ def _expansion(names: Names, routine: ExpansionRoutine) -> list[str]:
         *tables(tape, "double", _PHASES),
         f"double parts[{2 * count}], scratch[{9 * routine.capacity + 9}];",
         "const double *sum;",
-        f"if (!cfy1_can_expand(in, {routine.arity}, {limits})) {_GIVE_UP}",
+        f"if (!cfy2_can_expand(in, {routine.arity}, {limits})) {_GIVE_UP}",
         *(_split(atom, number, count) for number, atom in enumerate(routine.atoms)),
         *expand(0),
-        *block(f"if (cfy1_all_zero(parts + {count}, {count}))", settle(routine.phase_b.label)),
-        *(f"const double {name} = cfy1_{name}(sum);" for name in ("estimate", "rest") if name in read),
+        *block(f"if (cfy2_all_zero(parts + {count}, {count}))", settle(routine.phase_b.label)),
+        *(f"const double {name} = cfy2_{name}(sum);" for name in ("estimate", "rest") if name in read),
         *phase(routine.phase_b),
         *phase(routine.phase_c),
         *expand(1),

@@ -25,7 +25,7 @@ class BatchPrinter:
             *(self._by_vectors() if filters else []),
             *block(f"for (; {self.row} < {self.count}; {self.row}++)", self._one_row()),
         ]
-        head = f"CFY1_PUBLIC void {self.names.public('batch')}"
+        head = f"CFY2_PUBLIC void {self.names.public('batch')}"
         summary = f"// Each argument is an array of {self.count} rows. None may overlap {self.signs}."
         batch = [summary, *function(head, [f"size_t {self.count}", *self.parameters], body)]
         return [self._kernels(filters) if filters else [], batch]
@@ -39,7 +39,7 @@ class BatchPrinter:
 
     def _by_vectors(self) -> list[str]:
         row, stop = self.row, self.stop
-        dispatch = f"const size_t {stop} = CFY1_DISPATCH({self.names.private('lanes')}, ("
+        dispatch = f"const size_t {stop} = CFY2_DISPATCH({self.names.private('lanes')}, ("
         undecided = block(f"if ({self.signs}[{row}] == CERTIFY_UNKNOWN)", self._one_row())
         lines = [
             *listed(dispatch, [row, self.count, *self.arrays, self.signs], "));"),
@@ -55,7 +55,7 @@ class BatchPrinter:
         store = call("store", f"{self.signs} + {row}", lanes.answer)
         step = [*lanes.lines, *block(f"if ({store})", [f"return {row} + cfy_lanes;"])]
         loop = block(f"for (; {count} - {row} >= cfy_lanes; {row} += cfy_lanes)", step)
-        head = f"CFY1_OUTLINE size_t {self.names.private('lanes')}##cfy_lanes"
+        head = f"CFY2_OUTLINE size_t {self.names.private('lanes')}##cfy_lanes"
         kernel = function(
             head, [f"size_t {row}", f"size_t {count}", *self.parameters], [*loop, f"return {row};"]
         )
@@ -64,5 +64,5 @@ class BatchPrinter:
             f"// The first stage on vectors of type {VECTOR}. It stops after one that has an undecided row.",
             *(line + " \\" for line in continued),
             last,
-            f"CFY1_KERNELS({macro})",
+            f"CFY2_KERNELS({macro})",
         ]

@@ -8,7 +8,7 @@ from certify.targets.c.names import CACHE, Names
 from certify.targets.c.statements import Scope
 from certify.targets.text import comment
 
-_RANKS = {"double": "cfy1_rank({})", "float": "cfy1_rank(cfy1_from_float({}))"}
+_RANKS = {"double": "cfy2_rank({})", "float": "cfy2_rank(cfy2_from_float({}))"}
 
 
 def _taking_all(names: Names, head: str, body: list[str], more: Sequence[str] = ()) -> list[str]:
@@ -18,11 +18,11 @@ def _taking_all(names: Names, head: str, body: list[str], more: Sequence[str] = 
 
 def public_function(names: Names, suffix: str, routine: Function) -> list[str]:
     body = names.detached(names.arguments) + Scope(names).body(routine.body)
-    return comment(routine.comment) + _taking_all(names, f"CFY1_PUBLIC int {names.public(suffix)}", body)
+    return comment(routine.comment) + _taking_all(names, f"CFY2_PUBLIC int {names.public(suffix)}", body)
 
 
 def private_function(names: Names, name: str, routine: Function) -> list[str]:
-    head = f"CFY1_OUTLINE int {names.private(name)}"
+    head = f"CFY2_OUTLINE int {names.private(name)}"
     carries = name in names.caches.carriers
     body = Scope(names, cache=CACHE if carries else "NULL").body(routine.body)
     cache = [f"{names.private('cache')} *{CACHE}"] if carries else []
@@ -39,7 +39,7 @@ def sorting(names: Names, name: str, routine: Sorting) -> list[str]:
         f"int {order} = 0;",
         *block(
             f"for (int {k} = 0; {k} < {points[0].size} && !{order}; {k}++)",
-            [f"{order} = cfy1_compare({left}, {right});"],
+            [f"{order} = cfy2_compare({left}, {right});"],
         ),
         f"if ({order} == 0) return 0;",
         f"if ({order} < 0) break;",
@@ -60,4 +60,4 @@ def sorting(names: Names, name: str, routine: Sorting) -> list[str]:
         f"return {sign} == CERTIFY_UNKNOWN ? {sign} : {flip} * {sign};",
     ]
     summary = "// Breaks a tie with the points in lexicographic order. Two equal points give 0."
-    return [summary, *_taking_all(names, f"CFY1_OUTLINE int {names.private(name)}", body)]
+    return [summary, *_taking_all(names, f"CFY2_OUTLINE int {names.private(name)}", body)]

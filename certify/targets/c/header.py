@@ -57,9 +57,9 @@ def definitions(names: Names, extra_runtime: Sequence[str] = ()) -> list[str]:
     return paragraphs(
         [
             runtime.guarded("compiler"),
-            ["CFY1_BEGIN"],
+            ["CFY2_BEGIN"],
             *runtime.parts_for([*code, *extra_runtime]),
             include_guard(program.name, code),
-            ["CFY1_END"],
+            ["CFY2_END"],
         ]
     )

@@ -55,7 +55,7 @@ def unused(names: Iterable[str], lines: Sequence[str]) -> list[str]:
 
 
 def hex_literal(number: float) -> str:
-    return f"CFY1_DOUBLE({number.hex()}, {number:.16e})"
+    return f"CFY2_DOUBLE({number.hex()}, {number:.16e})"
 
 
 def literal(number: Fraction | float) -> str:

@@ -10,7 +10,7 @@ from certify.targets.c.layout import digest, identifiers
 # A part may use those before it. `compiler` is in every header.
 PARTS = ("floats", "order", "inputs", "wide", "scaling", "tape", "exact", "expansions", "lanes")
 _DEFINITION = re.compile(
-    r"^(?:(?:CFY1_\w+|static inline) \w+ \*?|#define |.*typedef .* )((?:cfy1|CFY1)_\w+)", re.MULTILINE
+    r"^(?:(?:CFY2_\w+|static inline) \w+ \*?|#define |.*typedef .* )((?:cfy2|CFY2)_\w+)", re.MULTILINE
 )
 
 
@@ -21,7 +21,7 @@ def _text(part: str) -> str:
 
 def guarded(part: str) -> list[str]:
     """The guard holds a digest, so that a header never runs on another edition of a part."""
-    guard, text = f"CFY1_{part.upper()}_H", _text(part)
+    guard, text = f"CFY2_{part.upper()}_H", _text(part)
     return [
         f"#ifndef {guard}",
         f"#define {guard} 0x{digest(text)}",

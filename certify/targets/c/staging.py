@@ -74,7 +74,7 @@ class StagedPrinter:
             *([f"const {self._type_name(level - 1)} *{self.earlier}"] if level else []),
             *names.parameters(arguments),
         ]
-        return function(f"CFY1_PUBLIC void {names.public(f'bind{level + 1}')}", parameters, lines)
+        return function(f"CFY2_PUBLIC void {names.public(f'bind{level + 1}')}", parameters, lines)
 
     def _apply(self) -> list[str]:
         names, state, apply = self.names, self.state, self.staging.apply
@@ -88,5 +88,5 @@ class StagedPrinter:
         warning = (
             ["It may write to the state: give each thread its own copy."] if names.caches.members else []
         )
-        head = f"CFY1_PUBLIC int {names.public('apply')}"
+        head = f"CFY2_PUBLIC int {names.public('apply')}"
         return comment([apply.comment, *warning]) + function(head, parameters, ignored + lines)

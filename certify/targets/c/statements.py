@@ -64,7 +64,7 @@ class Scope:
         return self._load(inputs_of(*floats_read(statements))) + self._block(statements)
 
     def expression(self, root: Node) -> str:
-        return infix(root, self._leaf, float_calls("cfy1"))
+        return infix(root, self._leaf, float_calls("cfy2"))
 
     def _argument(self, argument: Argument) -> str:
         return self.places.get(argument.name, argument.name)
@@ -108,7 +108,7 @@ class Scope:
         match statement:
             case Let(name, value, pinned):
                 text = self.expression(value)
-                return declaration("double", name, f"cfy1_pin({text})" if pinned else text)
+                return declaration("double", name, f"cfy2_pin({text})" if pinned else text)
             case Declare(name, value, mutable):
                 return self._with_sign(f"{'' if mutable else 'const '}int {name} = ", value)
             case Assign(name, value):
@@ -140,14 +140,14 @@ class Scope:
 
     def _is_positive(self, value: Node) -> str:
         text = self.expression(value)
-        return f"cfy1_has_no_minus({text})" if value in self._not_zero else f"{text} > 0"
+        return f"cfy2_has_no_minus({text})" if value in self._not_zero else f"{text} > 0"
 
     def _condition(self, condition: Condition) -> list[str]:
         match condition:
             case Sure(value, threshold, guards):
-                tests = [f"cfy1_abs({self.expression(value)}) > {self.expression(threshold)}"]
+                tests = [f"cfy2_abs({self.expression(value)}) > {self.expression(threshold)}"]
                 tests += [f"{self.expression(each.node)} < {self.expression(each.bound)}" for each in guards]
-                return listed("if (CFY1_LIKELY(", tests, "))", separator=" &&")
+                return listed("if (CFY2_LIKELY(", tests, "))", separator=" &&")
             case Positive(value):
                 return [f"if ({self._is_positive(value)})"]
             case Compare(name, relation, other):
@@ -155,7 +155,7 @@ class Scope:
                     f"if ({name} {relation} {'CERTIFY_UNKNOWN' if self._is_unknown(condition) else other})"
                 ]
             case NotFinite(inputs):
-                tests = [f"cfy1_not_finite({self.expression(each)})" for each in inputs]
+                tests = [f"cfy2_not_finite({self.expression(each)})" for each in inputs]
                 return listed("if (", tests or ["0"], ")", separator=" ||")
 
     @staticmethod
@@ -170,7 +170,7 @@ class Scope:
             case Product(factor, names):
                 return [opening + {1: "", -1: "-"}.get(factor, f"{factor} * ") + " * ".join(names) + ";"]
             case Order(left, right):
-                return [f"{opening}cfy1_order({self.expression(left)}, {self.expression(right)});"]
+                return [f"{opening}cfy2_order({self.expression(left)}, {self.expression(right)});"]
             case Call(routine):
                 arguments = [*map(self._argument, self.names.arguments)]
                 arguments += [self.cache] if routine in self.names.caches.carriers else []

@@ -8,7 +8,7 @@ from certify.program.tapes import OPCODES, Instruction, Tape
 from certify.targets.c.layout import listed, literal
 
 _INPUT, _ADD, _SUB = map(OPCODES.index, ("input", "add", "sub"))
-# As CFY1_ADD_INPUTS and CFY1_SUB_INPUTS in the runtime.
+# As CFY2_ADD_INPUTS and CFY2_SUB_INPUTS in the runtime.
 _ON_INPUTS = {_ADD: len(OPCODES), _SUB: len(OPCODES) + 1}
 
 
@@ -42,10 +42,10 @@ def tables(tape: Tape, cell_type: str, phases: Sequence[str] = ("tape",)) -> lis
     """Declares a tape for each of `phases`, and their workspace `work`."""
     steps = ["{" + ",".join(map(str, step)) + "}" for step in tape.instructions]
     constants = [*map(literal, tape.constants)]
-    lines = listed("static const cfy1_step steps[] = {", steps, "};")
+    lines = listed("static const cfy2_step steps[] = {", steps, "};")
     lines += listed("static const double constants[] = {", constants, "};") if constants else []
     for name, start, early in zip(phases, tape.starts, tape.early, strict=True):
         first = f"steps + {start}" if start else "steps"
         members = [first, "constants" if constants else "NULL", str(early - start), str(tape.kept)]
-        lines += listed(f"const cfy1_tape {name} = {{", members, "};")
+        lines += listed(f"const cfy2_tape {name} = {{", members, "};")
     return [*lines, f"{cell_type} work[{tape.cells}];"]

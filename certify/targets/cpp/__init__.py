@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from certify.graph.definition import Argument
+from certify.graph.names import may_be_macro
 from certify.program.routines import Program
 from certify.targets.c import runtime
 from certify.targets.c.header import definitions, include_guard, opening_comment
@@ -33,6 +34,9 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     code = paragraphs(
         [["namespace certify {"], *wrappers, _batch(names), *_stages(names), ["}  // namespace certify"]]
     )
+    if may_be_macro(program.name):
+        hidden = [f'#pragma push_macro("{program.name}")', f"#undef {program.name}"]
+        code = paragraphs([hidden, code, [f'#pragma pop_macro("{program.name}")']])
     lines = paragraphs(
         [
             opening_comment(program, banner, usage),
@@ -61,9 +65,9 @@ def _template(
 
 def _converted(names: Names, arguments: Sequence[Argument]) -> list[str]:
     return [
-        f"cfy1_detail::Point<{names.element}, {each.size}>({each.name}).at"
+        f"cfy2_detail::Point<{names.element}, {each.size}>({each.name}).at"
         if each.dimension
-        else f"cfy1_detail::exactly<{names.element}>({each.name})"
+        else f"cfy2_detail::exactly<{names.element}>({each.name})"
         for each in arguments
     ]
 
@@ -92,7 +96,7 @@ def _batch(names: Names) -> list[str]:
     summary = (
         f"// Each argument is an array of {count} rows, one after another. A byte of {signs} holds a Sign."
     )
-    return [summary, *function(f"CFY1_PUBLIC void {names.program.name}_batch", parameters, body)]
+    return [summary, *function(f"CFY2_PUBLIC void {names.program.name}_batch", parameters, body)]
 
 
 def _stages(names: Names) -> list[list[str]]:

@@ -13,17 +13,17 @@
 #elif FLT_RADIX != 2 || DBL_MANT_DIG != 53
 #error "certify: double must be IEEE 754 binary64"
 #endif
-typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
+typedef char cfy2_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
 // Clang has no macros for the parts of -ffast-math, so they are switched off for this file.
 #if defined(__clang__) && __clang_major__ >= 11
-#define CFY1_CONTROL(pragma) _Pragma("clang diagnostic push") \
+#define CFY2_CONTROL(pragma) _Pragma("clang diagnostic push") \
   _Pragma("clang diagnostic ignored \"-Wignored-pragmas\"") _Pragma(pragma) _Pragma("clang diagnostic pop")
-#define CFY1_BEGIN CFY1_CONTROL("float_control(precise, on, push)")
-#define CFY1_END CFY1_CONTROL("float_control(pop)")
+#define CFY2_BEGIN CFY2_CONTROL("float_control(precise, on, push)")
+#define CFY2_END CFY2_CONTROL("float_control(pop)")
 #else
-#define CFY1_BEGIN
-#define CFY1_END
+#define CFY2_BEGIN
+#define CFY2_END
 #endif
 
 #define CERTIFY_UNKNOWN 2
@@ -32,40 +32,44 @@ typedef char cfy1_compile_without_fsingle_precision_constant[sizeof(0.1) == size
 #endif
 
 #if defined(__cplusplus) && __cplusplus < 201703L
-#define CFY1_DOUBLE(hex, decimal) ((double)decimal)
+#define CFY2_DOUBLE(hex, decimal) ((double)decimal)
 #else
-#define CFY1_DOUBLE(hex, decimal) hex
+#define CFY2_DOUBLE(hex, decimal) hex
 #endif
 
-// CFY1_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_OPAQUE hides where a point came from, so that the caller's arithmetic is never fused into ours.
+// CFY2_HIDE does that for an integer, so that a test on a number's bits never becomes a test on the number.
 #ifdef __GNUC__
-#define CFY1_OUTLINE static __attribute__((noinline, unused))
-#define CFY1_PUBLIC static inline __attribute__((unused))
-#define CFY1_LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define CFY1_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_OUTLINE static __attribute__((noinline, unused))
+#define CFY2_PUBLIC static inline __attribute__((unused))
+#define CFY2_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CFY2_OPAQUE(pointer) __asm__("" : "+r"(pointer))
+#define CFY2_HIDE(type, integer) __asm__("" : "+r"(integer))
 #else
 #include <math.h>
-#define CFY1_OUTLINE static inline
-#define CFY1_PUBLIC static inline
-#define CFY1_LIKELY(condition) (condition)
-#define CFY1_OPAQUE(pointer) ((void)(pointer))
+#define CFY2_OUTLINE static inline
+#define CFY2_PUBLIC static inline
+#define CFY2_LIKELY(condition) (condition)
+#define CFY2_OPAQUE(pointer) \
+  { const void *volatile cfy2_stored = pointer, *cfy2_read = cfy2_stored; memcpy(&pointer, &cfy2_read, sizeof pointer); }
+#define CFY2_HIDE(type, integer) { volatile type cfy2_stored = integer; integer = cfy2_stored; }
 #endif
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define CFY1_INLINE CFY1_PUBLIC __attribute__((always_inline))
+#define CFY2_INLINE CFY2_PUBLIC __attribute__((always_inline))
 #else
-#define CFY1_INLINE CFY1_PUBLIC
+#define CFY2_INLINE CFY2_PUBLIC
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
-#define CFY1_UNROLL _Pragma("GCC unroll 32")
+#define CFY2_UNROLL _Pragma("GCC unroll 32")
 #else
-#define CFY1_UNROLL
+#define CFY2_UNROLL
 #endif
 
 #if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
-#define CFY1_SSE2
-#define CFY1_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
+#define CFY2_SSE2
+#define CFY2_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
-#define CFY1_NEON
+#define CFY2_NEON
 #elif (defined(__GNUC__) && defined(__i386__)) || !defined(FLT_EVAL_METHOD) || FLT_EVAL_METHOD % 16 != 0
-#define CFY1_EXCESS_PRECISION
+#define CFY2_EXCESS_PRECISION
 #endif

@@ -4,10 +4,7 @@
 
 namespace certify {
 
-// `none` is for a NaN or infinite argument, a division by zero or the square root of a negative number.
-enum class Sign : int { negative = -1, zero = 0, positive = 1, none = CERTIFY_UNKNOWN };
-
-namespace cfy1_detail {
+namespace cfy2_detail {
 
 template <class To, class From> static inline To exactly(const From &x) {
   typedef std::numeric_limits<From> from;
@@ -15,7 +12,7 @@ template <class To, class From> static inline To exactly(const From &x) {
   static_assert(std::is_arithmetic<From>::value && from::digits <= to::digits && (from::is_integer || !to::is_integer),
                 "certify: this coordinate type would be rounded; convert it yourself, or choose another --input");
   return std::is_same<From, float>::value && std::is_same<To, double>::value
-             ? static_cast<To>(cfy1_from_float(static_cast<float>(x)))
+             ? static_cast<To>(cfy2_from_float(static_cast<float>(x)))
              : static_cast<To>(x);
 }
 
@@ -40,5 +37,14 @@ template <class To, int size> struct Point {
   template <class Indexable> void read(const Indexable &, std::integral_constant<int, size>) {}
 };
 
-}  // namespace cfy1_detail
+}  // namespace cfy2_detail
+
+// Headers of format 1 define Sign too, under this guard. One that comes later gets its helpers from here.
+#ifndef CFY1_CPP_H
+#define CFY1_CPP_H 0x4f507288
+namespace cfy1_detail = cfy2_detail;
+// `none` is for a NaN or infinite argument, a division by zero or the square root of a negative number.
+enum class Sign : int { negative = -1, zero = 0, positive = 1, none = CERTIFY_UNKNOWN };
+#endif
+
 }  // namespace certify

@@ -1,8 +1,8 @@
 // A number is {signed count of limbs, exponent, limbs...}: the sum of limb[i] * 2^(64 * (exponent + i)).
 // Its highest limb is not zero. Masks stand in for branches, which the data would make unpredictable.
-CFY1_INLINE int64_t cfy1_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
+CFY2_INLINE int64_t cfy2_big_count(const int64_t *x) { return (x[0] ^ (x[0] >> 63)) - (x[0] >> 63); }
 
-CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
+CFY2_INLINE void cfy2_big_finish(int64_t *z, int64_t count, int64_t exponent, int64_t negative_mask) {
   count -= !z[count + 1];
   while (count && !z[count + 1]) count--;
   z[0] = (count ^ negative_mask) - negative_mask;
@@ -10,7 +10,7 @@ CFY1_INLINE void cfy1_big_finish(int64_t *z, int64_t count, int64_t exponent, in
 }
 
 // Stores the two limbs of a double, given its bits without the sign, and gives the exponent of the lower.
-CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
+CFY2_INLINE int64_t cfy2_big_split(uint64_t magnitude, uint64_t *low, uint64_t *high) {
   const uint64_t field = magnitude >> 53, mantissa = (magnitude << 11 >> 12) | (uint64_t)(field != 0) << 52;
   const uint64_t place = field + (field == 0) + 17 * 64 - 1075;  // Of the last bit, above limb -17.
   *low = mantissa << place % 64;
@@ -18,24 +18,24 @@ CFY1_INLINE int64_t cfy1_big_split(uint64_t magnitude, uint64_t *low, uint64_t *
   return (int64_t)(place / 64) - 17;
 }
 
-CFY1_INLINE void cfy1_big_load(int64_t *z, double x) {
+CFY2_INLINE void cfy2_big_load(int64_t *z, double x) {
   uint64_t low, high;
-  const int64_t exponent = cfy1_big_split(cfy1_magnitude(x), &low, &high);
+  const int64_t exponent = cfy2_big_split(cfy2_magnitude(x), &low, &high);
   z[2] = (int64_t)(low ? low : high);
   z[3] = (int64_t)(low ? high : 0);
-  cfy1_big_finish(z, 2, exponent + !low, (int64_t)cfy1_bits(x) >> 63);
+  cfy2_big_finish(z, 2, exponent + !low, (int64_t)cfy2_bits(x) >> 63);
 }
 
 // The sum of two doubles, from their bits: the smaller in two's complement, with the larger added on top.
-CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
+CFY2_INLINE void cfy2_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
   const uint64_t swap = (x ^ y) & (0 - (uint64_t)(x << 1 < y << 1)), larger = x ^ swap, smaller = (y ^ swap) << 1;
   const uint64_t flip = smaller ? 0 - ((x ^ y) >> 63) : 0;
   uint64_t low, high, *limbs = (uint64_t *)z + 2;
-  int64_t lowest = cfy1_big_split(smaller, &low, &high);
+  int64_t lowest = cfy2_big_split(smaller, &low, &high);
   limbs[0] = (low ^ flip) - flip;
   limbs[1] = (high ^ flip) + (flip & !low);
   limbs[2] = limbs[3] = limbs[4] = flip;
-  const int64_t exponent = cfy1_big_split(larger << 1, &low, &high);
+  const int64_t exponent = cfy2_big_split(larger << 1, &low, &high);
   if (!smaller) lowest = exponent;
   int64_t count = exponent - lowest + 2;
   for (int64_t i = 5; i < count; i++) limbs[i] = flip;
@@ -45,27 +45,27 @@ CFY1_INLINE void cfy1_big_load_sum(int64_t *z, uint64_t x, uint64_t y) {
     count--, lowest++;
     for (int64_t i = 0; i < count; i++) limbs[i] = limbs[i + 1];
   }
-  cfy1_big_finish(z, count, lowest, (int64_t)larger >> 63);
+  cfy2_big_finish(z, count, lowest, (int64_t)larger >> 63);
 }
 
-CFY1_INLINE uint64_t cfy1_big_limb(const int64_t *x, int64_t count, int64_t at) {
+CFY2_INLINE uint64_t cfy2_big_limb(const int64_t *x, int64_t count, int64_t at) {
   const int64_t inside = -(int64_t)((uint64_t)at < (uint64_t)count);
   return (uint64_t)(x[(at + 2) & inside] & inside);
 }
 
-CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_add(int64_t *z, const int64_t *x, const int64_t *y, int subtract) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   const int64_t ex = nx ? x[1] : y[1], ey = ny ? y[1] : ex, lowest = ex < ey ? ex : ey;
   const int64_t x_top = ex + nx, y_top = ey + ny, count = (x_top > y_top ? x_top : y_top) - lowest;
   // The sum of the magnitudes, or their difference. Their top limbs nearly always tell which one to negate.
   const int64_t opposite = ((x[0] ^ y[0]) >> 63) ^ -subtract;
-  const int y_leads = cfy1_big_limb(y, ny, count + lowest - ey - 1) > cfy1_big_limb(x, nx, count + lowest - ex - 1);
+  const int y_leads = cfy2_big_limb(y, ny, count + lowest - ey - 1) > cfy2_big_limb(x, nx, count + lowest - ex - 1);
   const uint64_t flip_x = (uint64_t)(opposite & -y_leads), flip_y = (uint64_t)opposite ^ flip_x;
   int64_t negative = (x[0] >> 63) ^ (int64_t)flip_x;
   uint64_t carry = (uint64_t)opposite & 1;
   for (int64_t i = 0; i < count; i++) {
-    const uint64_t left = cfy1_big_limb(x, nx, i + lowest - ex) ^ flip_x;
-    const uint64_t sum = left + (cfy1_big_limb(y, ny, i + lowest - ey) ^ flip_y);
+    const uint64_t left = cfy2_big_limb(x, nx, i + lowest - ex) ^ flip_x;
+    const uint64_t sum = left + (cfy2_big_limb(y, ny, i + lowest - ey) ^ flip_y);
     z[i + 2] = (int64_t)(sum + carry);
     carry = (uint64_t)(sum < left) | (sum + carry < sum);
   }
@@ -77,16 +77,16 @@ CFY1_OUTLINE void cfy1_big_add(int64_t *z, const int64_t *x, const int64_t *y, i
       carry &= !z[i + 2];
     }
   }
-  cfy1_big_finish(z, count + 1, lowest, negative);
+  cfy2_big_finish(z, count + 1, lowest, negative);
 }
 
-CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
-  const int64_t nx = cfy1_big_count(x), ny = cfy1_big_count(y);
+CFY2_OUTLINE void cfy2_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
+  const int64_t nx = cfy2_big_count(x), ny = cfy2_big_count(y);
   z[0] = z[1] = 0;
   if (!nx || !ny) return;
   uint64_t carry = 0, high;
   for (int64_t j = 0; j < ny; j++) {
-    z[j + 2] = (int64_t)cfy1_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
+    z[j + 2] = (int64_t)cfy2_long_product((uint64_t)x[2], (uint64_t)y[j + 2], carry, &carry);
   }
   z[ny + 2] = (int64_t)carry;
   for (int64_t i = 1; i < nx; i++) {
@@ -94,31 +94,31 @@ CFY1_OUTLINE void cfy1_big_mul(int64_t *z, const int64_t *x, const int64_t *y) {
     int64_t *row = z + i + 2;
     carry = 0;
     for (int64_t j = 0; j < ny; j++) {
-      const uint64_t low = cfy1_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
+      const uint64_t low = cfy2_long_product(factor, (uint64_t)y[j + 2], (uint64_t)row[j], &high) + carry;
       row[j] = (int64_t)low;
       carry = high + (low < carry);
     }
     row[ny] = (int64_t)carry;
   }
-  cfy1_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
+  cfy2_big_finish(z, nx + ny, x[1] + y[1], (x[0] ^ y[0]) >> 63);
 }
 
 // The sign of the number at `result` after `end` steps.
-CFY1_OUTLINE int cfy1_big_sign(const cfy1_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
+CFY2_OUTLINE int cfy2_big_sign(const cfy2_tape *tape, uint32_t end, uint32_t result, const double *in, int count,
                                int64_t *work, int64_t *cache) {
   for (int i = 0; i < count; i++) {
-    if (cfy1_not_finite(in[i])) return CERTIFY_UNKNOWN;
+    if (cfy2_not_finite(in[i])) return CERTIFY_UNKNOWN;
   }
   for (uint32_t i = cache && cache[0] ? tape->early : 0; i < end; i++) {
-    const cfy1_step step = tape->steps[i];
-    const uint64_t minus = (uint64_t)(step.opcode == CFY1_SUB_INPUTS || step.opcode == CFY1_SUB) << 63;
-    int64_t *z = CFY1_CELL(step.target);
-    if (step.opcode < CFY1_ADD) cfy1_big_load(z, (step.opcode == CFY1_INPUT ? in : tape->constants)[step.left]);
-    else if (step.opcode == CFY1_MUL) cfy1_big_mul(z, CFY1_CELL(step.left), CFY1_CELL(step.right));
-    else if (step.opcode < CFY1_MUL) cfy1_big_add(z, CFY1_CELL(step.left), CFY1_CELL(step.right), !!minus);
-    else cfy1_big_load_sum(z, cfy1_bits(in[step.left]), cfy1_bits(in[step.right]) ^ minus);
+    const cfy2_step step = tape->steps[i];
+    const uint64_t minus = (uint64_t)(step.opcode == CFY2_SUB_INPUTS || step.opcode == CFY2_SUB) << 63;
+    int64_t *z = CFY2_CELL(step.target);
+    if (step.opcode < CFY2_ADD) cfy2_big_load(z, (step.opcode == CFY2_INPUT ? in : tape->constants)[step.left]);
+    else if (step.opcode == CFY2_MUL) cfy2_big_mul(z, CFY2_CELL(step.left), CFY2_CELL(step.right));
+    else if (step.opcode < CFY2_MUL) cfy2_big_add(z, CFY2_CELL(step.left), CFY2_CELL(step.right), !!minus);
+    else cfy2_big_load_sum(z, cfy2_bits(in[step.left]), cfy2_bits(in[step.right]) ^ minus);
   }
   if (cache) cache[0] = 1;
   CERTIFY_TRACE("exact");
-  return (*CFY1_CELL(result) > 0) - (*CFY1_CELL(result) < 0);
+  return (*CFY2_CELL(result) > 0) - (*CFY2_CELL(result) < 0);
 }

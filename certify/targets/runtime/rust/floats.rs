@@ -37,16 +37,28 @@ pub fn finite(values: &[f64]) -> bool {
     values.iter().all(|x| x.is_finite())
 }
 
+/// The compiler assumes that no process flushes subnormals, and would turn a test on bits that it can trace
+/// into a comparison of doubles.
+#[inline]
+fn hidden_bits(x: f64) -> u64 {
+    core::hint::black_box(x.to_bits())
+}
+
 /// An integer that orders as a finite `x` does, and is 0 for both zeros.
 #[inline]
 fn rank(x: f64) -> i64 {
-    let magnitude = (x.to_bits() & !SIGN_BIT) as i64;
-    if x.is_sign_negative() { -magnitude } else { magnitude }
+    let bits = hidden_bits(x);
+    let magnitude = (bits & !SIGN_BIT) as i64;
+    if bits & SIGN_BIT != 0 { -magnitude } else { magnitude }
 }
 
+/// Flushing can make a tie, but no other wrong answer, so only a tie needs the bits.
 #[inline]
 pub fn order(x: f64, y: f64) -> i32 {
-    rank(x).cmp(&rank(y)) as i32
+    match i32::from(x > y) - i32::from(x < y) {
+        0 => rank(x).cmp(&rank(y)) as i32,
+        sign => sign,
+    }
 }
 
 /// Calls `then` with the points sorted. Each has `width` inputs, from one of `starts`.
@@ -84,7 +96,7 @@ pub fn from_f32(x: f32) -> f64 {
     if bits & 0x7f80_0000 != 0 {
         return f64::from(x);
     }
-    // The processor's own conversion may take a subnormal for zero.
+    // The processor's own conversion may take a subnormal for zero. The test above treats the two alike.
     let unit = f64::from_bits((u64::from(bits >> 31) << 63) | ((1023 - 149) << 52));
     f64::from(bits & 0x007f_ffff) * unit
 }
@@ -99,14 +111,13 @@ pub fn split(x: i64) -> (f64, f64) {
 /// The magnitude of a finite `x` is `mantissa * 2^(exponent - 1075)`. Other exponents are 2047.
 #[inline]
 fn decode(x: f64) -> (u64, u32) {
-    let magnitude = x.to_bits() & !SIGN_BIT;
+    let magnitude = hidden_bits(x) & !SIGN_BIT;
     let exponent = (magnitude >> 52).max(1);
     (magnitude - (exponent - 1) * HIDDEN_BIT, exponent as u32)
 }
 
-/// Correctly rounded, with integers alone.
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-pub fn sqrt(x: f64) -> f64 {
+/// Correctly rounded: integers settle the last bits of an estimate.
+fn portable_sqrt(x: f64) -> f64 {
     let (mantissa, exponent) = decode(x);
     if mantissa != 0 && x.is_sign_negative() {
         return f64::NAN;
@@ -118,21 +129,32 @@ pub fn sqrt(x: f64) -> f64 {
     let padding = mantissa.leading_zeros() + 41;
     let padding = padding + (exponent + padding + 1) % 2;
     let half = (exponent as i32 - 1075 - padding as i32) / 2;
-    let (mut rest, mut root) = (u128::from(mantissa) << padding, 0_u128);
-    for place in (0..53).rev() {
-        let step = (root << (place + 1)) + (1 << (2 * place));
-        if rest >= step {
-            rest -= step;
-            root += 1 << place;
+    let square = i128::from(mantissa) << padding;
+    // Newton's method, from a line that is within 3% of the root on [1, 4].
+    let reduced = (square >> 52) as i64 as f64 * f64::EPSILON;
+    let estimate = (0..4).fold(0.686 + 0.343 * reduced, |root, _| 0.5 * (root + reduced / root));
+    let mut root = (estimate / f64::EPSILON) as i64;
+    loop {
+        // The nearest integer is the one with (root - 1/2)^2 < square < (root + 1/2)^2.
+        let (rest, slack) = (square - i128::from(root) * i128::from(root), i128::from(root));
+        root += i64::from(rest > slack) - i64::from(rest <= -slack);
+        if i128::from(root) == slack {
+            return f64::from_bits((half + 1074) as u64 * HIDDEN_BIT + root as u64);
         }
     }
-    let nearest = root as u64 + u64::from(rest > root);
-    f64::from_bits((half + 1074) as u64 * HIDDEN_BIT + nearest)
 }
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+
+/// Where the crate links `std`, its method takes precedence over this trait's, and is the processor's own.
 #[inline]
+#[allow(dead_code, unstable_name_collisions)]
 pub fn sqrt(x: f64) -> f64 {
-    use core::arch::x86_64::{_mm_cvtsd_f64, _mm_set1_pd, _mm_sqrt_pd};
-    // SAFETY: these need only SSE2, which the attribute above requires.
-    unsafe { _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(x))) }
+    trait WithoutStd {
+        fn sqrt(self) -> f64;
+    }
+    impl WithoutStd for f64 {
+        fn sqrt(self) -> f64 {
+            portable_sqrt(self)
+        }
+    }
+    x.sqrt()
 }

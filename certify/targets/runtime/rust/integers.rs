@@ -27,7 +27,7 @@ pub fn low(x: i128) -> i64 {
 
 #[inline]
 pub fn narrow(x: i128) -> i64 {
-    debug_assert!(i64::try_from(x).is_ok());
+    debug_assert!(i128::from(x as i64) == x);
     x as i64
 }
 
