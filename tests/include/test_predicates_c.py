@@ -60,8 +60,8 @@ def call(request, tmp_path_factory):
         tools.ROOT / "tests" / "support" / "drivers" / "shewchuk_caller.c",
         tools.certify("include-dir", check=True).stdout.strip() + "/predicates.c",
     ]
-    flags += ["-Wall", "-Wextra", "-Werror"]
-    subprocess.run([tools.require(compiler), *flags, *sources, "-o", program, "-lm"], check=True)
+    command = [*tools.require_ability(compiler, *flags), "-Wall", "-Wextra", "-Werror"]
+    subprocess.run([*command, *sources, "-o", program, "-lm"], check=True)
 
     def values(name, rows, *mode):
         output = subprocess.check_output([program, name, *mode], input=np.array(rows, float).tobytes())
