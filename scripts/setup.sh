@@ -33,20 +33,23 @@ apt_install() {
         apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "$@"
 }
 
-# Unpacks package $1, and what it needs that is not installed, into the folder $2. Needs no root.
+# Unpacks the packages $1, and what they need that is not installed, into the folder $2. Needs no root.
+# Further arguments are options of apt.
 # apt checks the signatures as usual, against package lists that it keeps in a folder of ours.
 apt_unpack() (
-    package=$1 target=$2
+    packages=$1 target=$2
+    shift 2
     have apt-get && scratch=$(mktemp -d) || exit
     trap 'rm -rf "$scratch"' EXIT
     trap 'exit 130' INT TERM
     mkdir -p "$scratch/lists/partial" "$scratch/cache/archives/partial" "$target" && cd "$scratch" || exit
-    set -- -o "Dir::State::lists=$scratch/lists" -o "Dir::Cache=$scratch/cache" -o Debug::NoLocking=1
+    set -- "$@" -o "Dir::State::lists=$scratch/lists" -o "Dir::Cache=$scratch/cache" -o Debug::NoLocking=1
     apt_update "$@"
-    absent=$(apt-get "$@" --simulate --no-install-recommends install "$package" 2>/dev/null |
+    # shellcheck disable=SC2086
+    absent=$(apt-get "$@" --simulate --no-install-recommends install $packages 2>/dev/null |
         sed -n 's/^Inst \([^ ]*\) (.*/\1/p')
     # shellcheck disable=SC2086
-    quietly apt-get "$@" download "$package" $absent || exit
+    quietly apt-get "$@" download $packages $absent || exit
     for file in ./*.deb; do
         dpkg-deb --extract "$file" "$target" || exit
     done

@@ -8,6 +8,7 @@ from typing import Literal
 
 from certify.bundle.archived import OldBundle
 from certify.bundle.building import CATALOGUE, CERTIFICATE, Bundle, build
+from certify.bundle.faults import warnings_about
 from certify.bundle.proving import prove, prove_in_coq
 from certify.bundle.reading import read_bundle, uncovered
 from certify.errors import BadInput, ProofFailed
@@ -20,6 +21,7 @@ class Verdict:
     """An outdated bundle is proved, but is not what this release writes.
 
     `gappa` and `coq` list the files that were proved, and `uncovered` what else is in the folder.
+    `warnings` has the known faults in the code of an earlier release.
     """
 
     path: str
@@ -29,6 +31,7 @@ class Verdict:
     gappa: tuple[str, ...] = ()
     coq: tuple[str, ...] = ()
     uncovered: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _why_outdated(
@@ -76,4 +79,5 @@ def check(
     except ProofFailed as error:
         return Verdict(str(folder), name, "failed", str(error))
     files = tuple(bundle.files_ending(".gappa")), tuple(in_coq), tuple(uncovered(folder, bundle.files))
-    return Verdict(str(folder), name, "outdated" if reason else "valid", reason, *files)
+    warnings = warnings_about(bundle) if isinstance(bundle, OldBundle) else ()
+    return Verdict(str(folder), name, "outdated" if reason else "valid", reason, *files, warnings)

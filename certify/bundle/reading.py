@@ -45,7 +45,7 @@ def _texts(value: object, what: str) -> tuple[str, ...]:
     return tuple(typed(each, str, what) for each in typed(value, list, what))
 
 
-def _options(data: dict[str, Any]) -> Options:
+def options_of(data: dict[str, Any]) -> Options:
     return Options(
         _texts(data.get("languages"), "languages"),
         _texts(data.get("cascade"), "cascade"),
@@ -104,7 +104,7 @@ def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
     try:
         definition, options = (
             from_data(stored.get("definition")),
-            _options(typed(stored.get("options"), dict, "options")),
+            options_of(typed(stored.get("options"), dict, "options")),
         )
         typed(stored.get("sha256"), dict, "sha256")
         if definition.tie_break and definition.tie_break != with_tie_break(definition).tie_break:

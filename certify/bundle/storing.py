@@ -82,8 +82,13 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 
 
 def store(bundle: Bundle, out: Path) -> tuple[Path, list[str]]:
-    """Returns the bundle's folder and the files removed from it. If it raises, nothing there has changed."""
-    folder = out / bundle.name
+    """Returns the bundle's folder and the files removed from it."""
+    return out / bundle.name, store_in(bundle, out / bundle.name)
+
+
+def store_in(bundle: Bundle, folder: Path) -> list[str]:
+    """Returns the files that it removed. If it raises, nothing in the folder has changed."""
+    out = folder.parent
     try:
         out.mkdir(parents=True, exist_ok=True)
         exists = os.path.lexists(folder)
@@ -104,4 +109,4 @@ def store(bundle: Bundle, out: Path) -> tuple[Path, list[str]]:
         raise BadInput(
             f"cannot write {folder}: {error.strerror or error}; nothing was changed there"
         ) from None
-    return folder, sorted(name for name in leaving if name not in bundle.files)
+    return sorted(name for name in leaving if name not in bundle.files)

@@ -15,6 +15,7 @@ __all__ = ["main"]
 COMMANDS = {
     "run": "run",
     "check": "check",
+    "upgrade": "upgrade",
     "eval": "evaluate",
     "explain": "explain",
     "bench": "bench",

@@ -1,13 +1,31 @@
 """`certify check`."""
 
 import json
+import shlex
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from certify.cli.provers import counted, find_prover, prover_options
 from certify.errors import ProofFailed
+
+if TYPE_CHECKING:
+    from certify.graph.definition import Definition
+
+
+def catalogue_definition(name: str) -> "Definition | None":
+    from certify.calling.loading import catalogue
+    from certify.calling.predicate import definition_of
+
+    return definition_of(catalogue()[name]) if name in catalogue() else None
+
+
+def folders_in(paths: tuple[Path, ...]) -> list[Path]:
+    from certify.bundle.reading import find_bundles
+
+    return list(dict.fromkeys(folder for path in paths or [Path("proofs")] for folder in find_bundles(path)))
 
 
 @click.command("check")
@@ -31,21 +49,12 @@ def command(
       certify check --fresh --json proofs
     """
     from certify.bundle.checking import check
-    from certify.bundle.reading import find_bundles
-    from certify.calling.loading import catalogue
-    from certify.calling.predicate import definition_of
-    from certify.graph.definition import Definition
 
-    def current(name: str) -> Definition | None:
-        return definition_of(catalogue()[name]) if name in catalogue() else None
-
-    folders = list(
-        dict.fromkeys(folder for path in paths or [Path("proofs")] for folder in find_bundles(path))
-    )
+    folders = folders_in(paths)
     prover = find_prover(gappa, runner, coq)
     verdicts = []
     for folder in folders:
-        verdict = check(folder, prover, current, coq=coq)
+        verdict = check(folder, prover, catalogue_definition, coq=coq)
         verdicts.append(verdict)
         if verdict.status == "failed":
             click.echo(f"{folder}: FAILED: {verdict.reason}", err=True)
@@ -55,6 +64,10 @@ def command(
         status = f"valid but outdated: {verdict.reason}" if verdict.reason else "valid"
         renamed = f" (the predicate {verdict.predicate})" * (folder.resolve().name != verdict.predicate)
         click.echo(f"{folder}{renamed}: {status} ({proved})", err=as_json)
+        for warning in verdict.warnings:
+            click.echo(f"{folder}: warning: {warning}", err=True)
+        if verdict.warnings:
+            click.echo(f"{folder}: to mend that, run `certify upgrade {shlex.quote(str(folder))}`", err=True)
         if verdict.uncovered:
             names = ", ".join(map(ascii, verdict.uncovered))
             click.echo(f"{folder}: not part of the bundle, and not checked: {names}", err=True)
@@ -66,5 +79,5 @@ def command(
         raise ProofFailed(f"{failed} of {counted(len(verdicts), 'bundle')} failed")
     if fresh and outdated:
         raise ProofFailed(
-            f"--fresh found {counted(outdated, 'outdated bundle')}; `certify run` writes them again"
+            f"--fresh found {counted(outdated, 'outdated bundle')}; `certify upgrade` writes them again"
         )

@@ -46,17 +46,22 @@ def _report(name: str, needed_for: str, attempt: Callable[[], str]) -> bool:
 
 
 def _try_gappa(gappa: str | None, choice: str | None) -> str:
+    """Proves orient2d's filter as `run` does, so that a Gappa which passes here will also do there."""
+    from certify.bundle.building import build
+    from certify.bundle.proving import prove
+    from certify.calling.loading import catalogue
+    from certify.calling.predicate import definition_of
+    from certify.program.options import Options
+    from certify.provers.gappa import Gappa
     from certify.provers.runner import find_runner
 
     runner = find_runner(gappa, choice)
     version = runner.version()
-    claim = "{{ x in [1, 2] -> |float<ieee_64, ne>(x) - x| <= 1b-{} }}"
-    if runner.run(claim.format(54))[0] == 0:
+    if runner.run("{ x in [1, 2] -> |float<ieee_64, ne>(x) - x| <= 1b-54 }")[0] == 0:
         raise MissingTool(f"{runner.description} accepts a false claim, so it must not be used")
-    status, output = runner.run(claim.format(53))
-    if status or output:
-        raise MissingTool(f"{runner.description} does not prove a simple claim: {output.strip()[:500]}")
-    return f"{version}, {runner.description}"
+    prover = Gappa(runner)
+    prove(build(definition_of(catalogue()["orient2d"]), Options(cascade=("semi-static",)), prover), prover)
+    return f"{version}, {runner.description}; it proved the error bound of orient2d"
 
 
 def _try_compiler() -> str:
@@ -89,7 +94,7 @@ def _try_coq() -> str:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "Probe.v").write_text("From Flocq Require Version.\n")
         if run_coqc(["Probe.v"], Path(folder)).returncode:
-            raise MissingTool("coqc cannot load Flocq. On Debian 12: apt install coq libcoq-flocq")
+            raise MissingTool("coqc cannot load Flocq. On Debian: apt install coq libcoq-flocq")
     return run_coqc(["--version"]).stdout.partition("\n")[0] + ", with Flocq"
 
 

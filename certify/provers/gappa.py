@@ -5,13 +5,15 @@ import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import closing
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from certify.errors import ProofFailed
+from certify.errors import MissingTool, ProofFailed
 from certify.graph.algebra import RING_OPERATIONS
 from certify.graph.nodes import Node, fold, variable
 from certify.program.claims import Claim, Goal, Lemma, between
 from certify.program.dyadic import two_to
+from certify.provers.gappa_rounding import OPERATOR, translated, uses_operator
 from certify.provers.gappa_script import render, script_of
 from certify.provers.runner import Runner
 
@@ -19,6 +21,7 @@ LEMMAS_PER_QUESTION = 48
 MAX_EXPONENT = 100_000
 _NUMBER = r"(-?[0-9]{1,400})(?:b(-?[0-9]{1,9}))?(?: \{[^{}\n]*\})?"
 _ANSWER = re.compile(rf"  (\w{{1,200}}) in \[{_NUMBER}, {_NUMBER}\]", re.ASCII)
+_UNREADABLE = re.compile(r"^Error: (syntax error|unrecognized option|.* at line \d+)", re.MULTILINE)
 _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": operator.truediv}
 
 
@@ -84,10 +87,29 @@ class Gappa:
         self._on_run = on_run
         self._answers: dict[Lemma, tuple[Fraction, Fraction]] = {}
         self._proved: set[Hashable] = set()
+        self._trials: dict[tuple[Lemma, ...], bool] = {}
         self._tried = False
 
+    @cached_property
+    def has_operator(self) -> bool:
+        """Whether this Gappa runs a script with `homogen80x` as it is."""
+        return self._runner.run(f"{{ x in [1, 2] -> |{OPERATOR}(x) - x| <= 1b-51 }}") == (0, "")
+
+    def _require_read(self, what: str, output: str) -> None:
+        """Every script is certify's own, so one that cannot be read says nothing about a bundle."""
+        if _UNREADABLE.search(output):
+            raise MissingTool(
+                f"{self._runner.description} cannot read {what}, so nothing was proved or refuted. "
+                f"certify works with Gappa 1.4.1 to 1.8. It said:{_excerpt(output)}"
+            )
+
+    def _run(self, script: str) -> tuple[int, str]:
+        status, output = self._runner.run(script)
+        self._require_read("a script of certify's", output)
+        return status, output
+
     def _ask(self, questions: Sequence[Lemma]) -> list[tuple[Fraction, Fraction]]:
-        status, output = self._runner.run(script_of(questions))
+        status, output = self._run(script_of(questions))
         self._on_run()
         if status:
             raise ProofFailed(
@@ -105,7 +127,7 @@ class Gappa:
             )
             if (
                 self._ask([_as_question(asked)]) != [(Fraction(1), Fraction(9))]
-                or self._runner.run(script_of([false]))[0] == 0
+                or self._run(script_of([false]))[0] == 0
             ):
                 raise ProofFailed("the program that stands for Gappa gives a wrong answer on a known case")
             self._tried = True
@@ -120,9 +142,10 @@ class Gappa:
         return [self._answers[each] for each in questions]
 
     def holds(self, claim: Claim) -> bool:
-        if claim.lemmas not in self._proved and self._runner.run(render(claim, "A trial")) == (0, ""):
-            self._proved.add(claim.lemmas)
-        return claim.lemmas in self._proved
+        """The answer shapes a bundle, so every version is asked in the same words."""
+        if claim.lemmas not in self._trials:
+            self._trials[claim.lemmas] = self._run(translated(render(claim, "A trial"))) == (0, "")
+        return self._trials[claim.lemmas]
 
     def prove(self, scripts: Mapping[str, tuple[Claim, str]]) -> None:
         """Each file with its claim and its text."""
@@ -139,8 +162,12 @@ class Gappa:
         """A warning is a failure: a false hint gives only that."""
         self.require_sound()
         new = [each for each in scripts if each[1] not in self._proved]
-        with closing(self._runner.run_all([text for *_, text in new])) as results:
+        texts = [
+            translated(text) if uses_operator(text) and not self.has_operator else text for *_, text in new
+        ]
+        with closing(self._runner.run_all(texts)) as results:
             for (file, key, statement, _), (status, output) in zip(new, results, strict=True):
+                self._require_read(file, output)
                 if status or output:
                     raise ProofFailed(f"Gappa did not prove {file}: {statement}\nIt said:{_excerpt(output)}")
                 self._proved.add(key)

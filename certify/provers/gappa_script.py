@@ -1,8 +1,9 @@
 """Claims as Gappa scripts."""
 
+import itertools
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from importlib import resources
@@ -14,11 +15,14 @@ from certify.graph.nodes import Node, fold, rebuilt, variable, walk
 from certify.program.claims import Claim, Goal, Lemma
 from certify.program.dyadic import odd_and_exponent
 from certify.program.naming import Lets
+from certify.provers.gappa_rounding import OPERATOR, Roundings
 
 KEYWORDS = """add_rel cuda_add cuda_mul fixed float float80x fma fma_rel homogen80x homogen80x_init in int
 mul_rel not sqrt sub_rel"""
-CALLS = {"round": "homogen80x({})", "sqrt": "sqrt({})", "abs": "|{}|"}
+CALLS = {"round": OPERATOR + "({})", "sqrt": "sqrt({})", "abs": "|{}|"}
 COMMENT_WIDTH = 104
+# The script that is only for reading keeps the notation of Melquiond and Pion's paper.
+IN_PAPERS_NOTATION = ("error",)
 
 
 def literal(value: Fraction) -> str:
@@ -38,9 +42,34 @@ class Section:
     hints: list[str]
 
 
-def _section(lemma: Lemma, namer: Namer, number: int | None) -> Section:
+def _portable(section: Section, namer: Namer, suffix: str) -> Section:
+    """Each rounding becomes a variable and a hypothesis, with a remark where it is first used."""
+    numbers = itertools.chain([""], itertools.count(2))
+    roundings = Roundings(lambda: namer.fresh(f"rounded{next(numbers)}{suffix}"))
+    definitions: list[str] = []
+
+    def remarks(known: int) -> list[str]:
+        return [f"# {name} is {term}, rounded" for term, name in list(roundings.variables.items())[known:]]
+
+    for line in section.definitions:
+        known = len(roundings.variables)
+        left = roundings.definition(*line.removesuffix(";").split(" = "))
+        definitions += [*remarks(known), *filter(None, [left])]
+    known = len(roundings.variables)
+    hypotheses, goals, hints = (
+        list(map(roundings.replaced, each)) for each in (section.hypotheses, section.goals, section.hints)
+    )
+    return replace(
+        section,
+        definitions=definitions + remarks(known),
+        hypotheses=hypotheses + roundings.hypotheses(),
+        goals=goals,
+        hints=hints,
+    )
+
+
+def _section(lemma: Lemma, namer: Namer, suffix: str) -> Section:
     """Lemmas share no variable, so what one assumes says nothing of another."""
-    suffix = "" if number is None else f"_{number}"
     sides = [term for each in lemma.identities for term in (each.left, each.right, *each.nonzero)]
     roots = [*(each.term for each in lemma.hypotheses), *(goal.term for goal in lemma.goals), *sides]
     names = {node: namer.fresh(node.name + suffix) for node in walk(roots) if node.op == "variable"}
@@ -70,7 +99,7 @@ def _section(lemma: Lemma, namer: Namer, number: int | None) -> Section:
     return Section(
         lemma.comment.partition(":")[0] if ":" in lemma.comment else "",
         lemma.comment,
-        [f"{let.name} = {spell(let.value)}" for let in lets.lets],
+        [f"{let.name} = {spell(let.value)};" for let in lets.lets],
         [
             f"{spell(lets[each.term])} in [{literal(each.low)}, {literal(each.high)}]"
             for each in lemma.hypotheses
@@ -121,9 +150,10 @@ def _templates() -> Any:
 
 def script_of(lemmas: Sequence[Lemma], template: str = "script", **context: str) -> str:
     namer = Namer(KEYWORDS.split())
-    sections = [
-        _section(each, namer, number if len(lemmas) > 1 else None) for number, each in enumerate(lemmas, 1)
-    ]
+    suffixes = [f"_{number}" * (len(lemmas) > 1) for number in range(1, len(lemmas) + 1)]
+    sections = [_section(each, namer, suffix) for each, suffix in zip(lemmas, suffixes, strict=True)]
+    if template not in IN_PAPERS_NOTATION:
+        sections = [_portable(each, namer, suffix) for each, suffix in zip(sections, suffixes, strict=True)]
     context = {"subject": "A question", "statement": ""} | context
     return str(_templates().get_template(f"{template}.gappa.jinja").render(sections=sections, **context))
 

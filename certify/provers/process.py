@@ -19,9 +19,16 @@ _POLL_SECONDS = 0.05
 
 
 def run_limited(
-    command: Sequence[str], text: str, seconds: float, abandoned: threading.Event | None = None
+    command: Sequence[str],
+    text: str,
+    seconds: float,
+    abandoned: threading.Event | None = None,
+    *,
+    errors_only: bool = False,
 ) -> tuple[int, str]:
     """Feeds `text` to `command`. Returns its exit status, and both of its output streams as one.
+
+    With `errors_only`, what it prints on standard output is left out.
 
     Only the main thread hears Ctrl-C, so it passes that on to other threads by setting `abandoned`.
     """
@@ -29,8 +36,8 @@ def run_limited(
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stdout=subprocess.DEVNULL if errors_only else subprocess.PIPE,
+            stderr=subprocess.PIPE if errors_only else subprocess.STDOUT,
             start_new_session=True,
         )
     except OSError as error:
@@ -66,9 +73,10 @@ def _feed(process: subprocess.Popen[bytes], data: bytes) -> None:
 
 
 def _collect(process: subprocess.Popen[bytes], output: list[bytes]) -> None:
-    assert process.stdout is not None
-    with process.stdout:
-        output.append(process.stdout.read(OUTPUT_LIMIT_BYTES + 1))
+    stream = process.stdout or process.stderr
+    assert stream is not None
+    with stream:
+        output.append(stream.read(OUTPUT_LIMIT_BYTES + 1))
     if len(output[0]) <= OUTPUT_LIMIT_BYTES:
         process.wait()
 

@@ -3,11 +3,12 @@
 import contextlib
 import math
 import os
+import re
 import shutil
 import threading
 import uuid
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from certify.cache import cache_folder
 from certify.errors import BadInput, CertifyError, MissingTool
@@ -22,6 +23,9 @@ _ENGINE_LIMIT_SECONDS = 20.0
 _ENGINES = ("docker", "podman")
 # Docker and Podman keep these exit statuses for their own failures.
 _ENGINE_FAILURES = (125, 126, 127)
+# The forms in which they log. Gappa's own lines start with "Warning:", "Error:", "Results:" or a space.
+_ENGINE_LOG = re.compile(r'(WARN|INFO|ERRO|DEBU)\[\d+\] |time="[^"]*" level=|WARNING: ')
+_SILENT_SCRIPT = "{ x in [0, 1] -> x <= 1 }"
 _ADVICE = """To get Gappa, do one of these:
   apt install gappa                  on Debian or Ubuntu
   scripts/certify doctor             in a checkout of certify; needs no root
@@ -66,6 +70,7 @@ class _ContainerRunner(Runner):
     """`program` is the engine. The container gets the script, and no file, network or capability."""
 
     image: str
+    _notices: list[set[str]] = field(default_factory=list, compare=False)
 
     @property
     def description(self) -> str:
@@ -74,11 +79,23 @@ class _ContainerRunner(Runner):
     def _start(
         self, arguments: list[str], script: str, abandoned: threading.Event | None = None
     ) -> tuple[int, str]:
+        """Gappa and the engine share standard error. The engine's lines are those in the form of its log,
+        and those that also come with a script on which Gappa is silent. Any other line counts as Gappa's."""
+        status, output = self._contained(arguments, script, abandoned)
+        lines = [line for line in output.splitlines(keepends=True) if not _ENGINE_LOG.match(line)]
+        if lines and not self._notices:
+            failed, said = self._contained([], _SILENT_SCRIPT, abandoned, errors_only=True)
+            self._notices.append(set() if failed else set(map(_undated, said.splitlines())))
+        return status, "".join(line for line in lines if _undated(line) not in self._notices[0])
+
+    def _contained(
+        self, arguments: list[str], script: str, abandoned: threading.Event | None, errors_only: bool = False
+    ) -> tuple[int, str]:
         name = f"certify-{uuid.uuid4().hex}"
         command = [self.program, "run", "--rm", "-i", "--network=none", "--pull=never", f"--name={name}"]
         command += ["--read-only", "--cap-drop=ALL", "--entrypoint=gappa", self.image, *arguments]
         try:
-            status, output = run_limited(command, script, self.seconds, abandoned)
+            status, output = run_limited(command, script, self.seconds, abandoned, errors_only=errors_only)
         except BaseException:
             # Killing the engine's client leaves the container running.
             with contextlib.suppress(CertifyError):
@@ -88,6 +105,10 @@ class _ContainerRunner(Runner):
         if status in _ENGINE_FAILURES:
             raise MissingTool(f"cannot start Gappa in {self.description}: {output.strip()[-500:]}\n{_ADVICE}")
         return status, output
+
+
+def _undated(line: str) -> str:
+    return re.sub(r"\d+", "0", line.rstrip())
 
 
 def find_runner(gappa: str | None = None, runner: str | None = None) -> Runner:

@@ -207,3 +207,20 @@ def test_bad_settings(bin_folder, monkeypatch, name, value):
     monkeypatch.setenv(name, value)
     with pytest.raises(BadInput, match=name):
         find_runner()
+
+
+@pytest.mark.parametrize(
+    "notice",
+    [
+        "Emulate Docker CLI using podman. Create /etc/containers/nodocker to quiet msg.",
+        "Warning: process $$ has no cgroup",
+        r"WARN[0000] a line of the log",
+    ],
+)
+def test_the_lines_of_an_engine_are_not_taken_for_gappas(bin_folder, real_gappa, notice):
+    engine(bin_folder, "docker", f'echo "{notice}" >&2; exec "{real_gappa}"')
+    runner = find_runner()
+    assert runner.run(TRUE) == (0, "")
+    assert runner.run("{ x in [1, 3] -> x in ? }") == (0, "Results:\n  x in [1, 3]\n")
+    assert runner.run(f"{TRUE} x * x -> x;")[1].startswith("Warning: x * x and x are not")
+    assert runner.run(FALSE)[0] == 1
