@@ -1,10 +1,11 @@
-"""A compiler for exact geometric predicates."""
+"""A compiler for exact geometric predicates and constructions."""
 
 import importlib.util
 import os
 from typing import TYPE_CHECKING, Any
 
-from certify.calling.predicate import Predicate, from_sympy, predicate
+from certify.calling.points import ExactPoint
+from certify.calling.predicate import Construction, Predicate, construction, from_sympy, predicate
 from certify.errors import BadInput, CertifyError, MissingTool, ProofFailed
 from certify.language.functions import cross, det, dot, norm2, sign, sqrt
 from certify.language.values import Point, Point2, Point3, Point4, Scalar
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 __all__ = [
     "BadInput",
     "CertifyError",
+    "Construction",
+    "ExactPoint",
     "MissingTool",
     "Point",
     "Point2",
@@ -24,6 +27,7 @@ __all__ = [
     "ProofFailed",
     "Real",
     "Scalar",
+    "construction",
     "cross",
     "det",
     "dot",

@@ -30,7 +30,10 @@ def safe_command(words: Iterable[str]) -> list[str]:
 def formula_digest(definition: dict[str, Any], perturbed: bool) -> str:
     """Ignores names and documentation. A tie-break follows from the formula, so it need not be derived."""
     shapes = [(argument["dimension"], argument["stage"]) for argument in definition["arguments"]]
-    text = json.dumps([shapes, definition["decision"], perturbed], sort_keys=True)
+    parts = [shapes, definition["decision"], perturbed]
+    parts += [formula_digest(callee, False) for callee in definition.get("callees", ())]
+    parts += [definition["result"]] if "result" in definition else []
+    text = json.dumps(parts, sort_keys=True)
     return hashlib.sha256(re.sub(r' as \w+"', '"', text).encode()).hexdigest()
 
 
@@ -60,7 +63,15 @@ static int apply_state(void *state, const double *x) {{
 """
 
 
-def _rows_function(name: str, sizes: list[int]) -> str:
+def _rows_function(name: str, sizes: list[int], result_size: int) -> str:
+    """`result_size` is 0 for a predicate."""
+    if result_size:
+        out, lacks = (
+            f"(double *)out + start * {result_size}",
+            f"certify_lacks_value(out, rows, {result_size})",
+        )
+    else:
+        out, lacks = "(int8_t *)out + start", "memchr(out, CERTIFY_UNKNOWN, rows) != NULL"
     *offsets, width = accumulate(sizes, initial=0)
     block = max(1, _BLOCK_DOUBLES // width // _VECTOR_ROWS) * _VECTOR_ROWS
 
@@ -72,7 +83,7 @@ def _rows_function(name: str, sizes: list[int]) -> str:
 
     copy = "memcpy({place} + i * {size}, certify_row(&c{n}, start + i), {size} * sizeof(double));"
     return f"""
-static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *signs) {{
+static int fill_rows(size_t rows, const certify_column *columns, void *out) {{
     double block[{block * width}];
     const certify_column {for_each("c{n} = columns[{n}]", ", ")};
     const int are_slices = {for_each("certify_is_slice(&c{n}, {size})", " && ")};
@@ -84,9 +95,9 @@ static int signs_of_rows(size_t rows, const certify_column *columns, int8_t *sig
         }} else {{
             {for_each("p{n} = certify_gather(&c{n}, {size}, start, count, {place});", " ")}
         }}
-        certify_{name}_batch(count, {for_each("p{n}", ", ")}, signs + start);
+        certify_{name}_batch(count, {for_each("p{n}", ", ")}, {out});
     }}
-    return memchr(signs, CERTIFY_UNKNOWN, rows) != NULL;
+    return {lacks};
 }}
 """
 
@@ -105,16 +116,24 @@ def adapter_source(definition: dict[str, Any], symbol: str) -> str:
         )
         for stage in sorted({argument["stage"] for argument in arguments})
     ]
-    functions, staging = _rows_function(name, sizes), "0, NULL, NULL"
+    if "result" in definition:
+        dimension = definition["result"]["dimension"] or 0
+        more, sign, construct = ", double *out", "NULL", f"of_row, {dimension}"
+        functions = _rows_function(name, sizes, dimension or 1)
+        passed.append("out")
+    else:
+        more, sign, construct = "", "of_row", "NULL, 0"
+        functions = _rows_function(name, sizes, 0)
+    staging = "0, NULL, NULL"
     if len(groups) > 1:
         functions += _staged_functions(name, groups)
         staging = "sizeof(bound_state), bind_group, apply_state"
     return f"""#include "kernel.h"
 #include "{name}.h"
 
-static int sign_of_row(const double *x) {{
+static int of_row(const double *x{more}) {{
     return certify_{name}({", ".join(passed)});
 }}
 {functions}
-CERTIFY_EXPORT const certify_kernel {symbol} = {{sign_of_row, signs_of_rows, {staging}}};
+CERTIFY_EXPORT const certify_kernel {symbol} = {{{sign}, fill_rows, {staging}, {construct}}};
 """

@@ -1,5 +1,6 @@
-"""What a predicate and a bound predicate share: being called, and binding arguments."""
+"""What predicates, constructions and their bound forms share: being called, and binding arguments."""
 
+import contextlib
 import inspect
 import numbers
 import struct
@@ -8,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain
 from typing import Any
 
-from certify.calling.engine import Engine, no_sign_error
+from certify.calling.engine import Engine
 from certify.calling.extension import Caller
 from certify.calling.numbers import are_doubles, single_point, why_no_sign
 from certify.errors import BadInput
@@ -17,9 +18,14 @@ from certify.language import session
 _OPTIONS = ("out", "fill")
 
 
-def _checked_fill(fill: Any) -> int | None:
+def _checked_fill(engine: Engine, fill: Any) -> float | None:
     if fill is None:
         return None
+    if engine.constructs:
+        if isinstance(fill, numbers.Real):
+            with contextlib.suppress(OverflowError):
+                return float(fill)
+        raise BadInput(f"fill must be a float, such as math.nan, not {fill!r:.60}")
     if not isinstance(fill, numbers.Integral) or not -128 <= int(fill) <= 127:
         raise BadInput(f"fill must be a whole number from -128 to 127, as signs are int8, not {fill!r}")
     return int(fill)
@@ -46,7 +52,8 @@ class Calls(Caller):
     @property
     def signature(self) -> str:
         """The shapes of a row's arguments, as a generalized ufunc states them."""
-        return ",".join(f"({self._engine.arguments[each].dimension or ''})" for each in self._wanted) + "->()"
+        taken = ",".join(f"({self._engine.arguments[each].dimension or ''})" for each in self._wanted)
+        return f"{taken}->({''.join(map(str, self._engine.shape))})"
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -80,26 +87,32 @@ class Calls(Caller):
         arguments, engine = self._in_order(values, named), self._engine
         if session.active.get() is not None:
             return self._inline(arguments)
-        out, fill = named.get("out"), _checked_fill(named.get("fill"))
+        out, fill = named.get("out"), _checked_fill(engine, named.get("fill"))
         points = [] if out is not None else self._single_points(arguments)
         if points:
-            coordinates = list(chain.from_iterable(points))
-            result = engine.sign(coordinates)
-            if result is None and (result := fill) is None:
-                raise no_sign_error(engine.name, why_no_sign(coordinates))
+            result = self._single_answer(list(chain.from_iterable(points)), fill)
         elif any(map(_is_lazy, arguments)):
-            from certify.calling.lazy import lazy_signs
+            from certify.calling.lazy import lazy_answers
 
             if out is not None:
                 raise TypeError("out= cannot be used with Dask arrays")
-            return lazy_signs(self._unbound(), engine, arguments, fill)
+            return lazy_answers(self._unbound(), engine, arguments, fill)
         else:
-            from certify.calling.arrays import signs_of
+            from certify.calling.arrays import answers_of
 
-            result = signs_of(engine, arguments, out, fill)
+            result = answers_of(engine, arguments, out, fill)
         if not self._has_short_path and engine.is_loaded:
             self._open_short_path()
         return result
+
+    def _single_answer(self, coordinates: list[Any], fill: float | None) -> Any:
+        engine = self._engine
+        answer = engine.values(coordinates) if engine.constructs else engine.sign(coordinates)
+        if answer is None:
+            if fill is None:
+                raise engine.no_answer_error(why_no_sign(coordinates, engine.kind))
+            return (fill,) * engine.shape[0] if engine.shape else fill
+        return answer[0] if isinstance(answer, tuple) and not engine.shape else answer
 
     def _single_points(self, arguments: Sequence[Any]) -> list[list[Any]]:
         """Empty if some argument needs NumPy to read it."""
@@ -163,7 +176,7 @@ class Calls(Caller):
 
 
 class BoundPredicate(Calls):
-    """A predicate with some arguments fixed. Threads can share it."""
+    """A predicate or construction with some arguments fixed. Threads can share it."""
 
     def __init__(self, parent: Calls, wanted: Iterable[int], bound: dict[int, Any]) -> None:
         super().__init__(parent._engine, wanted, parent._bound | bound)
@@ -210,7 +223,7 @@ class BoundPredicate(Calls):
 
     def __repr__(self) -> str:
         fixed = ", ".join(self._engine.arguments[position].name for position in self._bound)
-        return f"<predicate {self.__name__}({', '.join(self._names())}) with {fixed} bound>"
+        return f"<{self._engine.kind} {self.__name__}({', '.join(self._names())}) with {fixed} bound>"
 
 
 def _bind(predicate: Calls, *values: Any) -> BoundPredicate:

@@ -21,7 +21,7 @@ from pathlib import Path
 from certify.cache import cache_folder
 from certify.calling.adapter import FLAGS, adapter_source, safe_command
 from certify.errors import CertifyError, MissingTool
-from certify.graph.definition import Definition
+from certify.graph.definition import Called, Definition
 from certify.graph.serial import to_data
 
 __all__ = ["c_compiler", "compiled_address"]
@@ -30,7 +30,7 @@ NATIVE = Path(__file__).with_name("native")
 SYMBOL = "certify_loaded_kernel"
 COMPILE_SECONDS = 600
 _OUTPUT = "output.so"  # MinGW adds .exe to a name that has no suffix
-_GENERATOR = ("graph", "program", "stages", "provers", "gappa_templates", "targets", "bundle", "calling")
+_GENERATOR = "graph program analysis stages planning provers gappa_templates targets bundle calling"
 
 
 def _words(command: str) -> list[str]:
@@ -59,7 +59,7 @@ def c_compiler() -> list[str]:
 def _generator_digest() -> str:
     """Of every file that shapes the code or its proof. A version number would miss edits to a checkout."""
     digest = hashlib.sha256()
-    for package in _GENERATOR:
+    for package in _GENERATOR.split():
         folder = Path(str(importlib.resources.files(f"certify.{package}")))
         for path in sorted(folder.rglob("*")):
             if path.suffix in (".py", ".c", ".h", ".jinja"):
@@ -69,8 +69,19 @@ def _generator_digest() -> str:
 
 def _anonymous(definition: Definition) -> Definition:
     """Without the author's names, which C may reserve, and whose change needs no new code."""
-    arguments = tuple(replace(each, name=f"p{number}") for number, each in enumerate(definition.arguments))
-    return replace(definition, name="cached", doc="", arguments=arguments, labels={})
+    made: dict[Definition, Definition] = {}
+    for number, each in enumerate((*definition.callees, definition)):
+        arguments = tuple(replace(argument, name=f"p{at}") for at, argument in enumerate(each.arguments))
+        tests = tuple(
+            replace(test, callee=made[test.callee]) if isinstance(test, Called) else test
+            for test in each.decision.tests
+        )
+        name, decision = (
+            "cached" if each is definition else f"callee{number}",
+            replace(each.decision, tests=tests),
+        )
+        made[each] = replace(each, name=name, doc="", arguments=arguments, decision=decision, labels={})
+    return made[definition]
 
 
 def _key(definition: Definition) -> str:

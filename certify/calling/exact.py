@@ -10,7 +10,7 @@ from typing import Any
 
 from certify.graph.algebra import RING_OPERATIONS
 from certify.graph.definition import Decision, Definition, point_spans
-from certify.graph.doubles import ratio_of
+from certify.graph.doubles import nearest_double, ratio_of
 from certify.graph.infix import SYMBOLS
 from certify.graph.nodes import Node, fold, is_polynomial, walk
 
@@ -57,32 +57,65 @@ def _compile_polynomial(root: Node) -> Polynomial:
     return scope["scaled"]
 
 
-def _decide(decision: Decision, numerators: Sequence[Any], denominator: int) -> int | None:
-    known: dict[Node, Any] = {}
+class _Row:
+    """Signs and values at one row, which is given as numerators over a common denominator."""
 
-    def rule(node: Node, operands: list[Any]) -> Any:
+    def __init__(self, numerators: Sequence[Any], denominator: int) -> None:
+        self._numerators, self._denominator = numerators, denominator
+        self._known: dict[Node, Any] = {}
+
+    def _rule(self, node: Node, operands: list[Any]) -> Any:
         if node.op == "input":
-            return numerators[node.index] * Fraction(1, denominator)
+            return self._numerators[node.index] * Fraction(1, self._denominator)
         return OPERATIONS[node.op](*operands) if operands else node.number
 
-    def sign_of(node: Node) -> int:
+    def value_of(self, node: Node) -> Any:
+        return fold([node], self._rule, self._known)[node]
+
+    def sign_of(self, node: Node) -> int:
         if node not in _polynomials:
             _polynomials[node] = _compile_polynomial(node) if is_polynomial(node) else None
         polynomial = _polynomials[node]
-        value = polynomial(numerators, denominator) if polynomial else fold([node], rule, known)[node]
+        value = polynomial(self._numerators, self._denominator) if polynomial else self.value_of(node)
         return (value > 0) - (value < 0) if isinstance(value, _RATIONAL) else int(value.sign())
 
-    return decision.run(sign_of)
+
+def _decide(decision: Decision, numerators: Sequence[Any], denominator: int) -> int | None:
+    return decision.run(_Row(numerators, denominator).sign_of)
 
 
-def exact_sign(definition: Definition, coordinates: Sequence[Any]) -> int | None:
-    """-1, 0 or 1, or None where there is no sign. A coordinate is an int, float, Fraction or Real."""
+def _over_one_denominator(coordinates: Sequence[Any]) -> tuple[list[Any], int] | None:
     try:
         ratios = list(map(_ratio, coordinates))
     except (ValueError, OverflowError):  # NaN or an infinity
         return None
     denominator = math.lcm(*[below for _, below in ratios])
-    numerators = [above * (denominator // below) for above, below in ratios]
+    return [above * (denominator // below) for above, below in ratios], denominator
+
+
+def exact_values(definition: Definition, coordinates: Sequence[Any]) -> tuple[Any, ...] | None:
+    """A construction's coordinates, each a Fraction or a Real, or None where there is no value."""
+    if (scaled := _over_one_denominator(coordinates)) is None:
+        return None
+    row = _Row(*scaled)
+    return tuple(map(row.value_of, definition.decision.outcome(row.sign_of).values)) or None
+
+
+def nearest(value: Any) -> float:
+    """The double nearest to a Fraction or Real. Ties go to even, and what is too large is infinite."""
+    try:
+        if isinstance(value, Fraction):
+            return nearest_double(value.numerator, value.denominator)
+        return float(value) if value else 0.0
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def exact_sign(definition: Definition, coordinates: Sequence[Any]) -> int | None:
+    """-1, 0 or 1, or None where there is no sign. A coordinate is an int, float, Fraction or Real."""
+    if (scaled := _over_one_denominator(coordinates)) is None:
+        return None
+    numerators, denominator = scaled
     sign, tie_break = _decide(definition.decision, numerators, denominator), definition.tie_break
     if sign != 0 or tie_break is None:
         return sign

@@ -1,4 +1,4 @@
-"""A compiled predicate, reached through ctypes, which releases the GIL for each call."""
+"""A compiled predicate or construction, reached through ctypes, which releases the GIL for each call."""
 
 import ctypes
 import struct
@@ -19,9 +19,12 @@ class _Functions(ctypes.Structure):
 
     _fields_ = (
         ("sign", CFUNCTYPE(c_int, c_char_p)),
-        ("signs", CFUNCTYPE(c_int, c_size_t, c_char_p, c_void_p)),
+        ("rows", CFUNCTYPE(c_int, c_size_t, c_char_p, c_void_p)),
         ("state_size", c_size_t),
         ("bind", CFUNCTYPE(None, c_int, c_void_p, c_char_p)),
+        ("apply", c_void_p),
+        ("construct", CFUNCTYPE(c_int, c_char_p, c_void_p)),
+        ("dimension", c_size_t),
     )
 
 
@@ -35,20 +38,28 @@ class Kernel:
     def __init__(self, address: int) -> None:
         self.address = address
         functions = _Functions.from_address(address)
-        self._sign, self._signs, self._bind = functions.sign, functions.signs, functions.bind
+        self._sign, self._rows, self._bind = functions.sign, functions.rows, functions.bind
+        if not self._sign:
+            self._construct, self._values = functions.construct, ctypes.c_double * (functions.dimension or 1)
+        # Of the one of `sign` and `construct` that it has, for other compiled code to call.
+        self.row_address = ctypes.cast(self._sign or self._construct, c_void_p).value
         self._state_size: int = functions.state_size
 
     def sign(self, coordinates: Sequence[Any]) -> int | None:
         sign: int = self._sign(packed(coordinates))
         return None if sign == NO_SIGN else sign
 
-    def signs(self, columns: Sequence["NDArray[Any]"], out: "NDArray[Any]") -> bool:
-        """Fills the packed int8 `out` from one (rows, size) float64 array for each argument.
+    def values(self, coordinates: Sequence[Any]) -> tuple[float, ...] | None:
+        out = self._values()
+        return None if self._construct(packed(coordinates), out) else tuple(out)
 
-        Returns whether some row is `NO_SIGN`.
+    def signs(self, columns: Sequence["NDArray[Any]"], out: "NDArray[Any]") -> bool:
+        """Fills the packed `out`, of signs or values, from one (rows, size) float64 array for each argument.
+
+        Returns whether some row has none.
         """
         table = b"".join([struct.pack("Pnn", address_of(column), *column.strides) for column in columns])
-        return bool(self._signs(len(out), table, address_of(out)))
+        return bool(self._rows(len(out), table, address_of(out)))
 
     def bind(self, group: int, earlier: bytes, coordinates: Sequence[Any]) -> bytes:
         """The staged state after `group`, from the state before it."""

@@ -1,4 +1,4 @@
-"""A predicate over Dask arrays. A caller who holds one has imported Dask already."""
+"""A predicate or construction over Dask arrays. A caller who holds one has imported Dask already."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from certify.calling.arrays import check_shape, checked_array
+from certify.calling.arrays import answer_type, check_shape, checked_array
 from certify.calling.engine import Engine
 
 
-def lazy_signs(function: Callable[..., Any], engine: Engine, values: Sequence[Any], fill: int | None) -> Any:
+def lazy_answers(
+    function: Callable[..., Any], engine: Engine, values: Sequence[Any], fill: float | None
+) -> Any:
     dask: Any = sys.modules["dask"]
     arrays = []
     for argument, value in zip(engine.arguments, values, strict=True):
@@ -26,5 +28,9 @@ def lazy_signs(function: Callable[..., Any], engine: Engine, values: Sequence[An
     for number, (array, loop) in enumerate(zip(arrays, loops, strict=True)):
         own_axis = (len(axes) + number,) if array.ndim > loop else ()
         indexed += [array, axes[len(axes) - loop :] + own_axis]
-    meta = np.empty((0,) * len(axes), np.int8)
-    return dask.array.blockwise(function, axes, *indexed, concatenate=True, meta=meta, fill=fill)
+    # The coordinates of a constructed point are a new axis, in one chunk.
+    added = {len(axes) + len(arrays): size for size in engine.shape}
+    meta = np.empty((0,) * (len(axes) + len(added)), answer_type(engine))
+    return dask.array.blockwise(
+        function, (*axes, *added), *indexed, new_axes=added, concatenate=True, meta=meta, fill=fill
+    )

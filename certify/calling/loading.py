@@ -1,4 +1,4 @@
-"""Finds the predicates that a command line names: a catalogue name, FILE.py or FILE.py:NAME."""
+"""Finds the predicates and constructions that a command names: a catalogue name, FILE.py or FILE.py:NAME."""
 
 import contextlib
 import difflib
@@ -8,21 +8,42 @@ import sys
 import types
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from certify.calling.predicate import CATALOGUE, Predicate, definition_of
+from certify.calling.predicate import (
+    CATALOGUE,
+    CONSTRUCTIONS,
+    Construction,
+    Formula,
+    Predicate,
+    definition_of,
+)
 from certify.errors import BadInput
 from certify.language.tracing import reported_at
 
 _FILE_MODULE = "certify_file_"
 
 
-def catalogue() -> dict[str, Predicate]:
-    module = importlib.import_module(CATALOGUE)
+def _listed(name: str) -> dict[str, Any]:
+    module = importlib.import_module(name)
     return {name: getattr(module, name) for name in module.__all__}
 
 
-def in_catalogue(predicate: Predicate) -> bool:
-    return catalogue().get(predicate.__name__) is predicate
+def catalogue() -> dict[str, Predicate]:
+    return _listed(CATALOGUE)
+
+
+def constructions() -> dict[str, Construction]:
+    return _listed(CONSTRUCTIONS)
+
+
+def entries() -> dict[str, Formula]:
+    """The catalogue's predicates, and then its constructions."""
+    return {**catalogue(), **constructions()}
+
+
+def in_catalogue(predicate: Formula) -> bool:
+    return entries().get(predicate.__name__) is predicate
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -61,18 +82,18 @@ def file_and_name(reference: str) -> tuple[str, str]:
     return (reference if reference.lower().endswith(".py") else ""), ""
 
 
-def _from_catalogue(name: str) -> Predicate:
-    if name not in catalogue():
+def _from_catalogue(name: str) -> Formula:
+    if name not in entries():
         file, colon, rest = name.partition(":")
-        known = [f"{file}.py{colon}{rest}"] if os.path.isfile(f"{file}.py") else list(catalogue())
+        known = [f"{file}.py{colon}{rest}"] if os.path.isfile(f"{file}.py") else list(entries())
         raise BadInput(
             f"there is no predicate {name!r}.{suggestion(name, known)} "
             "`certify list` shows the catalogue; your own are FILE.py or FILE.py:NAME."
         )
-    return catalogue()[name]
+    return entries()[name]
 
 
-def _named(file: str, name: str, bound: dict[str, Predicate]) -> Predicate:
+def _named(file: str, name: str, bound: dict[str, Formula]) -> Formula:
     """A variable's name comes first, as one function can make many predicates of its own name."""
     if name in bound:
         return bound[name]
@@ -92,26 +113,28 @@ def _held_elsewhere() -> set[int]:
     """The predicates that are variables of imported modules."""
     modules = [each for name, each in sys.modules.copy().items() if not name.startswith(_FILE_MODULE)]
     scopes = [vars(each).copy() for each in modules if type(each) is types.ModuleType]
-    return {id(value) for scope in scopes for value in scope.values() if issubclass(type(value), Predicate)}
+    return {id(value) for scope in scopes for value in scope.values() if issubclass(type(value), Formula)}
 
 
-def _from_file(file: str, name: str) -> dict[Predicate, str]:
+def _from_file(file: str, name: str) -> dict[Formula, str]:
     module = _run_file(Path(file))
-    bound = {key: value for key, value in vars(module).items() if isinstance(value, Predicate)}
+    bound = {key: value for key, value in vars(module).items() if isinstance(value, Formula)}
     if name:
         return {_named(file, name, bound): name}
-    own: dict[Predicate, str] = {}
+    own: dict[Formula, str] = {}
     imported = _held_elsewhere()
     for key, each in bound.items():
         if each.__module__ == module.__name__ or id(each) not in imported:
             own.setdefault(each, key)
     if not own:
         hint = f", or name one that it imports, as in {file}:{next(iter(bound))}" if bound else ""
-        raise BadInput(f"{file} defines no predicate; decorate a function with @predicate{hint}")
+        raise BadInput(
+            f"{file} defines no predicate; decorate a function with @predicate or @construction{hint}"
+        )
     return own
 
 
-def load_with_names(reference: str) -> dict[Predicate, str]:
+def load_with_names(reference: str) -> dict[Formula, str]:
     """Each predicate, with a name that selects it and no other."""
     file, name = file_and_name(reference)
     if not file:
@@ -124,11 +147,11 @@ def load_with_names(reference: str) -> dict[Predicate, str]:
     return found
 
 
-def load(reference: str) -> list[Predicate]:
+def load(reference: str) -> list[Formula]:
     return list(load_with_names(reference))
 
 
-def load_one(reference: str) -> Predicate:
+def load_one(reference: str) -> Formula:
     """A predicate that is written in the file comes before those that another module made for it."""
     found = load(reference)
     found = [each for each in found if each.__module__.startswith(_FILE_MODULE)] or found

@@ -69,8 +69,8 @@ def are_doubles(coordinates: list[Any]) -> bool:
     return all(type(each) is float for each in coordinates)
 
 
-def why_no_sign(coordinates: list[Any]) -> str:
+def why_no_sign(coordinates: list[Any], kind: str = "predicate") -> str:
     for each in coordinates:
         if isinstance(each, float) and not math.isfinite(each):
             return "a coordinate is NaN" if math.isnan(each) else "a coordinate is infinite"
-    return "the predicate divides by zero or takes the square root of a negative number"
+    return f"the {kind} divides by zero or takes the square root of a negative number"

@@ -8,8 +8,11 @@ import pytest
 import tools
 from click.testing import CliRunner
 
+import certify.constructions
 import certify.predicates
 from certify.cli import COMMANDS, main
+
+LISTED = [*certify.predicates.__all__, *certify.constructions.__all__]
 
 
 def invoke(*arguments):
@@ -68,7 +71,7 @@ def completions(line):
         ("ch", ["check"]),
         ("run --casc", ["--cascade"]),
         ("run --runner c", ["container"]),
-        ("run orient2d insp", ["insphere", "insphere_sos"]),
+        ("run orient2d insp", ["insphere", "insphere_sos", "insphere_value"]),
         ("eval orient4", ["orient4d"]),
         ("explain orient4", ["orient4d"]),
         ("bench orient4", ["orient4d"]),
@@ -81,14 +84,16 @@ def test_completion(line, offered):
 
 def test_list_shows_the_whole_catalogue():
     lines = invoke("list").output.splitlines()
-    assert [line.partition("(")[0] for line in lines if line[0] != " "] == certify.predicates.__all__
+    assert [line.partition("(")[0] for line in lines if line[0] != " "] == LISTED
+    assert "circumcenter2d(a[2], b[2], c[2]) -> point[2]" in lines
     assert "side_of_plane(a[3], b[3], c[3]; q[3])" in lines
     assert "counter-clockwise" in lines[lines.index("orient2d(a[2], b[2], c[2])") + 1]
 
 
 def test_list_as_json():
     entries = {entry["name"]: entry for entry in json.loads(invoke("list", "--json").output)}
-    assert list(entries) == certify.predicates.__all__
+    assert list(entries) == LISTED
+    assert entries["orient2d_value"]["result"] == {"dimension": None} and "result" not in entries["orient2d"]
     assert entries["power2d"]["arguments"][1] == {"name": "wa", "dimension": None, "stage": 0}
 
 

@@ -1,4 +1,5 @@
-/* What Python calls of a compiled predicate. adapter.py fills it in, and kernels.py mirrors the layout. */
+/* What Python calls of a compiled predicate or construction.
+ * adapter.py fills it in, and kernels.py mirrors the layout. */
 #ifndef CERTIFY_KERNEL_H
 #define CERTIFY_KERNEL_H
 
@@ -27,13 +28,16 @@ typedef struct {
 
 /* `x` always has a place for every coordinate, in the order of the arguments. */
 typedef struct {
-    int (*sign)(const double *x);
-    /* Returns whether some row has no sign. */
-    int (*signs)(size_t rows, const certify_column *columns, int8_t *signs);
+    int (*sign)(const double *x); /* null for a construction */
+    /* Fills `out` with int8 signs or with doubles. Returns whether some row has no answer. */
+    int (*rows)(size_t rows, const certify_column *columns, void *out);
     /* Zero and null unless the predicate is staged. */
     size_t state_size;
     void (*bind)(int group, void *state, const double *x);
     int (*apply)(void *state, const double *x);
+    /* Null and zero for a predicate. A construction of a number has dimension 0 too. */
+    int (*construct)(const double *x, double *out);
+    size_t dimension;
 } certify_kernel;
 
 static inline const char *certify_row(const certify_column *column, size_t row) {
@@ -63,6 +67,13 @@ CERTIFY_INLINE const double *certify_gather(
         for (size_t axis = 0; axis < size; axis++)
             memcpy(block + i * size + axis, row + (ptrdiff_t)axis * axis_stride, sizeof(double));
     return block;
+}
+
+/* A value is never NaN, so the first coordinate of a row tells whether it has one. */
+static inline int certify_lacks_value(const double *out, size_t rows, size_t size) {
+    int lacks = 0;
+    for (size_t i = 0; i < rows; i++) lacks |= out[i * size] != out[i * size];
+    return lacks;
 }
 
 #endif

@@ -135,12 +135,12 @@ static double seconds_now(void) {
 /* Fails if a row has no sign, or if the first rows show that the rest are worth several threads. */
 static int fill_signs(const certify_kernel *kernel, arrays *found, size_t arguments, int8_t *signs) {
     const size_t rows = (size_t)found->rows;
-    if (rows <= 2 * TIMED_ROWS) return !kernel->signs(rows, found->columns, signs);
+    if (rows <= 2 * TIMED_ROWS) return !kernel->rows(rows, found->columns, signs);
     const double started = seconds_now();
-    if (kernel->signs(TIMED_ROWS, found->columns, signs)) return 0;
+    if (kernel->rows(TIMED_ROWS, found->columns, signs)) return 0;
     if ((seconds_now() - started) * (double)rows > SECONDS_FOR_ONE_THREAD * TIMED_ROWS) return 0;
     for (size_t i = 0; i < arguments; i++) found->columns[i].data += TIMED_ROWS * found->columns[i].row_stride;
-    return !kernel->signs(rows - TIMED_ROWS, found->columns, signs + TIMED_ROWS);
+    return !kernel->rows(rows - TIMED_ROWS, found->columns, signs + TIMED_ROWS);
 }
 
 static PyObject *new_signs(Py_ssize_t rows) {
@@ -158,7 +158,7 @@ static PyObject *new_signs(Py_ssize_t rows) {
 static PyObject *signs_of_arrays(Caller *self, arrays *found, const double *x) {
     const slot *slots = (const slot *)PyBytes_AS_STRING(self->slots);
     const size_t arguments = (size_t)PyBytes_GET_SIZE(self->slots) / sizeof(slot);
-    if (arguments > MAX_ARRAY_ARGUMENTS || found->rows == 0) return NULL;
+    if (self->kernel->construct || arguments > MAX_ARRAY_ARGUMENTS || found->rows == 0) return NULL;
     for (const slot *each = slots; each < slots + arguments; each++)
         if (!found->has_rows[each->position])
             found->columns[each->position] = (certify_column){(const char *)(x + each->offset), 0, sizeof(double)};
@@ -175,8 +175,22 @@ static PyObject *signs_of_arrays(Caller *self, arrays *found, const double *x) {
     return signs;
 }
 
-static inline PyObject *sign_of_points(Caller *self, const double *x) {
+static PyObject *value_of_points(const certify_kernel *kernel, const double *x) {
+    double out[MAX_COORDINATES];
+    if (kernel->construct(x, out)) return NULL;
+    if (!kernel->dimension) return PyFloat_FromDouble(out[0]);
+    PyObject *point = PyTuple_New((Py_ssize_t)kernel->dimension);
+    for (size_t axis = 0; point && axis < kernel->dimension; axis++) {
+        PyObject *coordinate = PyFloat_FromDouble(out[axis]);
+        if (coordinate) PyTuple_SET_ITEM(point, axis, coordinate);
+        else Py_CLEAR(point);
+    }
+    return point;
+}
+
+static inline PyObject *answer_for_points(Caller *self, const double *x) {
     const certify_kernel *kernel = self->kernel;
+    if (kernel->construct) return value_of_points(kernel, x);
     int sign;
     /* `apply` keeps work in the state, which is this object's own copy. A thread that finds it taken does without. */
     if (PyBytes_GET_SIZE(self->state) && TRY_TO_TAKE(self->state_is_taken)) {
@@ -199,7 +213,7 @@ static inline PyObject *short_call(Caller *self, PyObject *const *values) {
         if (!read_point(*values, place->dimension, x + place->offset) &&
             !read_array(*values, place, x + place->offset, &found))
             break;
-    PyObject *result = place < end ? NULL : found.held ? signs_of_arrays(self, &found, x) : sign_of_points(self, x);
+    PyObject *result = place < end ? NULL : found.held ? signs_of_arrays(self, &found, x) : answer_for_points(self, x);
     while (found.held) PyBuffer_Release(&found.views[--found.held]);
     return result;
 }
