@@ -1,6 +1,9 @@
 """Rows of coordinates as a bundle's input type holds them."""
 
+import contextlib
+import io
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -8,8 +11,10 @@ import numpy as np
 
 from certify.bench.workloads import Rows
 from certify.errors import BadInput
+from certify.graph.definition import Argument
 from certify.program.routines import INT64_SPLIT_BITS, Program
-from certify.rows.fields import fields_of, number_of, shown, without_comment
+from certify.rows.fields import fields_of, nearest_float32, number_of, without_comment
+from certify.rows.reading import rows_in_stream
 
 __all__ = ["Row", "as_rows", "input_columns", "inputs_at", "read_row", "snapped", "spacing", "unit_of"]
 
@@ -17,7 +22,6 @@ __all__ = ["Row", "as_rows", "input_columns", "inputs_at", "read_row", "snapped"
 Row = Sequence[float]
 _INTEGER_BITS = {"int32": 31, "int64": 63}
 _SPLIT = 1 << INT64_SPLIT_BITS
-_BRACKETS = str.maketrans("()[]{}\n", " " * 7)
 
 
 def unit_of(input_type: str) -> float:
@@ -58,32 +62,70 @@ def input_columns(columns: Rows, input_type: str) -> Rows:
     return np.stack([columns - lows, lows], axis=1).reshape(2 * len(columns), -1)
 
 
-def _held(field: str, typed: Fraction | float, input_type: str) -> float:
+def _held(name: str, typed: Fraction | float, input_type: str) -> float:
     if input_type in _INTEGER_BITS:
         limit = 1 << _INTEGER_BITS[input_type]
         if not isinstance(typed, Fraction) or typed.denominator != 1 or not -limit <= typed < limit:
-            raise BadInput(f"{shown(field)} is not an {input_type}")
+            raise BadInput(f"--at: {name} is not an {input_type}")
         return int(typed)
-    if isinstance(typed, float):
-        return typed
     try:
-        with np.errstate(over="raise"):
-            return float(np.float64(float(typed)).astype(input_type))
-    except (OverflowError, FloatingPointError):
-        raise BadInput(f"{shown(field)} is too large for a {input_type}") from None
+        double = float(typed)
+        return nearest_float32(double, lambda: typed) if input_type == "float32" else double
+    except OverflowError:
+        raise BadInput(f"--at: {name} is too large for a {input_type}") from None
 
 
-def read_row(text: str, program: Program) -> tuple[Row, list[Fraction | float]]:
-    """The coordinates as the code receives them, and exactly as they are typed."""
-    names, input_type = program.definition.coordinate_names(), program.options.input_type
+def _plain_row(text: str, program: Program) -> list[Fraction | float]:
+    """Numbers in order, which need not be grouped, nor keep to one decimal mark."""
+    names = program.definition.coordinate_names()
     try:
-        fields = fields_of(without_comment(text.translate(_BRACKETS)), len(names), None)
+        fields = fields_of(without_comment(text.replace("\n", " ")), len(names), None)
         if len(fields) != len(names):
             raise BadInput(
                 f"{program.name} takes {len(names)} numbers ({' '.join(names)}), not {len(fields)}"
             )
-        typed = [number_of(field, exact=True) for field in fields]
-        typed = [each if isinstance(each, float) else Fraction(each) for each in typed]
-        return [_held(*each, input_type) for each in zip(fields, typed, strict=True)], typed
+        return [number_of(field, exact=True) for field in fields]
     except BadInput as error:
         raise BadInput(f"--at: {error}") from None
+
+
+def _rows(text: str, arguments: Sequence[Argument], notes: list[str]) -> list[list[Fraction | float]]:
+    stream = io.BytesIO(f"{text}\n".encode(errors="replace"))
+    blocks = rows_in_stream(stream, "--at", arguments, decimal=True, note=notes.append)
+    return [row for block in blocks for row in block.rows.tolist()]
+
+
+def _typed_row(text: str, program: Program, notes: list[str]) -> list[Fraction | float]:
+    arguments = program.definition.arguments
+    lengths = {len(re.findall(r"[^\s,;]+", line)) for line in text.strip().splitlines()}
+    is_in_points = "\n" in text.strip() and len(lengths) == 1 and lengths <= {2, 3}
+    refusal = None
+    if not is_in_points and not re.search(r"[][(){}]|\d//\d|(#|//).*\n", text):
+        try:
+            row = _plain_row(text, program)
+        except BadInput as error:
+            refusal = error
+        else:
+            with contextlib.suppress(BadInput):
+                _rows(text, arguments, notes)  # for its notes
+            return row
+    try:
+        rows = _rows(text, arguments, notes)
+    except BadInput:
+        if refusal and not re.search("[=:<\n]", text):
+            raise refusal from None
+        raise
+    if len(rows) != 1:
+        raise refusal or BadInput(f"--at: the text has {len(rows)} rows; give one")
+    return rows[0]
+
+
+def read_row(
+    text: str, program: Program, held_as: str, notes: list[str]
+) -> tuple[Row, list[Fraction | float]]:
+    """The coordinates as the code receives them, rounded once to `held_as`, and exactly as they are typed."""
+    names, input_type = program.definition.coordinate_names(), program.options.input_type
+    if held_as != input_type and (held_as, input_type) != ("float32", "float64"):
+        raise BadInput(f"--input {held_as} does not suit this bundle, which takes {input_type}")
+    typed = _typed_row(text, program, notes)
+    return [_held(name, each, held_as) for name, each in zip(names, typed, strict=True)], typed

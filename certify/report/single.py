@@ -7,11 +7,12 @@ from fractions import Fraction
 from certify.calling.exact import exact_sign
 from certify.graph.definition import Definition
 from certify.planning.plans import Plan
-from certify.report.document import Block, Items, Listing, Notice, Paragraph, Section, Table, Text
+from certify.report.document import Block, Code, Items, Listing, Notice, Paragraph, Section, Table, Text
 from certify.report.formulas import name_of_test
 from certify.report.inputs import Row, read_row
 from certify.report.tracing import COMPARISON, Attempt, Trace, plain_signs, traces
 from certify.report.wording import sign_text
+from certify.rows.vocabulary import FLOAT32
 
 __all__ = ["input_section"]
 
@@ -59,8 +60,7 @@ def _answer(plan: Plan, trace: Trace, exact: int | None) -> str:
     return f"The answer is {sign_text(exact)}, {by}."
 
 
-def _as_typed(plan: Plan, row: Row, typed: list[Fraction | float], exact: int | None) -> str:
-    input_type = plan.program.options.input_type
+def _as_typed(plan: Plan, row: Row, typed: list[Fraction | float], exact: int | None, input_type: str) -> str:
     if all(held == each or isinstance(each, float) for held, each in zip(row, typed, strict=True)):
         return f"Reading the numbers as exact decimals changes nothing: each is exactly a {input_type}."
     decimal = exact_sign(plan.program.definition, typed)
@@ -72,10 +72,13 @@ def _as_typed(plan: Plan, row: Row, typed: list[Fraction | float], exact: int | 
     )
 
 
-def input_section(plan: Plan, text: str) -> tuple[Section, bool]:
-    """The section, and whether the bundle's code gives a wrong answer here."""
+def input_section(plan: Plan, text: str, held_as: str | None = None) -> tuple[Section, bool]:
+    """The section, and whether the bundle's code gives a wrong answer here. `held_as` is --input."""
     definition = plan.program.definition
-    row, typed = read_row(text, plan.program)
+    input_type, notes = held_as or plan.program.options.input_type, list[str]()
+    row, typed = read_row(text, plan.program, input_type, notes)
+    if input_type == "float64" and not held_as and FLOAT32.search(text):
+        notes.append("these look like 32-bit floats, but are read as doubles; --input float32 rounds them")
     (trace,), (plain,) = traces(plan, [row]), plain_signs(definition, [row])
     exact, untied = exact_sign(definition, row), exact_sign(replace(definition, tie_break=None), row)
     blocks: list[Block] = [Listing(list(_argument_lines(definition, row)))]
@@ -87,8 +90,9 @@ def input_section(plan: Plan, text: str) -> tuple[Section, bool]:
     if trace.attempts:
         blocks.append(_attempts(definition, trace))
     verdict = "right" if plain == untied else "wrong"
-    facts = [
+    facts: list[Text] = [
         f"The compiled formula in plain doubles would give {sign_text(plain)}, which is {verdict}.",
-        _as_typed(plan, row, typed, exact),
+        _as_typed(plan, row, typed, exact, input_type),
+        *(("Note: ", Code(each.removeprefix("--at, "))) for each in notes),
     ]
     return Section("This input", [*blocks, Items(facts)]), is_wrong

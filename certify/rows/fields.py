@@ -3,14 +3,18 @@
 import csv
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Literal
 
 from certify.calling.numbers import MAX_DECIMAL_EXPONENT, exact_number
 from certify.errors import BadInput
 
 MAX_DIGITS = 4_000
 MARK_NAMES = {".": "point", ",": "comma"}
+# What a number is rounded to, if anything.
+Precision = Literal["float64", "float32", "exact"]
 
 _DECIMAL = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _HEX = re.compile(
@@ -110,6 +114,19 @@ def _exact_decimal(text: str) -> Fraction | float:
     return number
 
 
+def _is_fraction(field: str) -> bool:
+    return field.count("/") == 1 and all(map(_DECIMAL.fullmatch, field.split("/")))
+
+
+def _exact_fraction(field: str) -> Fraction:
+    if any(map(may_be_grouped, parts := field.split("/"))) and "," in field:
+        raise BadInput(f"{shown(field)} is not a number; remove its thousands separators")
+    above, below = (Fraction(number_of(each, exact=True)) for each in parts)
+    if not below:
+        raise BadInput(f"{shown(field)} divides by zero")
+    return above / below
+
+
 def number_of(field: str, exact: bool) -> Fraction | float:
     """The nearest double, or if `exact` the number as it is typed."""
     if len(field) > MAX_DIGITS:
@@ -128,6 +145,10 @@ def number_of(field: str, exact: bool) -> Fraction | float:
             nearest = float.fromhex(field)
         except OverflowError:
             nearest = math.inf
+    elif _is_fraction(field):
+        if exact:
+            return _exact_fraction(field)
+        raise BadInput(f"{shown(field)} is a fraction; --decimal reads it exactly")
     elif not field:
         raise BadInput("the field is empty")
     else:
@@ -138,3 +159,30 @@ def number_of(field: str, exact: bool) -> Fraction | float:
     if math.isinf(nearest):
         raise BadInput(f"{shown(field)} is too large for a double; --decimal reads it exactly")
     return nearest
+
+
+def nearest_float32(double: float, exact: Callable[[], Fraction | float]) -> float:
+    """Rounding the nearest double again goes wrong only where that is a tie, so there `exact` decides."""
+    if not double or not math.isfinite(double):
+        return double
+    place = max(math.frexp(double)[1] - 24, -149)
+    units = math.ldexp(double, -place)
+    whole = round(units)
+    if units % 1 == 0.5 and (typed := exact()) != double:
+        whole = math.ceil(units) if typed > double else math.floor(units)
+    if place > 104 or (place == 104 and abs(whole) == 1 << 24):
+        raise OverflowError
+    return math.copysign(math.ldexp(whole, place), double)
+
+
+def rounded(field: str, precision: Precision) -> Fraction | float:
+    """The number in a field, rounded once."""
+    if precision == "exact":
+        return number_of(field, exact=True)
+    double = float(number_of(field, exact=False))
+    if precision == "float64":
+        return double
+    try:
+        return nearest_float32(double, lambda: number_of(field, exact=True))
+    except OverflowError:
+        raise BadInput(f"{shown(field)} is too large for a float32") from None

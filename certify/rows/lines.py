@@ -47,7 +47,7 @@ class Lines:
         self._stream = stream
         self._decoder = codecs.getincrementaldecoder(_encoding(start))(errors="replace")
         self._partial = ""
-        self._after_return = self._ended = False
+        self._after_return = self._ended = self._is_refused = False
         self._add(start)
 
     def _add(self, data: bytes) -> None:
@@ -72,8 +72,17 @@ class Lines:
         self.number += 1
         line = self.ready.popleft()
         if len(line) > MAX_LINE_LENGTH:
+            self._is_refused = True
             raise self.error(f"the line is past the limit of {MAX_LINE_LENGTH:,} characters")
         return line
+
+    def put_back(self, taken: dict[int, str]) -> bool:
+        """Goes back to the first of these numbered lines, if it can. Those left out count as comments."""
+        if not taken or self._is_refused:
+            return False
+        self.ready.extendleft(taken.get(number, "#") for number in range(self.number, min(taken) - 1, -1))
+        self.number = min(taken) - 1
+        return True
 
     def ahead(self, most: int) -> Iterator[str]:
         """The lines to come, without taking them, up to `most` characters."""

@@ -13,9 +13,11 @@ import numpy as np
 from certify.calling.coordinates import Array
 from certify.errors import BadInput
 from certify.graph.definition import Argument
+from certify.rows.fields import Precision
 from certify.rows.lines import Lines
 from certify.rows.npy import MAGIC, npy_blocks
-from certify.rows.tables import Table
+from certify.rows.readers import Settings
+from certify.rows.text import text_blocks
 
 __all__ = ["Block", "read_rows", "rows_in_stream"]
 
@@ -42,16 +44,28 @@ def _start_of(stream: BufferedIOBase) -> bytes:
     return start if start[:1].isdigit() and start[1:] == b"\n" else start + stream.read(len(MAGIC) - 2)
 
 
+def _narrowed(block: Block) -> Iterator[Block]:
+    with np.errstate(all="ignore"):
+        rows = block.rows.astype(np.float32)
+    overflows = (np.isinf(rows) & np.isfinite(block.rows)).any(axis=1)
+    end = int(overflows.argmax()) if overflows.any() else len(rows)
+    if end:
+        yield Block(rows[:end], block.source, block.numbers[:end])
+    if end < len(rows):
+        raise BadInput(f"{block.place(end)}: a number is too large for a float32")
+
+
 def rows_in_stream(
     stream: BufferedIOBase,
     name: str,
     arguments: Sequence[Argument],
     *,
     decimal: bool = False,
+    float32: bool = False,
     mark: str | None = None,
     note: Callable[[str], None] = lambda text: None,
 ) -> Iterator[Block]:
-    """`decimal` keeps numbers as typed. `note` is told of each title or header that is skipped."""
+    """`decimal` keeps numbers as typed, and `float32` rounds them. `note` is told of what is skipped."""
     start = _start_of(stream)
     if start == MAGIC:
         if decimal:
@@ -60,11 +74,12 @@ def rows_in_stream(
             )
         done = 0
         for array in npy_blocks(stream, name, [each.size for each in arguments]):
-            yield Block(array, f"{name}, row", range(done, done + len(array)))
+            block = Block(array, f"{name}, row", range(done, done + len(array)))
+            yield from _narrowed(block) if float32 else [block]
             done += len(array)
         return
-    names = [each.coordinate_name(axis) for each in arguments for axis in range(each.size)]
-    for numbers, rows in Table(Lines(stream, name, start), names, decimal, mark, note).blocks():
+    precision: Precision = "exact" if decimal else "float32" if float32 else "float64"
+    for numbers, rows in text_blocks(Lines(stream, name, start), Settings(arguments, precision, mark, note)):
         yield Block(np.array(rows, object if decimal else np.float64), f"{name}, line", numbers)
 
 
@@ -73,6 +88,7 @@ def read_rows(
     arguments: Sequence[Argument],
     *,
     decimal: bool = False,
+    float32: bool = False,
     mark: str | None = None,
     note: Callable[[str], None] = lambda text: print(f"note: {text}", file=sys.stderr),
 ) -> Iterator[Block]:
@@ -82,5 +98,11 @@ def read_rows(
     with contextlib.nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
         name = "standard input" if file == "-" else file
         yield from rows_in_stream(
-            cast(BufferedIOBase, stream), name, arguments, decimal=decimal, mark=mark, note=note
+            cast(BufferedIOBase, stream),
+            name,
+            arguments,
+            decimal=decimal,
+            float32=float32,
+            mark=mark,
+            note=note,
         )

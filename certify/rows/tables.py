@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import chain
 
@@ -17,22 +17,19 @@ from certify.rows.fields import (
     mark_of,
     may_be_cell_error,
     may_be_grouped,
-    number_of,
+    rounded,
     shown,
     split_fields,
     without_comment,
 )
 from certify.rows.lines import Lines
+from certify.rows.readers import Reader, Row, Settings
+from certify.rows.vocabulary import key_of
 
 MAX_HEADING_LINES = 20
 LOOKAHEAD_CHARACTERS = 1 << 16
-Row = Sequence[Fraction | float]
 _LEADING_MARKER = re.compile(r"\s*(?:#+|%+|//+)(\s)?")
 _is_plain = re.compile(r"[-+0-9.eE, \t]{1,4000}").fullmatch
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).lower()
 
 
 def _separator(header: str) -> str:
@@ -51,47 +48,46 @@ def _is_heading(line: str, width: int, after_header: bool) -> bool:
     return not (all(numeric) or count >= max(width - 1, 1) or (after_header and count))
 
 
-class Table:
-    """`names` are the coordinates of a row. `mark` is the decimal mark, or None to learn it from the text."""
+class Table(Reader):
+    """`names` are the coordinates of a line. A line for which `is_data` holds is never taken for a title.
+
+    Should it fail, another reader can start again from its `headings` and the lines that are `unread`.
+    """
 
     def __init__(
-        self, lines: Lines, names: Sequence[str], exact: bool, mark: str | None, note: Callable[[str], None]
+        self, lines: Lines, names: Sequence[str], settings: Settings, is_data: Callable[[str], bool]
     ) -> None:
-        self._lines, self._names, self._exact, self._note = lines, names, exact, note
-        self._mark, self._mark_source = mark, "--decimal-mark says"
-        self._count = len(names)
+        super().__init__(lines, settings)
+        self._names, self._is_data = names, is_data
+        self._precision = settings.precision
+        self._mark, self._mark_source = settings.mark, "--decimal-mark says"
+        self._count = self._title_width = len(names)
         self._picked: list[int] | None = None
         self._separator = " "
-        self._headings: list[str] = []
-        self._first_heading = 0
+        self.headings: dict[int, str] = {}
+        self.unread: dict[int, str] = {}
         self._has_rows = False
 
-    def blocks(self) -> Iterator[tuple[list[int], list[Row]]]:
-        """Line numbers and rows. The rows before a bad line come out before its error."""
-        lines = self._lines
-        while lines.wait():
-            numbers, rows = list[int](), list[Row]()
-            try:
-                for _ in range(len(lines.ready)):
-                    line = lines.take()
-                    if row := self._plain_row(line) or self._row(line):
-                        numbers.append(lines.number)
-                        rows.append(row)
-            except BadInput:
-                if rows:
-                    yield numbers, rows
-                raise
-            if rows:
-                yield numbers, rows
-        if self._headings and not self._has_rows:
+    @property
+    def is_plain(self) -> bool:
+        """Whether the lines so far have set no rule that another reader would not know."""
+        return not self._picked and not (self._has_rows and self._mark == ",")
+
+    def _read(self, line: str) -> None:
+        if row := self._plain_row(line) or self._row(line):
+            self._add(self._lines.number, row)
+
+    def _finish(self) -> None:
+        if self.headings and not self._has_rows:
+            number, text = next(iter(self.headings.items()))
             raise BadInput(
-                f"{lines.name}, line {self._first_heading}: {shown(self._headings[0])} is not a row of "
+                f"{self._lines.name}, line {number}: {shown(text)} is not a row of "
                 f"{self._count} numbers, and no row follows it"
             )
 
     def _plain_row(self, line: str) -> Row | None:
         """A shortcut for nearly all lines. It gives what `_row` would, or leaves the line to that."""
-        if self._exact or self._picked or not self._has_rows or not _is_plain(line):
+        if self._precision != "float64" or self._picked or not self._has_rows or not _is_plain(line):
             return None
         if self._mark != "." and (self._mark or "." in line):
             return None
@@ -135,34 +131,45 @@ class Table:
             fields = self._coordinates(line)
             if not self._has_rows and fields == list(map(str, range(len(fields)))) and "," in line:
                 self._say(f"{shown(line)} is read as a row; delete it if it is the header that pandas writes")
+            if not self._has_rows:
+                self._note_groups(line)
             row = [self._number(field, name) for field, name in zip(fields, self._names, strict=True)]
             self._check_marks(fields, line)
         except BadInput as error:
+            self.unread[self._lines.number] = whole
             raise self._lines.error(str(error)) from None
         self._has_rows = True
         return row
 
-    def _say(self, text: str) -> None:
-        self._note(f"{self._lines.name}, line {self._lines.number}: {text}")
+    def _note_groups(self, line: str) -> None:
+        parts = re.split(r",\s+", line.strip())
+        size, *others = {len(re.split(r"[\s,]+", part)) for part in parts}
+        is_uneven = any(size % each for each in self._settings.dimensions)
+        if not others and len(parts) * size == self._count and 1 < size < self._count and is_uneven:
+            self._say(
+                f"the numbers stand in groups of {size}, but are read in order as {' '.join(self._names)}"
+            )
 
     def _skips_heading(self, line: str, whole: str) -> bool:
         """Above the first row, text that is mostly words. Below it, only a repeat of that, as `cat` makes."""
         if self._has_rows:
-            return whole in self._headings
-        if not _is_heading(line, len(self._names), after_header=bool(self._picked)):
+            return whole in self.headings.values()
+        if not _is_heading(line, self._title_width, after_header=bool(self._picked)) or self._is_data(line):
             return False
-        if len(self._headings) == MAX_HEADING_LINES:
+        if len(self.headings) == MAX_HEADING_LINES:
             raise BadInput(f"there is still no row of {self._count} numbers; start comments with #")
-        self._headings.append(whole)
-        self._first_heading = self._first_heading or self._lines.number
+        self.headings[self._lines.number] = whole
         self._say(f"skipped as a title or header: {shown(whole)}" + self._pick_columns(line))
         return True
+
+    def _column_keys(self, header: str, separator: str) -> list[str]:
+        return list(map(key_of, split_fields(header, separator)))
 
     def _pick_columns(self, header: str) -> str:
         """Follows a header that names every coordinate, or that leaves only the other columns unnamed."""
         separator = _separator(header)
-        columns = list(map(_key, split_fields(header, separator)))
-        keys = list(map(_key, self._names))
+        columns = self._column_keys(header, separator)
+        keys = list(map(key_of, self._names))
         picked = [column for column, key in enumerate(columns) if key]
         if len(set(keys)) == len(keys) and all(columns.count(key) == 1 for key in keys):
             picked = list(map(columns.index, keys))
@@ -215,7 +222,7 @@ class Table:
 
     def _number(self, field: str, name: str) -> Fraction | float:
         try:
-            return number_of(field, self._exact)
+            return rounded(field, self._precision)
         except BadInput as error:
             raise BadInput(f"{name}: {error}") from None
 
