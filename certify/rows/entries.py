@@ -54,7 +54,7 @@ def _is_subscript(token: Token, before: Token | None, after: Token | None) -> bo
     """As in `p[0]`, `[1] =`, `[2]float64` and `new double[3, 2] {`."""
     if token.text != "[" or not all(each.text.isdigit() or each.text == "," for each in token.inside):
         return False
-    if after and (after.kind == "assign" or (after.text == "{" and before)):
+    if after and (after.kind == "assign" or (after.text == "{" and (before or len(token.inside) == 1))):
         return True
     touches_after = after is not None and not after.spaced and after.kind in ("word", "group")
     return len(token.inside) == 1 and (
@@ -87,15 +87,27 @@ def _is_type(word: str) -> bool:
     return len(word) > 1 and bool(NUMBER_TYPE.fullmatch(last_name(word)))
 
 
+def _is_field(words: list[str]) -> bool:
+    """Whether the last word names a coordinate or a description, and so is no type."""
+    last = words[-1] if words else ""
+    return bool(DESCRIPTION.fullmatch(last) or (last[-1:] != "]" and owner_and_axis(last)))
+
+
+def owned(label: str, owner: str) -> str:
+    """`b.x` for the `x` of `b: x=0, y=0`."""
+    place = owner_and_axis(label) if owner else None
+    return f"{owner}.{label}" if place and not place[0] and label.isalpha() else label
+
+
 def _label_and_maker(names: list[Token]) -> tuple[str, list[Token]]:
     signs = [at for at, each in enumerate(names) if each.kind == "assign"]
     if not signs:
         return "", names
     end = signs[-1]
-    if len(signs) > 1 and (names[signs[-2]].text, names[end].text) == (":", "="):
-        declared = _words(names[: signs[-2]])  # as in `a: Point = `, but not `Out[1]: a = `
-        end = signs[-2] if declared and not declared[-1].endswith("]") else end
     words = _words(names[:end])
+    if len(signs) > 1 and (names[signs[-2]].text, names[end].text) == (":", "=") and not _is_field(words):
+        declared = _words(names[: signs[-2]])  # as in `a: Point = `, but not `Out[1]: a = `
+        words = declared if declared and not declared[-1].endswith("]") else words
     if len(words) > 1 and (_is_type(words[-1]) or words[-3:-2] == ["var"]):
         words.pop()
     return words[-1] if words else "", names[signs[-1] + 1 :]
@@ -119,6 +131,7 @@ class _Scan:
         self.names: list[Token] = []
         self.targets: list[str] = []  # those of `a, b, c = ...` that still wait for their values
         self.listed: list[str] = []
+        self.owner = ""
         self.gap = Gap.SPACE
         self.last: Token | None = None  # the value that no separator has followed yet
 
@@ -132,9 +145,14 @@ class _Scan:
             label = self.targets.pop(0)
         maker = " ".join(_words(rest))
         if token.kind == "number" and not _is_type(maker):
-            label, maker = label or maker.rpartition(" ")[2], maker if label else ""
-            if maker:
+            word = maker.rpartition(" ")[2]
+            if maker and (label or (self.group.text and not _is_field([word]))):
                 raise token.error(f"{shown(maker)} is not a number")
+            if [each.kind for each in self.names[-4:]] == ["word", "assign"] * 2 and self.names[
+                -3
+            ].text == ":":
+                self.owner = self.names[-4].text
+            label, maker = owned(label or word, self.owner), ""
         self.entries.append(Entry(token, label, maker, self.gap))
         self.names, self.listed, self.gap, self.last = [], [], Gap.SPACE, token
 
@@ -166,7 +184,7 @@ class _Scan:
             raise names[0].error("an EMPTY geometry has no points")
         if not words and all(each.kind != "group" or last for each in rest):
             return
-        if last and last.kind == "group" and (not self.group.text or words[0][:1] == "."):
+        if last and last.kind != "number" and (not self.group.text or words[0][:1] == "."):
             return
         is_statement = not self.group.text or any(each.text == ";" for each in self.group.inside[-3:])
         if last or label or not is_statement:

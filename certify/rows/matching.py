@@ -62,7 +62,7 @@ class Matching:
 
     def _point(self, name: str, axes: dict[int, Piece]) -> Piece:
         order, first = sorted(axes), next(iter(axes.values()))
-        is_indexed = all(re.search(r"^\d+$|\]$", each.label) for each in axes.values())
+        is_indexed = not name.isdigit() and all(re.search(r"^\d+$|\]$", each.label) for each in axes.values())
         start = min(order[0], 1) if is_indexed else 0
         is_weighted = order == [0, 1, 3] and self._settings.has_scalars
         is_whole = order == list(range(start, start + len(order))) and len(order) >= min(

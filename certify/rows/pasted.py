@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 from certify.errors import BadInput
-from certify.rows.entries import has_numbers
+from certify.rows.entries import has_numbers, owned
 from certify.rows.fields import cleaned, rounded, shown
 from certify.rows.lines import Lines
 from certify.rows.matching import Matching
@@ -32,6 +32,7 @@ class Paste:
         self._paragraphs = Paragraphs()
         self._pending: list[Piece] = []
         self._unfinished: list[Token] = []
+        self._heading = ""  # `b` in the lines under `b:`
         self.skipped = False  # whether the last line was words alone
 
     def add(self, text: str, line: int) -> Iterator[Fields]:
@@ -45,6 +46,7 @@ class Paste:
             ending = " ".join(each.text for each in statement.inside[-3:])
             if statement.inside[-1].kind == "assign" or WKT.search(ending):
                 self._unfinished = statement.inside
+                self._heading = statement.inside[0].text if len(statement.inside) == 2 else ""
                 return
         elif statement.inside[0].kind == "group" or (names and names[-1].text == "="):
             statement.inside = names + statement.inside
@@ -53,6 +55,9 @@ class Paste:
         if not (shape := self._shapes.of_statement(statement)):
             self.skipped = True
             return
+        if self._heading:
+            for piece in pieces_in(shape) if not isinstance(shape, Named) else ():
+                piece.label = owned(piece.label, self._heading)
         self._check_paragraph(at_blank=False)
         yield from list(self._rows(self._resolved(shape)))
 
@@ -159,7 +164,8 @@ class PastedText(Reader):
                 self._add_fields(fields)
         if self._paste.skipped and self._skipped < MAX_NOTED_LINES:
             self._skipped += 1
-            self._say(f"skipped, as it has no coordinates: {shown(line.strip())}")
+            rest = "; more such lines get no note" * (self._skipped == MAX_NOTED_LINES)
+            self._say(f"skipped, as it has no coordinates: {shown(line.strip())}{rest}")
 
     def _add_fields(self, fields: Fields) -> None:
         row = []

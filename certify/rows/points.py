@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from certify.errors import BadInput
-from certify.rows.fields import looks_numeric, shown, split_fields
+from certify.rows.fields import looks_numeric, split_fields
 from certify.rows.lines import Lines
 from certify.rows.readers import Paragraphs, Settings, counted
 from certify.rows.tables import Table
@@ -72,16 +72,22 @@ class PointTable(Table):
         return fields
 
     def _column_keys(self, header: str, separator: str) -> list[str]:
-        """`lon` and `lat` are x and y."""
-        keys = list(map(key_of, split_fields(header, separator)))
-        places = [owner_and_axis(key) if key.isalpha() else None for key in keys]
-        keys = [AXES[at[1]] if at and not at[0] else key for key, at in zip(keys, places, strict=True)]
-        axes = {key for key in keys if key in ("x", "y", "z")}
-        if len(axes) > 1 and axes != set(self._names) - {"w"}:
+        """`X (m)`, `x1`, `POINT_X` and `lon` are all x, beside a y that is named in the same way."""
+        titles = [
+            re.sub(r"\s*[(\[]\D{1,20}[)\]]$", "", each[:200]) for each in split_fields(header, separator)
+        ]
+        places = list(map(owner_and_axis, titles))
+        known = {place for place, title in zip(places, titles, strict=True) if not title.isdigit()}
+        owners = {place[0] for place in known if place and place[1] == 0 and (place[0], 1) in known}
+        if len(owners) != 1:
+            return super()._column_keys(header, separator)
+        keys = [
+            AXES[place[1]] if place and place[0] in owners and place[1] < len(AXES) else key_of(title)
+            for place, title in zip(places, titles, strict=True)
+        ]
+        if (axes := {"x", "y", "z"}.intersection(keys)) != set(self._names) - {"w"}:
             self.fits = True
-            raise BadInput(
-                f"the header {shown(header)} has points in {len(axes)}D, but a row has {self._settings.wanted}"
-            )
+            raise BadInput(f"the header has points in {len(axes)}D, but a row has {self._settings.wanted}")
         return keys
 
     def _wrong_count(self, line: str, fields: list[str]) -> str:

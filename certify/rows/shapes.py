@@ -13,6 +13,7 @@ from certify.rows.vocabulary import (
     DESCRIPTION,
     FRACTION_TYPE,
     HAS_RINGS,
+    INTEGER_TYPE,
     NUMBER_TYPE,
     WKT,
     last_name,
@@ -21,6 +22,7 @@ from certify.rows.vocabulary import (
 
 _GEOJSON_CONTENTS = ("coordinates", "geometry", "geometries", "features")
 _WIDEST_POINT = 4
+_FULL_LINE = 50
 
 
 @dataclass(slots=True)
@@ -175,7 +177,7 @@ class Shapes:
             is_number = [each.kind for each in token.inside] == ["number"]
             return replace(entry, value=token.inside[0] if is_number else token)
         is_fraction = FRACTION_TYPE.fullmatch(name)
-        if token.text == "(" and (is_fraction or not name or NUMBER_TYPE.fullmatch(name)):
+        if token.text == "(" and (is_fraction or NUMBER_TYPE.fullmatch(name)):
             if len(token.inside) > (3 if is_fraction else 2):
                 return entry
             inner = [self._unwrapped(each) for each in entries_of(token)]
@@ -183,6 +185,8 @@ class Shapes:
                 len(inner) == 1 or (is_fraction and not any("/" in each.value.text for each in inner))
             ):
                 text = "/".join(each.value.text for each in inner)
+                if INTEGER_TYPE.fullmatch(name) and "." in text:
+                    raise token.error(f"{shown(name)} would change {shown(text)}; paste its result")
                 return replace(entry, value=Token("number", text, token.line)) if text else entry
         return entry
 
@@ -198,8 +202,11 @@ class Shapes:
         shape = self._group(token, geometry)
         if type(shape) is Cluster and HAS_RINGS.fullmatch(geometry.kind):
             shape = _as_rings(shape, geometry, token)
-        if isinstance(shape, Piece) and len(shape.numbers) == 1 and not shape.label and name:
-            raise token.error(f"{shown(name)} is given one number; write out its value, or each coordinate")
+        if isinstance(shape, Piece) and len(shape.numbers) == 1 and not shape.label:
+            if name:
+                raise token.error(f"{shown(name)} is given one number; write out its value or coordinates")
+            if token.text == "(":
+                raise token.error("a spreadsheet's number in parentheses is negative; use a sign instead")
         if isinstance(shape, Piece) and len(shape.numbers) > 1:
             shape.label = entry.label or shape.label or own_name
         elif isinstance(shape, Named):
@@ -239,6 +246,10 @@ class Shapes:
         if len(run) in self._dimensions or any(len(part) != size for part in parts):
             return True
         holds_points = any(size > each and size % each == 0 for each in self._dimensions)
+        if size == _WIDEST_POINT and size not in self._dimensions and parts[0][1].gap == Gap.SPACE:
+            # A matrix of four columns, unless NumPy has broken a full line or commas show the points.
+            is_full = sum(len(each.value.text) for each in parts[0]) > _FULL_LINE
+            holds_points = is_full or (holds_points and any(each.gap for each in parts[0][1:]))
         return size != self._width and (size > _WIDEST_POINT or holds_points)
 
     def _refuse_doubtful_commas(self, parts: list[list[Entry]], gap: Gap, group: Token) -> None:

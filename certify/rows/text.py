@@ -68,8 +68,10 @@ def text_blocks(lines: Lines, settings: Settings) -> Iterator[Rows]:
             blamed, error = table, own_error
         unread = _unread(table) if table.unread or not table.fits else {}
     if table.has_read:
-        is_pasted = any(map(_looks_pasted, unread.values()))
         opening = {number: text for number, text in table.headings.items() if text.endswith(tuple("([{"))}
+        is_pasted = any(
+            _looks_pasted(text) and (opening or re.search(r"\d|[(\[{:]$", text)) for text in unread.values()
+        )
         titles, unread = {}, unread and opening | unread
     else:
         is_pasted = any(_looks_pasted(text) or _LABELLED.match(text) for text in unread.values())

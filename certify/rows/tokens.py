@@ -12,7 +12,7 @@ MAX_TOKENS = 1_000_000
 _CLOSERS = dict(zip("([{<\u27e8\uff08", ")]}>\u27e9\uff09", strict=True))
 
 _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
-_SUFFIX = r"(?:_?[fiu](?:16|32|64|128)|_[dsw]p|[fdm]|u?l{0,2})"
+_SUFFIX = r"(?:_?[fiu](?:8|16|32|64|128|size)|_[dsw]p|[fdm]|u?l{0,2})"
 # In Julia `1f-3` has an exponent, and in Rust `1f32` has a type.
 _EXPONENT = r"(?:(?:[ed]|f(?!32|64))[+-]?[0-9]++)?"
 _HEX = r"0x[0-9a-f]*+(?:\.[0-9a-f]*+)?(?:p[+-]?[0-9]++)?"
@@ -65,7 +65,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
         "unended": r"/\*.*",
         "size": _SIZES,
         "number": rf"[+-]?(?:{unsigned}(?:(?://|\ */\ *)[+-]?{unsigned})?|{_NOT_FINITE})(?![\w.+'-])",
-        "word": rf"\.?{_NAME}(?:(?:{_TYPE_ARGUMENTS})(?:::{_NAME})?)?",
+        "word": rf"(?:\.|::)?{_NAME}(?!\.[0-9])(?:(?:{_TYPE_ARGUMENTS})(?:::{_NAME})?)?",
         "string": r"\"(?:[^\"\\]|\\.)*+\"|(?<![\])}])'[^']*+'|`[^`]*+`",
         "assign": r":=|=>|<<|<-(?=\s)|=(?!=)|:",
         "separator": r"[,;]",

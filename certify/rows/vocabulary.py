@@ -15,9 +15,10 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 NUMBER_TYPE = _any_of(
-    r"(big|c_?|mp)?(float|double|decimal|real|f)(16|32|64|128)?(_t)? single longdouble long u?int\d* [iu]\d+ "
-    r"ft number scalar static_cast parse(double|float) fromhex"
+    r"(big|c_?|mp)?(float|double|decimal|real)(16|32|64|128)?(_t)? single longdouble long u?int\d* "
+    r"[fiu](4|8|16|32|64) ft number scalar static_cast parse(double|float) fromhex"
 )
+INTEGER_TYPE = _any_of(r"long u?int\d* [iu]\d+")
 FRACTION_TYPE = _any_of(r"(big)?(fraction|rational)\d* ratio newrat g?mpq(_class)?")
 # The values under these names describe the points, and are not among them.
 DESCRIPTION = _any_of(
@@ -60,6 +61,8 @@ def last_name(path: str) -> str:
 
 def owner_and_axis(label: str) -> tuple[str, int] | None:
     """The point and the axis that a name such as `ax`, `p1.y`, `x2`, `lat` or `a[0]` stands for."""
+    if column := re.fullmatch(r"([xyz])s?\[([0-9]{1,9})\]", label, re.IGNORECASE | re.ASCII):
+        return column[2], AXES.index(column[1].lower())
     if indexed := re.fullmatch(r"(.*)[\[,]([0-9]{1,4})\]", label):
         return key_of(indexed[1]), int(indexed[2])
     if label.isascii() and label.isdigit() and len(label) < 5:

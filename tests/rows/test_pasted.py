@@ -141,22 +141,23 @@ POINT M (%X %Y 9)
 wkt.loads("POINT(%X %Y)")
 %X %Y
 %Xf %Yf
-%N %X %Y
 """.strip().splitlines()
 
 
 @pytest.mark.parametrize("separator", [", ", "\n", ",\n"])
 def test_each_form_of_a_point(separator):
     for form in POINT_FORMS:
-        if separator == "\n" or form != "%N %X %Y":
-            assert read(each(form, separator)) == [ROW], form
-            assert read(f"[{each(form, separator)}]") == [ROW], form
+        assert read(each(form, separator)) == read(f"[{each(form, separator)}]") == [ROW], form
 
 
 LINES = r"""
 %X,%Y
 %X;%Y
 v %X %Y
+%N %X %Y
+x[%I] = %X; y[%I] = %Y;
++\t\t[%I]\t{x=%X y=%Y }\tPoint
+%N\t"(%X, %Y)"\tUnityEngine.Vector2
 %N: %X, %Y
 double p%N[2] = {%X, %Y}; // point %I
 const Point& %N = Point(%X, /* 7, */ %Y);
@@ -209,6 +210,11 @@ TEXTS = [
     "c = (5, 60), a = (1.5, -2), b = (3, 4)",
     "double b[2] = {3, 4}, a[2] = {1.5, -2}, c[2] = {5, 60};",
     "t.b = (3, 4); t.a = (1.5, -2); t.c = (5, 60); orient(p[0], p[1], p[2]);",
+    "b: x=3, y=4\na: x=1.5, y=-2\nc: x=5, y=60",
+    "b:\n  x: 3\n  y: 4\na:\n  x: 1.5\n  y: -2\nc:\n  x: 5\n  y: 60",
+    f"Northing (m),Easting (m)\n{each('%Y,%X', chr(10))}",
+    f"<tf.Tensor: shape=(3, 2), dtype=float32, numpy=\n{POINTS!r}>",
+    f"'SRID=4326;LINESTRING({WKT})'::geometry",
     "b, a, c = (3, 4), (1.5, -2), (5, 60)",
     "cy=60 ax=1.5\nbx=3 cx=5\nay=-2 by=4",
     "x1=1.5, x2=3, x3=5, y1=-2, y2=4, y3=60",
@@ -327,6 +333,10 @@ REST = ", (3, 4), (5, 6)"
         ("pow(2, 3)" + REST, 1, "computes"),
         ("Vector2(1)" + REST, 1, "given one number"),
         ("[1.0; 2]" + REST, 1, "repeats"),
+        ("0,0,(1.5),0,0,1", 1, "in parentheses is negative"),
+        ("(sqrt 2, 1)" + REST, 1, "'sqrt' is not a number"),
+        ("($1.50, 2)" + REST, 1, "'$' is not a number"),
+        ("0 0 1 0 0 1\ntotal (m)", 2, "found 2 fields"),
         ("(1,,2)" + REST, 1, "between two commas"),
         ("(010, 2)" + REST, 1, "octal"),
         ("(1/3, 2)" + REST, 1, "--decimal reads it"),
