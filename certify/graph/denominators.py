@@ -65,8 +65,8 @@ def _combine(node: Node, operands: list[Quotient]) -> Quotient:
     return Quotient(arithmetic.simplified(node, numerators), divisor, factors)
 
 
-def as_quotient(root: Node) -> Quotient:
-    """Valid wherever `root` is defined. There every factor of the denominator is non-zero."""
+def quotients_of(root: Node) -> dict[Node, Quotient]:
+    """For each node outside the square roots, and for those themselves."""
     radicals = {node for node in walk([root]) if node.op == "sqrt"}
     quotients: dict[Node, Quotient] = {}
     for node in walk([root], radicals):
@@ -76,7 +76,12 @@ def as_quotient(root: Node) -> Quotient:
             quotients[node] = Quotient(node, 1, Counter())
         else:
             quotients[node] = _combine(node, [quotients[operand] for operand in node.operands])
-    return quotients[root]
+    return quotients
+
+
+def as_quotient(root: Node) -> Quotient:
+    """Valid wherever `root` is defined. There every factor of the denominator is non-zero."""
+    return quotients_of(root)[root]
 
 
 def sign_factors(root: Node) -> list[Node]:

@@ -26,8 +26,8 @@ def radicals_of(root: Node) -> list[Node]:
     return [node for node in walk([root]) if node.op == "sqrt"]
 
 
-def split_last_radical(root: Node) -> Surd:
-    """`root` divides only under its square roots."""
+def parts_of(root: Node) -> dict[Node, tuple[Node, Node]]:
+    """Each node as its rational term and its coefficient of the last square root."""
     radicals = radicals_of(root)
     radicand = radicals[-1].operands[0]
     parts = {radical: (radical, ZERO) for radical in radicals[:-1]} | {radicals[-1]: (ZERO, ONE)}
@@ -48,4 +48,9 @@ def split_last_radical(root: Node) -> Surd:
                 simplified(node, [parts[operand][0] for operand in node.operands]),
                 simplified(node, [parts[operand][1] for operand in node.operands]),
             )
-    return Surd(*parts[root], radicand)
+    return parts
+
+
+def split_last_radical(root: Node) -> Surd:
+    """`root` divides only under its square roots."""
+    return Surd(*parts_of(root)[root], radicals_of(root)[-1].operands[0])
