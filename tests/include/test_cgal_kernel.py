@@ -1,6 +1,7 @@
 """certify::Kernel beside CGAL::Epick, in one program, as CGAL is slow to compile."""
 
 import math
+import os
 import subprocess
 
 import inputs
@@ -8,6 +9,7 @@ import numpy as np
 import oracle
 import pytest
 import tools
+from harness_c import ROUNDINGS
 
 # CGAL's sign over the catalogue's.
 CONVENTIONS = {
@@ -38,18 +40,25 @@ FLATS = {
 pytestmark = pytest.mark.xdist_group("cgal_kernel")
 
 
+def compiled(driver, folder, *flags):
+    """CERTIFY_CGAL may name the include folder of another version of CGAL."""
+    tools.require_header("CGAL/version.h")
+    other = ["-isystem", os.environ["CERTIFY_CGAL"]] if os.environ.get("CERTIFY_CGAL") else []
+    include = tools.certify("include-dir", check=True).stdout.strip()
+    source = tools.ROOT / "tests" / "support" / "drivers" / driver
+    command = [tools.require("g++"), "-std=c++17", "-frounding-math", f"-I{include}", *other, *flags]
+    subprocess.run([*command, source, "-o", folder / "main", "-lgmp", "-lmpfr"], check=True)
+    return folder / "main"
+
+
 @pytest.fixture(scope="module")
 def ask(tmp_path_factory):
     """Gives the answers of our kernel, and those of Epick."""
-    tools.require_header("CGAL/version.h")
-    program = tmp_path_factory.mktemp("cgal") / "kernel"
-    include = tools.certify("include-dir", check=True).stdout.strip()
-    source = tools.ROOT / "tests" / "support" / "drivers" / "cgal_kernel.cpp"
-    flags = ["-std=c++17", "-Wall", "-Wextra", "-Werror", "-frounding-math", f"-I{include}"]
-    subprocess.run([tools.require("g++"), *flags, source, "-o", program, "-lgmp", "-lmpfr"], check=True)
+    program = compiled("cgal_kernel.cpp", tmp_path_factory.mktemp("cgal"), "-Wall", "-Wextra", "-Werror")
 
-    def answers(job, rows):
-        text = "".join(f"{job} {' '.join(float(x).hex() for x in row)}\n" for row in rows)
+    def answers(job, rows, rounding="nearest"):
+        opening = f"{job} {ROUNDINGS.index(rounding)}"
+        text = "".join(f"{opening} {' '.join(float(x).hex() for x in row)}\n" for row in rows)
         done = subprocess.run([program], input=text, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-2000:]
         ours, epick = zip(*(line.split("|") for line in done.stdout.splitlines()), strict=True)
@@ -68,6 +77,25 @@ def test_signs_are_exact_and_follow_cgal(ask, name):
     assert ours == expected
     assert ours == epick
     assert set(ours) == {"-1", "0", "1", "precondition"}
+
+
+@pytest.mark.parametrize("rounding", ROUNDINGS[1:])
+def test_signs_do_not_depend_on_the_rounding_mode(ask, rounding):
+    jobs = {name: inputs.hard_rows(name, 460) for name in CONVENTIONS}
+    jobs |= {job: flat_rows(job, 100) for job in FLATS}
+    for job, rows in jobs.items():
+        ours, epick = ask(job, rows, rounding)
+        assert ours == epick, job
+
+
+def test_packages_that_single_out_epick_and_the_guard_that_rounds_up(tmp_path):
+    program = compiled("cgal_packages.cpp", tmp_path, "-DNDEBUG", f"-I{tools.ROOT / 'tests' / 'cases'}")
+    assert subprocess.check_output([program], text=True).splitlines() == [
+        "polygons without a skeleton: 0",
+        "wrong when rounding up: 0",
+        "corners of offsets: 5 5 5 5",
+        "faces of reconstructions: 8 8",
+    ]
 
 
 @pytest.mark.parametrize(("name", "points", "axes"), [("incircle", 4, 2), ("insphere", 5, 3)])

@@ -1,4 +1,5 @@
-// Each line of input is a job and its numbers. The answer of certify::Kernel is printed, then Epick's.
+// Each line of input is a job, a rounding mode and numbers. The answer of certify::Kernel in that mode is
+// printed, then Epick's when rounding to nearest.
 #include <certify/cgal.hpp>
 
 #include <CGAL/Delaunay_triangulation_2.h>
@@ -113,9 +114,15 @@ int main() {
     std::istringstream words(line);
     std::string job, word;
     Numbers numbers;
-    for (words >> job; words >> word;) numbers.push_back(std::strtod(word.c_str(), nullptr));
+    int mode;
+    for (words >> job >> mode; words >> word;) numbers.push_back(std::strtod(word.c_str(), nullptr));
     const bool finite = std::all_of(numbers.begin(), numbers.end(), [](double x) { return std::isfinite(x); });
-    std::cout << answer<certify::Kernel>(job, numbers) << '|'
-              << (finite ? answer<CGAL::Epick>(job, numbers) : "precondition") << '\n';
+    const CGAL::FPU_CW_t modes[] = {CGAL_FE_TONEAREST, CGAL_FE_UPWARD, CGAL_FE_DOWNWARD, CGAL_FE_TOWARDZERO};
+    {
+      const CGAL::Protect_FPU_rounding<true> guard(modes[mode]);
+      std::cout << answer<certify::Kernel>(job, numbers) << '|';
+      if (CGAL::FPU_get_cw() != modes[mode]) return 1;
+    }
+    std::cout << (finite ? answer<CGAL::Epick>(job, numbers) : "precondition") << '\n';
   }
 }
