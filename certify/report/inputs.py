@@ -4,8 +4,10 @@ import contextlib
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Context, Inexact
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +15,20 @@ from certify.bench.workloads import Rows
 from certify.errors import BadInput
 from certify.graph.definition import Argument
 from certify.program.routines import INT64_SPLIT_BITS, Program
-from certify.rows.fields import fields_of, nearest_float32, number_of, without_comment
+from certify.rows.fields import MAX_DIGITS, fields_of, nearest_float32, number_of, without_comment
 from certify.rows.reading import rows_in_stream
 
-__all__ = ["Row", "as_rows", "input_columns", "inputs_at", "read_row", "snapped", "spacing", "unit_of"]
+__all__ = [
+    "Row",
+    "as_rows",
+    "input_columns",
+    "inputs_at",
+    "plain_numbers",
+    "read_row",
+    "snapped",
+    "spacing",
+    "unit_of",
+]
 
 # Floats, or Python's integers where the input type is one.
 Row = Sequence[float]
@@ -75,15 +87,17 @@ def _held(name: str, typed: Fraction | float, input_type: str) -> float:
         raise BadInput(f"--at: {name} is too large for a {input_type}") from None
 
 
-def _plain_row(text: str, program: Program) -> list[Fraction | float]:
+def _names(arguments: Sequence[Argument]) -> list[str]:
+    return [each.coordinate_name(axis) for each in arguments for axis in range(each.size)]
+
+
+def _plain_row(text: str, name: str, arguments: Sequence[Argument]) -> list[Fraction | float]:
     """Numbers in order, which need not be grouped, nor keep to one decimal mark."""
-    names = program.definition.coordinate_names()
+    names = _names(arguments)
     try:
         fields = fields_of(without_comment(text.replace("\n", " ")), len(names), None)
         if len(fields) != len(names):
-            raise BadInput(
-                f"{program.name} takes {len(names)} numbers ({' '.join(names)}), not {len(fields)}"
-            )
+            raise BadInput(f"{name} takes {len(names)} numbers ({' '.join(names)}), not {len(fields)}")
         return [number_of(field, exact=True) for field in fields]
     except BadInput as error:
         raise BadInput(f"--at: {error}") from None
@@ -95,14 +109,15 @@ def _rows(text: str, arguments: Sequence[Argument], notes: list[str]) -> list[li
     return [row for block in blocks for row in block.rows.tolist()]
 
 
-def _typed_row(text: str, program: Program, notes: list[str]) -> list[Fraction | float]:
-    arguments = program.definition.arguments
+def _typed_row(
+    text: str, name: str, arguments: Sequence[Argument], notes: list[str]
+) -> list[Fraction | float]:
     lengths = {len(re.findall(r"[^\s,;]+", line)) for line in text.strip().splitlines()}
     is_in_points = "\n" in text.strip() and len(lengths) == 1 and lengths <= {2, 3}
     refusal = None
     if not is_in_points and not re.search(r"[][(){}]|\d//\d|(#|//).*\n", text):
         try:
-            row = _plain_row(text, program)
+            row = _plain_row(text, name, arguments)
         except BadInput as error:
             refusal = error
         else:
@@ -120,12 +135,35 @@ def _typed_row(text: str, program: Program, notes: list[str]) -> list[Fraction |
     return rows[0]
 
 
+def _refuse_unsuited(held_as: str, input_type: str) -> None:
+    if held_as != input_type and (held_as, input_type) != ("float32", "float64"):
+        raise BadInput(f"--input {held_as} does not suit this bundle, which takes {input_type}")
+
+
 def read_row(
     text: str, program: Program, held_as: str, notes: list[str]
 ) -> tuple[Row, list[Fraction | float]]:
     """The coordinates as the code receives them, rounded once to `held_as`, and exactly as they are typed."""
-    names, input_type = program.definition.coordinate_names(), program.options.input_type
-    if held_as != input_type and (held_as, input_type) != ("float32", "float64"):
-        raise BadInput(f"--input {held_as} does not suit this bundle, which takes {input_type}")
-    typed = _typed_row(text, program, notes)
-    return [_held(name, each, held_as) for name, each in zip(names, typed, strict=True)], typed
+    _refuse_unsuited(held_as, program.options.input_type)
+    arguments = program.definition.arguments
+    typed = _typed_row(text, program.name, arguments, notes)
+    return [_held(name, each, held_as) for name, each in zip(_names(arguments), typed, strict=True)], typed
+
+
+def plain_numbers(text: str, certificate: Mapping[str, Any], held_as: str | None) -> str:
+    """The same input for the report of an earlier release, which reads only numbers in order."""
+    listed, input_type = certificate["definition"]["arguments"], certificate["options"]["input_type"]
+    arguments = [Argument(each["name"], each["dimension"]) for each in listed]
+    held_as = held_as or input_type
+    _refuse_unsuited(held_as, input_type)
+
+    def written(name: str, typed: Fraction | float) -> str:
+        held = _held(name, typed, held_as)
+        if held_as == "float64" and isinstance(typed, Fraction):
+            with contextlib.suppress(Inexact):  # unrounded, so that the report can say what rounding changes
+                return str(Context(MAX_DIGITS // 2, traps=[Inexact]).divide(*typed.as_integer_ratio()))
+        return held.hex() if isinstance(held, float) else str(held)
+
+    return " ".join(
+        map(written, _names(arguments), _typed_row(text, certificate["predicate"], arguments, []))
+    )
