@@ -15,6 +15,11 @@ def _note(text: object, *_: object, **__: object) -> None:
     click.echo(f"note: {text}", err=True)
 
 
+def _print(lines: list[str]) -> None:
+    if lines:
+        click.echo("\n".join(lines))
+
+
 @click.command("eval")
 @click.argument("reference", metavar="PREDICATE", shell_complete=complete_predicate)
 @click.argument("file", default="-", type=click.Path(allow_dash=True, readable=False))
@@ -28,7 +33,7 @@ def _note(text: object, *_: object, **__: object) -> None:
 @click.option(
     "--decimal-mark", type=click.Choice(list(MARKS)), help="Say what a file leaves open, as in 1,234."
 )
-@click.option("--fill", metavar="TEXT", help="Print this for a row that has no sign, and go on.")
+@click.option("--fill", metavar="TEXT", help="Print this for a row that has no answer, and go on.")
 def command(
     reference: str,
     file: str,
@@ -43,6 +48,8 @@ def command(
     points pasted from code or a debugger, WKT, GeoJSON or .npy. Each number is read as the nearest double:
     points that are collinear as decimals often are not as doubles, and --decimal shows the difference.
 
+    For a construction, each line has the doubles nearest to the exact result.
+
     A row with NaN or an infinity, or at which the predicate divides by zero, has no sign. That stops the
     command with status 2, unless --fill is given.
 
@@ -56,9 +63,8 @@ def command(
     """
     import numpy as np
 
-    from certify.calling.arrays import signs_of_rows
+    from certify.calling.arrays import answer_type, signs_of_rows, unanswered
     from certify.calling.coordinates import exact_rows
-    from certify.calling.kernels import NO_SIGN
     from certify.calling.loading import load_one
     from certify.calling.numbers import why_no_sign
     from certify.calling.predicate import engine_of
@@ -71,21 +77,25 @@ def command(
     engine.prepare_for_command()
     if file == "-" and sys.stdin is not None and sys.stdin.isatty():
         _note("reading rows from the keyboard; end with Ctrl-D")
-    printed = {-1: "-1\n", 0: "0\n", 1: "1\n", NO_SIGN: f"{fill}\n"}
     block = None
     with warnings.catch_warnings(action="default"):
         warnings.showwarning = _note  # type: ignore[assignment]
         for block in read_rows(file, engine.arguments, decimal=decimal, float32=float32, mark=mark):
-            signs = np.empty(len(block.rows), np.int8)
-            signs_of_rows(engine, block.columns(engine.arguments), signs)
-            listed = signs.tolist()
-            stop = listed.index(NO_SIGN) if fill is None and NO_SIGN in listed else None
-            click.echo("".join(map(printed.__getitem__, listed[:stop])), nl=False)
-            if stop is not None:
-                cause = why_no_sign(exact_rows([block.rows[stop : stop + 1]])[0])
-                raise BadInput(
-                    f"{block.place(stop)}: {engine.name} has no sign, as {cause}. "
-                    "--fill TEXT prints TEXT for such rows."
-                )
+            answers = np.empty((len(block.rows), *engine.shape), answer_type(engine))
+            signs_of_rows(engine, block.columns(engine.arguments), answers)
+            listed = answers.tolist()
+            printed = (
+                [" ".join(map(repr, each)) for each in listed] if engine.shape else list(map(repr, listed))
+            )
+            for row in np.flatnonzero(unanswered(engine, answers)).tolist():
+                if fill is None:
+                    _print(printed[:row])
+                    cause = why_no_sign(exact_rows([block.rows[row : row + 1]])[0], engine.kind)
+                    raise BadInput(
+                        f"{block.place(row)}: {engine.name} has no {engine.noun}, as {cause}. "
+                        "--fill TEXT prints TEXT for such rows."
+                    )
+                printed[row] = fill
+            _print(printed)
     if block is None:
         _note("there are no rows")

@@ -145,6 +145,8 @@ class _Scan:
             label = self.targets.pop(0)
         maker = " ".join(_words(rest))
         if token.kind == "number" and not _is_type(maker):
+            if not label and self.names and self.names[-1].kind == "assign":
+                raise token.error(f"{shown(self.names[-1].text)} has no name before it")
             word = maker.rpartition(" ")[2]
             if maker and (label or (self.group.text and not _is_field([word]))):
                 raise token.error(f"{shown(maker)} is not a number")

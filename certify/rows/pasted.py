@@ -11,7 +11,7 @@ from certify.rows.matching import Matching
 from certify.rows.readers import Paragraphs, Reader, Settings, counted
 from certify.rows.shapes import Cluster, Named, Piece, Shape, Shapes, pieces_in
 from certify.rows.tokens import Misread, Nesting, Token
-from certify.rows.vocabulary import FLOAT32, WKT
+from certify.rows.vocabulary import FLOAT32, FLOAT32_ADVICE, WKT
 
 MAX_NOTED_LINES = 20
 Fields = list[tuple[str, int]]  # each number of a row, and its line
@@ -177,8 +177,7 @@ class PastedText(Reader):
         self._add(min(line for _, line in fields), row)
         with contextlib.suppress(BadInput):
             if self._float32_line and repr(row) != repr([rounded(field, "float32") for field, _ in fields]):
-                advice = "these look like 32-bit floats, but are read as doubles; --input float32 rounds them"
-                self._say(advice, self._float32_line)
+                self._say(FLOAT32_ADVICE, self._float32_line)
                 self._float32_line = None
 
     def _finish(self) -> None:

@@ -44,6 +44,7 @@ HAS_RINGS = _any_of(r"(multi)?polygon linearring triangle tin polyhedralsurface"
 FLOAT32 = re.compile(
     r"[\d.]f(?!64)|f32|float32|\bfloat\b(?!\()|vec(tor)?[234]f?\b|point[23]?f", re.IGNORECASE
 )
+FLOAT32_ADVICE = "these look like 32-bit floats, but are read as doubles; --input float32 rounds them"
 
 
 def key_of(name: str) -> str:

@@ -245,3 +245,12 @@ def test_without_tools_a_file_of_predicates_is_evaluated_in_python(tmp_path):
     done = tools.certify("eval", tmp_path / "mine.py", input="3 9\n0.1 0.01\n", env=bare)
     assert (done.returncode, done.stdout) == (0, "0\n-1\n")
     assert done.stderr.count("note: certify is using exact Python") == 1 and "no C compiler" in done.stderr
+
+
+def test_a_construction_prints_its_nearest_doubles():
+    crossing, parallel = "0 0 3 1 1 -1 1 1\n", "0 0 1 0 0 1 1 1\n"
+    result = run(crossing + parallel + crossing, "line_intersection2d")
+    assert (result.exit_code, result.stdout) == (2, f"1.0 {1 / 3}\n")
+    assert "line 2: line_intersection2d has no value, as the construction divides" in result.stderr
+    assert run(parallel + crossing, "line_intersection2d", "--fill", "-").stdout == f"-\n1.0 {1 / 3}\n"
+    assert run("0 0 1/10 0 0 3\n0 0 1e200 0 0 1e200", "orient2d_value", "--decimal").stdout == "0.3\ninf\n"
