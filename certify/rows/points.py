@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from certify.errors import BadInput
-from certify.rows.fields import looks_numeric, split_fields
+from certify.rows.fields import is_number, looks_numeric, split_fields
 from certify.rows.lines import Lines
 from certify.rows.readers import Paragraphs, Settings, counted
 from certify.rows.tables import Table
@@ -65,11 +65,16 @@ class PointTable(Table):
         return super()._data(line)
 
     def _coordinates(self, line: str) -> list[str]:
+        self.fits = self.fits or bool(self._picked)
         fields = super()._coordinates(line)
-        self.fits = self.fits or (
-            all(map(looks_numeric, fields)) and all(len(each.split()) == 1 for each in fields)
-        )
+        self.fits = self.fits or all(looks_numeric(each) and len(each.split()) == 1 for each in fields)
         return fields
+
+    def _skips_heading(self, line: str, whole: str) -> bool:
+        """A damaged first point must not pass for a title, as the others would then shift."""
+        cells = [each.strip() for each in re.split("[,;\t]", line)]
+        has_number = is_number(line.split()[0]) or any(map(is_number, cells))
+        return not has_number and super()._skips_heading(line, whole)
 
     def _column_keys(self, header: str, separator: str) -> list[str]:
         """`X (m)`, `x1`, `POINT_X` and `lon` are all x, beside a y that is named in the same way."""

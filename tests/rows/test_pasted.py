@@ -316,6 +316,8 @@ REST = ", (3, 4), (5, 6)"
         ("0 0\n1 0\n0 1\n1 1", 4, "ends with 1 point"),
         ("0 0\n1 0\n\n0 1\n1 1\n\n2 2\n3 3", 5, "blank lines"),
         ("(0, 0)\n(1, 0)\n(0, 1)\n(1, 1)\n\n(2, 2)\n(3, 3)", 5, "blank lines"),
+        ("0.5,O\n0,0\n1,0\n0,1", 1, "is not a number"),
+        ("id,x,y\nA,,0\nB,1,0\nC,0,1", 2, "x: the field is empty"),
         ("0 0\n1 0 7\n0 1", 2, "found 3 fields"),
         (f"POLYGON (({RING}), ({RING}))", 1, "hole"),
         (f"MULTIPOLYGON ((({RING}), ({RING})))", 1, "hole"),
