@@ -48,6 +48,7 @@ class Calls(Caller):
         self._wanted = tuple(wanted)
         self._bound = bound or {}
         self._has_short_path = False
+        self._jitted: Any = None
 
     @property
     def signature(self) -> str:
@@ -60,6 +61,15 @@ class Calls(Caller):
         names, kinds = self._names(), inspect.Parameter
         options = [kinds(name, kinds.KEYWORD_ONLY, default=None) for name in _OPTIONS if name not in names]
         return inspect.Signature([*(kinds(name, kinds.POSITIONAL_OR_KEYWORD) for name in names), *options])
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when jitted code names the object."""
+        from certify.calling.jit import numba_type
+
+        if self._jitted is None:
+            self._jitted = numba_type(self._engine, self._wanted, self._bound)
+        return self._jitted
 
     def _names(self) -> list[str]:
         return [self._engine.arguments[position].name for position in self._wanted]

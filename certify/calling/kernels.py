@@ -42,7 +42,7 @@ class Kernel:
         if not self._sign:
             self._construct, self._values = functions.construct, ctypes.c_double * (functions.dimension or 1)
         # Of the one of `sign` and `construct` that it has, for other compiled code to call.
-        self.row_address = ctypes.cast(self._sign or self._construct, c_void_p).value
+        self.row_address = ctypes.cast(self._sign or self._construct, c_void_p).value or 0
         self._state_size: int = functions.state_size
 
     def sign(self, coordinates: Sequence[Any]) -> int | None:
