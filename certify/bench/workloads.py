@@ -1,4 +1,4 @@
-"""Rows of input that suit any predicate, from the easiest to the hardest for a filter."""
+"""Rows of input that suit any predicate or construction, from the easiest to the hardest for a filter."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.graph.algebra import RING_OPERATIONS
-from certify.graph.definition import Branch, Definition, point_spans, tests_of
-from certify.graph.nodes import Node, fold
+from certify.bench.outcomes import rough_outcomes
+from certify.graph.definition import Definition, point_spans
 from certify.program.statements import UNKNOWN
 
 __all__ = ["WORKLOADS", "Rows", "make_rows", "sampled", "shuffled"]
@@ -18,7 +17,6 @@ Random = np.random.Generator
 # Takes the number of rows, of points in a row and of axes. Gives an array of that shape.
 Shape = Callable[[Random, int, int, int], NDArray[Any]]
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": np.divide, "sqrt": np.sqrt}
 # Easting, northing and height in metres, each as an offset and an extent.
 _TERRAIN = ((500_000.0, 1000.0), (4_000_000.0, 1000.0), (300.0, 1.0))
 _FAR = 1e6
@@ -27,39 +25,6 @@ _BISECTIONS = 80
 _PROBE_ROWS = 64
 # A predicate with constants in it may change its answer only far from the origin.
 _SEARCHED_EXTENTS = (1, 100, 1e6)
-
-
-def _test_signs(definition: Definition, rows: Rows) -> list[NDArray[np.int64]]:
-    """The sign of each test in plain doubles, which is exact on small integers."""
-    columns = np.ascontiguousarray(rows.T)
-
-    def rule(node: Node, operands: list[Any]) -> Any:
-        if node.op == "input":
-            return columns[node.index]
-        return _OPERATIONS[node.op](*operands) if operands else np.full(len(rows), float(node.number))
-
-    roots = [test.expression for test in definition.decision.tests]
-    with np.errstate(all="ignore"):
-        values = fold(roots, rule)
-    return [(values[root] > 0).astype(np.int64) - (values[root] < 0) for root in roots]
-
-
-def _outcomes(definition: Definition, rows: Rows) -> NDArray[np.int64]:
-    """Two lines: each row's answer, and whether a test on the way to it was zero."""
-    signs, outcomes = _test_signs(definition, rows), list[NDArray[np.int64]]()
-    for step in definition.decision.steps:
-        if isinstance(step, Branch):
-            outcome = np.choose(signs[step.test] + 1, [outcomes[target] for target in step.targets])
-        elif step.sign is None:
-            outcome = np.tile([[UNKNOWN], [0]], len(rows))
-        else:
-            outcome = np.tile([[step.sign], [0]], len(rows))
-            for test in step.factors:
-                outcome[0] *= signs[test]
-        for test in tests_of(step):
-            outcome[1] |= signs[test] == 0
-        outcomes.append(outcome)
-    return outcomes[-1]
 
 
 def _distinct(random: Random, table: NDArray[Any], count: int, points: int) -> NDArray[Any]:
@@ -118,7 +83,7 @@ def _degenerate_shapes(definition: Definition) -> tuple[Shape, Shape] | None:
     if len(dimensions) == 1 and min(dimensions) > 1:
         for shapes in ((_lattice_sphere, _real_sphere), (_lattice_plane, _real_plane)):
             probe = _on_shape(definition, shapes[0], np.random.default_rng(0), _PROBE_ROWS)
-            if not _outcomes(definition, probe)[0].any():
+            if not rough_outcomes(definition, probe)[0].any():
                 return shapes
     return None
 
@@ -150,7 +115,7 @@ def _near(definition: Definition, random: Random, count: int) -> Rows:
     # Between two rows with different answers some test changes sign, and bisection finds the place.
     for extent in _SEARCHED_EXTENTS:
         pool = random.uniform(-extent, extent, (2 * count + _PROBE_ROWS, definition.size))
-        answers = _outcomes(definition, pool)[0]
+        answers = rough_outcomes(definition, pool)[0]
         commonest = np.bincount(answers + 1).argmax() - 1
         usual, unusual = pool[answers == commonest], pool[answers != commonest]
         if len(unusual):
@@ -160,7 +125,7 @@ def _near(definition: Definition, random: Random, count: int) -> Rows:
     inside, outside = random.choice(usual, count), random.choice(unusual, count)
     for _ in range(_BISECTIONS):
         middle = (inside + outside) / 2
-        same = (_outcomes(definition, middle)[0] == commonest)[:, None]
+        same = (rough_outcomes(definition, middle)[0] == commonest)[:, None]
         inside, outside = np.where(same, middle, inside), np.where(same, outside, middle)
     return np.where(random.random((count, 1)) < 0.5, inside, outside)
 
@@ -169,9 +134,9 @@ def _lattice(definition: Definition, random: Random, count: int) -> Rows:
     if shapes := _degenerate_shapes(definition):
         return _on_shape(definition, shapes[0], random, count)
     pool = random.integers(1, 6, (max(4 * count, 4096), definition.size)).astype(np.float64)
-    answers, tied = _outcomes(definition, pool)
-    ties = pool[(tied == 1) & (answers != UNKNOWN)]
-    return random.choice(ties if len(ties) else pool, count)
+    answers, tied = rough_outcomes(definition, pool)
+    ties, answered = pool[(tied == 1) & (answers != UNKNOWN)], pool[answers != UNKNOWN]
+    return random.choice(next(rows for rows in (ties, answered, pool) if len(rows)), count)
 
 
 def _tenths(definition: Definition, random: Random, count: int) -> Rows:

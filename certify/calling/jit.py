@@ -4,8 +4,6 @@ A call is lowered in place, to a call of the compiled C. Behind a jitted wrapper
 count references to each row of an array, which takes ten times as long as a predicate.
 """
 
-# mypy: disallow-untyped-calls=False
-
 import inspect
 import math
 import operator

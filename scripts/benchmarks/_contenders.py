@@ -13,7 +13,7 @@ import click
 from certify.bench.compiling import compiler_version, library
 from certify.bench.sources import emitted_source
 from certify.calling.compiling import c_compiler
-from certify.calling.loading import catalogue
+from certify.calling.loading import entries
 from certify.calling.predicate import definition_of
 from certify.cli.include_dir import INCLUDE
 from certify.errors import CertifyError
@@ -33,7 +33,7 @@ bundles_option = click.option(
 
 
 def definition(name):
-    return definition_of(catalogue()[name])
+    return definition_of(entries()[name])
 
 
 def header(bundles, name):

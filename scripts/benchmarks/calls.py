@@ -12,7 +12,11 @@ from certify.bench.tables import table
 from certify.bench.timing import MANY_ROWS, race, verify
 from certify.bench.workloads import WORKLOADS, make_rows
 
-CLASSES = {"ordinary": ("uniform", "terrain"), "hard": ("near", "lattice", "tenths"), "wide": ("wide",)}
+CLASSES = {
+    "ordinary": ("uniform", "terrain", "far"),
+    "hard": ("near", "lattice", "tenths"),
+    "wide": ("wide",),
+}
 # A hard row costs the peers microseconds, beside which a learnt branch would save nothing.
 HARD_ROWS = MANY_ROWS // 4
 

@@ -1,18 +1,22 @@
-"""Calls from Python beside NumPy's inexact formula and PyPI's shewchuk."""
+"""Calls from Python and Numba, beside NumPy's inexact formula and PyPI's shewchuk."""
 
+import ctypes
 import math
 import os
 import time
 import timeit
 from fractions import Fraction
+from functools import partial
 
 import click
 import numpy as np
+from _contenders import HERE, header
 
+from certify.bench.compiling import library
 from certify.bench.tables import table
 from certify.bench.workloads import make_rows
 from certify.calling.predicate import definition_of, engine_of
-from certify.predicates import incircle, insphere, orient2d, side_of_plane
+from certify.predicates import incircle, insphere, orient2d, orient3d, side_of_plane
 
 ROWS = 200_000
 
@@ -116,6 +120,35 @@ def beside_shewchuk(rounds):
     return table(["single points, ns a call", "shewchuk", "certify", "lead"], lines)
 
 
+C_LOOP = """
+void loop(size_t n, const double *a, const double *b, const double *c, const double *d, int8_t *out) {
+  for (size_t i = 0; i < n; i++) out[i] = (int8_t)certify_orient3d(a + 3 * i, b + 3 * i, c + 3 * i, d + 3 * i);
+}"""
+
+
+def in_numba(rounds):
+    import numba
+
+    @numba.njit
+    def jitted(a, b, c, d, out):
+        for i in range(len(out)):
+            out[i] = orient3d(a[i], b[i], c[i], d[i])
+
+    in_c = library(header(HERE.parents[1] / "proofs", "orient3d") + C_LOOP).loop
+    lines = []
+    for workload in ("uniform", "near"):
+        points = points_of(orient3d, workload, ROWS // 10)
+        outs = np.zeros((2, ROWS // 10), np.int8)
+        passed = [
+            ctypes.c_size_t(ROWS // 10),
+            *(ctypes.c_void_p(each.ctypes.data) for each in (*points, outs)),
+        ]
+        plain, own = best_seconds([partial(in_c, *passed), partial(jitted, *points, outs[1])], 5 * rounds)
+        assert np.array_equal(*outs)
+        lines.append([workload, 1e10 * plain / ROWS, 1e10 * own / ROWS, own / plain])
+    return table(["a loop over orient3d, ns a row", "C", "Numba", "Numba over C"], lines)
+
+
 def other_calls(rounds):
     triangles = list(zip(*points_of(orient2d, "uniform", 500), strict=True))
     fractions = [[tuple(map(Fraction, point)) for point in each] for each in triangles]
@@ -140,7 +173,7 @@ def other_calls(rounds):
 def main(rounds):
     if not engine_of(orient2d).kernel:
         raise click.ClickException("there is no compiled code to time")
-    for measure in (beside_numpy, scaling, other_calls, beside_shewchuk):
+    for measure in (beside_numpy, scaling, other_calls, in_numba, beside_shewchuk):
         try:
             click.echo(measure(rounds) + "\n")
         except ModuleNotFoundError as error:
