@@ -122,7 +122,8 @@ def beside_shewchuk(rounds):
 
 C_LOOP = """
 void loop(size_t n, const double *a, const double *b, const double *c, const double *d, int8_t *out) {
-  for (size_t i = 0; i < n; i++) out[i] = (int8_t)certify_orient3d(a + 3 * i, b + 3 * i, c + 3 * i, d + 3 * i);
+  for (size_t i = 0; i < n; i++)
+    out[i] = (int8_t)certify_orient3d(a + 3 * i, b + 3 * i, c + 3 * i, d + 3 * i);
 }"""
 
 

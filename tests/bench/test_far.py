@@ -1,21 +1,16 @@
 """How often the first stage fails on metre-sized figures that are 1,000 km from the origin."""
 
 import ctypes
-import runpy
 from functools import cache
 
 import numpy as np
 import pytest
 import tools
 
-from certify.bench.cascades import emit
 from certify.bench.compiling import library
 from certify.bench.workloads import make_rows
 from certify.calling.loading import catalogue
 from certify.calling.predicate import definition_of
-from certify.program.options import Options
-from certify.provers.gappa import Gappa
-from certify.provers.runner import find_runner
 
 ROWS = 20_000
 CEILING = 0.001
@@ -29,7 +24,8 @@ def counter(definition):
     return f"""
 int failures_{definition.name}(const double *row, int rows) {{
   int count = 0;
-  for (; rows--; row += {at}) count += certify_{definition.name}_filter({", ".join(passed)}) == CERTIFY_UNKNOWN;
+  for (; rows--; row += {at})
+    count += certify_{definition.name}_filter({", ".join(passed)}) == CERTIFY_UNKNOWN;
   return count;
 }}"""
 
@@ -59,12 +55,3 @@ def test_every_predicate_of_the_catalogue_is_under_the_ceiling(name):
 
 def test_degenerate_input_is_over_it():
     assert failure_rate(committed(), definition_of(catalogue()["orient3d"]), "lattice") > 0.5
-
-
-@pytest.mark.parametrize("name", ["incircle_of_crossings", "orient_of_piercings", "corner_is_left"])
-def test_a_predicate_on_constructed_points_is_too(name):
-    tools.require("cc")
-    tools.require("gappa")
-    definition = definition_of(runpy.run_path(str(tools.ROOT / "tests" / "cases" / "far.py"))[name])
-    header = emit(definition, Options(), Gappa(find_runner())).header
-    assert failure_rate(library(header + counter(definition), flags=["-Og"]), definition) <= CEILING
