@@ -67,7 +67,8 @@ class PointTable(Table):
     def _coordinates(self, line: str) -> list[str]:
         self.fits = self.fits or bool(self._picked)
         fields = super()._coordinates(line)
-        self.fits = self.fits or all(looks_numeric(each) and len(each.split()) == 1 for each in fields)
+        are_cells = all(len(each.split()) == 1 for each in fields)
+        self.fits = self.fits or (are_cells and any(map(looks_numeric, fields)))
         return fields
 
     def _skips_heading(self, line: str, whole: str) -> bool:
