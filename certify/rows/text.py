@@ -14,6 +14,7 @@ from certify.rows.pasted import PastedText, is_whole_row
 from certify.rows.points import PointTable, point_columns
 from certify.rows.readers import Reader, Rows, Settings
 from certify.rows.tables import Table
+from certify.rows.vocabulary import owner_and_axis
 
 _NUMBER = r"[-+]?\.?\d[\w.+/-]{0,400}+"
 _SYNTAX = re.compile(r"[][(){}<>=\u27e8\uff08]|(?<!\d):|:(?!\d)|/\*")
@@ -31,6 +32,14 @@ _POINT_OR_OPENING = re.compile(
 def _looks_pasted(line: str) -> bool:
     bare = without_comment(line) or line
     return any(each.search(bare) for each in (_SYNTAX, _SUFFIX, _GROUPS)) or bool(_RATIONAL.search(line))
+
+
+def _is_labelled(line: str) -> bool:
+    """As `p1 0 0`, or a debugger's `ax 0.5`."""
+    name, value, *_ = [*line.split(maxsplit=2), "", ""]
+    return bool(
+        _LABELLED.match(line) or (is_number(value) and name[:1].isalpha() and owner_and_axis(name[:80]))
+    )
 
 
 def _is_pasted_row(line: str, settings: Settings) -> bool:
@@ -74,7 +83,7 @@ def text_blocks(lines: Lines, settings: Settings) -> Iterator[Rows]:
         )
         titles, unread = {}, unread and opening | unread
     else:
-        is_pasted = any(_looks_pasted(text) or _LABELLED.match(text) for text in unread.values())
+        is_pasted = any(_looks_pasted(text) or _is_labelled(text) for text in unread.values())
         titles = dict(takewhile(lambda each: _is_title(each[1]), table.headings.items()))
     rest = {number: text for number, text in unread.items() if number not in titles}
     if is_pasted and table.is_plain and lines.put_back(rest):
@@ -91,4 +100,5 @@ def text_blocks(lines: Lines, settings: Settings) -> Iterator[Rows]:
 
 def _is_title(line: str) -> bool:
     """Words with a number or two, which would be refused among pasted points."""
-    return bool(re.search(r"\d", line)) and not _SYNTAX.search(line) and not _may_hold_points(line)
+    is_data = _SYNTAX.search(line) or _may_hold_points(line) or _is_labelled(line)
+    return bool(re.search(r"\d", line)) and not is_data

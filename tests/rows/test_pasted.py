@@ -154,6 +154,8 @@ LINES = r"""
 %X,%Y
 %X;%Y
 v %X %Y
+%Nx\t%X\tdouble\n%Ny\t%Y\tdouble
+x%I %X y%I %Y
 %N %X %Y
 x[%I] = %X; y[%I] = %Y;
 +\t\t[%I]\t{x=%X y=%Y }\tPoint
