@@ -1,6 +1,6 @@
 # certify with Gappa:   docker build -t certify .
 # and with Coq too:     docker build -t certify-coq --target coq .
-# BASE is Debian 12, or an image with the same packages.
+# BASE is Debian 12 or 13, or an image with the same packages.
 ARG BASE=docker.io/library/debian:12-slim
 
 FROM ${BASE} AS tools
