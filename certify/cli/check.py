@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 
 def catalogue_definition(name: str) -> "Definition | None":
-    from certify.calling.loading import catalogue
+    from certify.calling.loading import entries
     from certify.calling.predicate import definition_of
 
-    return definition_of(catalogue()[name]) if name in catalogue() else None
+    return definition_of(entries()[name]) if name in entries() else None
 
 
 def folders_in(paths: tuple[Path, ...]) -> list[Path]:

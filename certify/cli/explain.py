@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 def _is_stored(reference: str) -> bool:
     """A folder that merely shares a predicate's name does not hide the predicate."""
     from certify.bundle.building import CERTIFICATE
-    from certify.calling.loading import catalogue, file_and_name
+    from certify.calling.loading import entries, file_and_name
 
     path = Path(reference)
-    if reference in catalogue():
+    if reference in entries():
         return (path / CERTIFICATE).exists()
     is_source = bool(file_and_name(reference)[0])
     return bool(reference) and not is_source and (path.exists() or path.name != reference)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from certify.bundle.building import CATALOGUE, CERTIFICATE
 from certify.bundle.reading import derive
-from certify.errors import CertifyError
+from certify.errors import BadInput, CertifyError
 from certify.provers.gappa import require_satisfiable
 
 
@@ -29,12 +29,13 @@ def files(certificate):
 
 
 def is_in_catalogue(definition):
-    from certify.calling.loading import catalogue
+    from certify.calling.loading import load_one
     from certify.calling.predicate import definition_of
 
-    if definition.name not in catalogue():
+    try:
+        known = definition_of(load_one(definition.name))
+    except BadInput:
         return False
-    known = definition_of(catalogue()[definition.name])
     return (known.arguments, known.decision) == (definition.arguments, definition.decision)
 
 

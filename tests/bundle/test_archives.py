@@ -37,6 +37,20 @@ def test_an_archive_is_the_commit_of_its_release(version, tmp_path):
     assert contents(made) == contents(archived.ARCHIVES / f"format{version}.zip")
 
 
+def test_the_archive_of_the_next_release_would_work(tmp_path, monkeypatch):
+    archive_of("HEAD", tmp_path)
+    monkeypatch.setattr(archived, "ARCHIVES", tmp_path)
+
+    def committed(file):
+        return subprocess.check_output(
+            ["git", "-C", tools.ROOT, "show", f"HEAD:proofs/orient2d/{file}"], text=True
+        )
+
+    bundle = archived.derive_old(FORMAT, committed("certificate.json"))
+    assert (bundle.files["orient2d.h"], bundle.in_catalogue) == (committed("orient2d.h"), True)
+    assert "orient2d" in archived.report_on([(bundle, False, ())], "0 0 1 0 0 1", 1, 0, False).text
+
+
 def test_neither_the_working_folder_nor_the_environment_reaches_an_archive(tmp_path, monkeypatch):
     for name in ("certify", "jinja2", "json", "runpy", "sitecustomize"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('it was imported')")
