@@ -63,7 +63,13 @@ def _subjects(
 
 @click.command("explain")
 @click.argument("reference", metavar="PREDICATE|BUNDLE", shell_complete=complete_predicate)
-@click.option("--at", metavar="NUMBERS", help="Follow this one input through the stages.")
+@click.option("--at", metavar="POINTS", help="Follow this one input through the stages.")
+@click.option(
+    "--input",
+    "input_type",
+    type=click.Choice(["float64", "float32"]),
+    help="Round the numbers of --at once to this type.",
+)
 @click.option(
     "--html",
     metavar="FILE",
@@ -85,6 +91,7 @@ def _subjects(
 def command(
     reference: str,
     at: str | None,
+    input_type: str | None,
     html: Path | None,
     seed: int,
     effort: int,
@@ -110,7 +117,9 @@ def command(
     from certify.report.composing import Request
     from certify.report.page import write_page
 
-    request = Request(at, seed, effort, html is not None)
+    if input_type and at is None:
+        raise BadInput("--input says how to read --at; give --at too")
+    request = Request(at, seed, effort, html is not None, input_type)
     subjects = _subjects(reference, at is not None, proving, coq, gappa, runner)
     refuted: list[str] = []
     if html:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from certify.bundle.archived import OldBundle, Report, report_on
 from certify.bundle.building import Bundle
 from certify.report.composing import Request, compose
+from certify.report.inputs import plain_numbers
 from certify.report.page import as_page
 from certify.report.standing import Standing
 from certify.report.text import as_text
@@ -15,7 +16,10 @@ Subject = tuple[Bundle | OldBundle, Standing]
 
 def _by_archive(subjects: Sequence[tuple[OldBundle, Standing]], request: Request) -> Report:
     proved = [(bundle, standing.by_gappa, standing.by_coq) for bundle, standing in subjects]
-    return report_on(proved, request.at, request.seed, request.effort, request.for_page)
+    at = (
+        None if request.at is None else plain_numbers(request.at, subjects[0][0].certificate, request.held_as)
+    )
+    return report_on(proved, at, request.seed, request.effort, request.for_page)
 
 
 def text_on(subject: Subject, request: Request) -> Report:

@@ -38,6 +38,7 @@ class Request:
     seed: int = 1
     effort: int = 1
     for_page: bool = False
+    held_as: str | None = None
 
 
 def _formula_section(bundle: Bundle) -> Section:
@@ -115,7 +116,9 @@ def _title(name: str, definition: Definition) -> str:
 def compose(bundle: Bundle, standing: Standing, request: Request) -> Document:
     plan, definition = bundle.plan, bundle.plan.program.definition
     title, opening = _title(bundle.name, definition), list[Block]([notice(bundle, standing)])
-    single, is_wrong = input_section(plan, request.at) if request.at is not None else (None, False)
+    single, is_wrong = (
+        input_section(plan, request.at, request.held_as) if request.at is not None else (None, False)
+    )
     if single and not request.for_page:
         return Document(bundle.name, title, opening, [single], {}, is_wrong)
 

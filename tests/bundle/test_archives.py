@@ -107,6 +107,13 @@ def test_an_old_bundle_is_explained():
     assert invoke("explain", OLD / "outside_float32", "--at", "1 2").exit_code == 2
 
 
+@pytest.mark.parametrize("folder", [OLD, tools.ROOT / "proofs"], ids=["old", "new"])
+def test_pasted_points_are_read_alike_for_both_formats(folder):
+    at = "--at", "(9.450962, 8.049038), (9.059852, 7.371615), (7.950962, 5.450962)"
+    for rounded, sign in ((("--input", "float32"), "+1"), ((), "-1")):
+        assert f"The answer is {sign}," in invoke("explain", folder / "orient2d", *at, *rounded).stdout
+
+
 def test_one_page_explains_bundles_of_both_formats(tmp_path):
     shutil.copytree(OLD / "outside_float32", tmp_path / "old")
     arguments = "--expr", "x*y - 1", "--name", "outside", "--input", "float32", "--cascade", "exact"

@@ -29,7 +29,7 @@ int main() {
 @pytest.fixture(scope="module")
 def new(tmp_path_factory):
     out = tmp_path_factory.mktemp("new")
-    formula = "--expr", "(ax-cx)*(by-cy) - (ay-cy)*(bx-cx)", "--args", "a:2,b:2,c:2", "--name", "area"
+    formula = "--expr", "cross(a - c, b - c)", "--args", "a:2,b:2,c:2", "--name", "area"
     options = "--lang", "c,cpp", "--cascade", "semi-static,integer,adaptive"
     assert invoke("run", *formula, *options, "--out", out).exit_code == 0
     return out / "area"
