@@ -25,9 +25,19 @@ def missing(what):
     pytest.skip(f"needs {what}")
 
 
+@cache
+def _knows_edition_2024(path):
+    command = [path, "--edition=2024", "--print=sysroot"]
+    return subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL).returncode == 0
+
+
 def require(program):
     """The path of a program on PATH."""
-    return shutil.which(program) or missing(program)
+    path = shutil.which(program) or missing(program)
+    # rustup puts these on PATH even where they are not installed, and Debian 12's are too old.
+    if program in ("rustc", "clippy-driver") and not _knows_edition_2024(path):
+        missing(f"{program} from Rust 1.85 or newer")
+    return path
 
 
 def compiler(name):
