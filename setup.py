@@ -11,6 +11,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 NATIVE = Path("certify/calling/native")
+UNITS = 4
 # Not imported, as the package's dependencies are absent while it is built.
 adapter = runpy.run_path("certify/calling/adapter.py")
 
@@ -36,8 +37,16 @@ def shipped_table(shipped):
     return "".join(declarations) + table
 
 
+def in_units(shipped, count):
+    """Shares the bundles among translation units. Each pays for the runtime, so there should be few."""
+    units = [[] for _ in range(count)]
+    for bundle in sorted(shipped, key=lambda bundle: -bundle[1].stat().st_size):
+        min(units, key=lambda unit: sum(header.stat().st_size for _, header in unit)).append(bundle)
+    return list(filter(None, units))
+
+
 class BuildCatalogue(build_ext):
-    """One translation unit for each predicate, compiled side by side."""
+    """A few translation units, compiled side by side."""
 
     def build_extension(self, extension):
         flags = []
@@ -48,16 +57,14 @@ class BuildCatalogue(build_ext):
             extension.libraries = ["m"]
         folder = Path(self.build_temp, "catalogue")
         folder.mkdir(parents=True, exist_ok=True)
-        shipped = sorted(bundles(), key=lambda bundle: -bundle[1].stat().st_size)
+        shipped = list(bundles())
         (folder / "shipped.h").write_text(shipped_table(shipped), encoding="utf-8")
 
-        def compile_bundle(bundle):
-            definition, header = bundle
-            source = folder / f"{definition['name']}.c"
-            source.write_text(
-                adapter["adapter_source"](definition, f"kernel_{source.stem}"), encoding="utf-8"
-            )
-            includes = [str(NATIVE), str(header.parent)]
+        def compile_unit(number, unit):
+            source = folder / f"unit{number}.c"
+            parts = [adapter["adapter_source"](each, f"kernel_{each['name']}") for each, _ in unit]
+            source.write_text("\n".join(parts), encoding="utf-8")
+            includes = [str(NATIVE), *(str(header.parent) for _, header in unit)]
             (compiled,) = self.compiler.compile(
                 [str(source)], self.build_temp, None, includes, False, None, flags
             )
@@ -65,8 +72,8 @@ class BuildCatalogue(build_ext):
 
         # If the build fails, a library left by an earlier one must not be packed instead.
         Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-            extension.extra_objects = list(pool.map(compile_bundle, shipped))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, UNITS)) as pool:
+            extension.extra_objects = list(pool.map(compile_unit, range(UNITS), in_units(shipped, UNITS)))
         extension.include_dirs = [str(folder)]
         extension.extra_compile_args = flags
         super().build_extension(extension)

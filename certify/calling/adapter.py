@@ -47,18 +47,18 @@ def _staged_functions(name: str, groups: list[str]) -> str:
         for group in range(last)
     )
     return f"""
-typedef union {{ {members} }} bound_state;
+typedef union {{ {members} }} bound_state_{name};
 
-static void bind_group(int group, void *state, const double *x) {{
-    bound_state earlier, next;
+static void bind_group_{name}(int group, void *state, const double *x) {{
+    bound_state_{name} earlier, next;
     memcpy(&earlier, state, sizeof earlier);
     next = earlier;
 {binds}
     memcpy(state, &next, sizeof next);
 }}
 
-static int apply_state(void *state, const double *x) {{
-    return certify_{name}_apply(&((bound_state *)state)->stage{last}, {groups[last]});
+static int apply_state_{name}(void *state, const double *x) {{
+    return certify_{name}_apply(&((bound_state_{name} *)state)->stage{last}, {groups[last]});
 }}
 """
 
@@ -83,7 +83,7 @@ def _rows_function(name: str, sizes: list[int], result_size: int) -> str:
 
     copy = "memcpy({place} + i * {size}, certify_row(&c{n}, start + i), {size} * sizeof(double));"
     return f"""
-static int fill_rows(size_t rows, const certify_column *columns, void *out) {{
+static int fill_rows_{name}(size_t rows, const certify_column *columns, void *out) {{
     double block[{block * width}];
     const certify_column {for_each("c{n} = columns[{n}]", ", ")};
     const int are_slices = {for_each("certify_is_slice(&c{n}, {size})", " && ")};
@@ -103,7 +103,10 @@ static int fill_rows(size_t rows, const certify_column *columns, void *out) {{
 
 
 def adapter_source(definition: dict[str, Any], symbol: str) -> str:
-    """C that includes NAME.h and defines `symbol`, a `certify_kernel` of native/kernel.h."""
+    """C that includes NAME.h and defines `symbol`, a `certify_kernel` of native/kernel.h.
+
+    Those of different names can share a translation unit.
+    """
     name, arguments = definition["name"], definition["arguments"]
     sizes = [argument["dimension"] or 1 for argument in arguments]
     passed = [
@@ -118,22 +121,22 @@ def adapter_source(definition: dict[str, Any], symbol: str) -> str:
     ]
     if "result" in definition:
         dimension = definition["result"]["dimension"] or 0
-        more, sign, construct = ", double *out", "NULL", f"of_row, {dimension}"
+        more, sign, construct = ", double *out", "NULL", f"of_row_{name}, {dimension}"
         functions = _rows_function(name, sizes, dimension or 1)
         passed.append("out")
     else:
-        more, sign, construct = "", "of_row", "NULL, 0"
+        more, sign, construct = "", f"of_row_{name}", "NULL, 0"
         functions = _rows_function(name, sizes, 0)
     staging = "0, NULL, NULL"
     if len(groups) > 1:
         functions += _staged_functions(name, groups)
-        staging = "sizeof(bound_state), bind_group, apply_state"
+        staging = f"sizeof(bound_state_{name}), bind_group_{name}, apply_state_{name}"
     return f"""#include "kernel.h"
 #include "{name}.h"
 
-static int of_row(const double *x{more}) {{
+static int of_row_{name}(const double *x{more}) {{
     return certify_{name}({", ".join(passed)});
 }}
 {functions}
-CERTIFY_EXPORT const certify_kernel {symbol} = {{{sign}, fill_rows, {staging}, {construct}}};
+CERTIFY_EXPORT const certify_kernel {symbol} = {{{sign}, fill_rows_{name}, {staging}, {construct}}};
 """

@@ -10,8 +10,10 @@
 /* Copying is quick only where the size of a point is a constant. */
 #if defined(__GNUC__)
 #define CERTIFY_INLINE static inline __attribute__((always_inline))
+#define CERTIFY_OUTLINE static __attribute__((noinline, unused))
 #else
 #define CERTIFY_INLINE static inline
+#define CERTIFY_OUTLINE static inline
 #endif
 
 #if defined(_WIN32)
@@ -51,7 +53,7 @@ static inline int certify_is_slice(const certify_column *column, size_t size) {
 }
 
 /* `count` rows from `start`, packed as a batch function takes them: in place, or else copied to `block`. */
-CERTIFY_INLINE const double *certify_gather(
+CERTIFY_INLINE const double *certify_gather_sized(
     const certify_column *column, size_t size, size_t start, size_t count, double *block) {
     const ptrdiff_t row_stride = column->row_stride, axis_stride = column->axis_stride;
     const char *row = certify_row(column, start);
@@ -67,6 +69,18 @@ CERTIFY_INLINE const double *certify_gather(
         for (size_t axis = 0; axis < size; axis++)
             memcpy(block + i * size + axis, row + (ptrdiff_t)axis * axis_stride, sizeof(double));
     return block;
+}
+
+/* Out of line, so that the catalogue compiles it once. */
+CERTIFY_OUTLINE const double *certify_gather(
+    const certify_column *column, size_t size, size_t start, size_t count, double *block) {
+    switch (size) {
+    case 1: return certify_gather_sized(column, 1, start, count, block);
+    case 2: return certify_gather_sized(column, 2, start, count, block);
+    case 3: return certify_gather_sized(column, 3, start, count, block);
+    case 4: return certify_gather_sized(column, 4, start, count, block);
+    default: return certify_gather_sized(column, size, start, count, block);
+    }
 }
 
 /* A value is never NaN, so the first coordinate of a row tells whether it has one. */
