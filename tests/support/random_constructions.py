@@ -27,6 +27,7 @@ class _Writer:
         self.points = list(self.arguments)
         self.has_scalar = rng.random() < 0.3
         self.is_regular = rng.random() < 0.6  # it moves with the origin, and scales with the figure
+        self.degrees = (1, 1, 2) if feature == "nested" else (1, 2, 2, 3, 4)  # nesting multiplies them
         self.roots_left = rng.choice((1, 1, 2)) if feature == "sqrt" else 0
 
     def chance(self, probability):
@@ -73,7 +74,7 @@ class _Writer:
             return self.pick(("({} / {})", "({1} / {0})")).format(self.polynomial(1), self.root())
         if self.feature == "polynomial":
             return self.pick(CONSTANTS) if self.is_regular else self.polynomial(self.pick((1, 2)))
-        degree = self.pick((1, 2, 2, 3))
+        degree = self.pick(self.degrees[:4])
         ratio = f"({self.polynomial(degree)} / {self.polynomial(degree)})"
         if self.feature == "branches" and self.chance(0.5):
             return self.pick(("abs({})", "min({}, 1)", "max(0, {})", "min(1, max({}, 0))")).format(ratio)
@@ -84,7 +85,7 @@ class _Writer:
             first = self.root()
             second = self.root() if self.roots_left else self.polynomial(1)
             return first if self.chance(0.3) else f"({first} {self.pick('+--*/')} {second})"
-        value = self.polynomial(self.pick((1, 2, 2, 3, 4)))
+        value = self.polynomial(self.pick(self.degrees))
         if self.feature == "branches" and self.chance(0.3):
             return f"({value} * sign({self.polynomial(2)}))"
         return value if self.feature == "polynomial" else f"({value} * {self.ratio()})"
