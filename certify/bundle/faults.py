@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from certify.bundle.archived import OldBundle
+from certify.graph.names import may_be_macro
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,18 @@ def _takes_floats(bundle: OldBundle) -> bool:
 
 def _has_filter(bundle: OldBundle) -> bool:
     return bool(bundle.statements)
+
+
+def _rust_has(*words: str) -> Callable[[OldBundle], bool]:
+    return lambda bundle: any(word in bundle.files[f"{bundle.name}.rs"] for word in words)
+
+
+def _has_macro_name(bundle: OldBundle) -> bool:
+    """Of the names with capitals only `I` counts, as most of the others are no macro anywhere."""
+    definition = bundle.certificate["definition"]
+    names = [each["name"] for each in definition["arguments"]]
+    names += [node.partition(" as ")[2] for node in definition["decision"]["nodes"]]
+    return any(may_be_macro(name) and (name.islower() or name == "I") for name in names)
 
 
 FAULTS = (
@@ -45,6 +58,14 @@ FAULTS = (
         _has_filter,
         "can give a wrong sign under -funsafe-math-optimizations with Clang 13 for wasm32",
     ),
+    Fault(
+        1,
+        (".h", ".hpp"),
+        _has_macro_name,
+        "may not compile after a header of the platform, as it uses the name of a macro",
+    ),
+    Fault(1, (".rs",), _rust_has("::try_from("), "does not build in a crate of edition 2018"),
+    Fault(1, (".rs",), _rust_has("unsafe {"), "does not build under #![forbid(unsafe_code)]"),
 )
 
 

@@ -108,7 +108,11 @@ def test_a_formula_that_only_claims_to_be_the_catalogues_is_kept_and_still_repor
 
 @pytest.mark.parametrize(
     ("name", "faults"),
-    [(SMALL, ["subnormal", "__GNUC__", "wasm32"]), ("incircle_int32", ["wasm32"])],
+    [
+        (SMALL, ["subnormal", "__GNUC__", "wasm32"]),
+        ("incircle_int32", ["wasm32"]),
+        ("orient2d_sos_int64", ["wasm32", "2018", "unsafe_code"]),
+    ],
 )
 def test_check_warns_of_each_fault_that_an_old_bundle_has_and_names_the_remedy(name, faults):
     result = invoke("check", "--json", OLD / name)
@@ -117,6 +121,12 @@ def test_check_warns_of_each_fault_that_an_old_bundle_has_and_names_the_remedy(n
     assert all(f"warning: {warning}" in result.stderr for warning in verdict["warnings"])
     assert f"`certify upgrade {OLD / name}`" in result.stderr
     assert result.exit_code == 0
+
+
+def test_a_name_that_a_platform_defines_gets_a_warning(tmp_path):
+    folder = copy_of(SMALL, tmp_path)
+    rewritten(folder, lambda data: data["definition"]["arguments"][1].update(name="far"))
+    assert "the name of a macro" in invoke("check", folder).stderr
 
 
 def test_there_is_no_warning_about_a_language_without_faults(tmp_path):
