@@ -4,6 +4,7 @@ import json
 
 import pytest
 import tools
+from bundles import invoke
 from programs import plan_of
 
 from certify import constructions, predicates
@@ -69,3 +70,10 @@ def test_a_construction_has_a_value_and_no_sign():
     plan = plan_of(constructions.line_intersection2d)
     assert f"(1.0, {1 / 3})" in repr(input_section(plan, "(0, 0), (3, 1), (1, -1), (1, 1)"))
     assert "There is no value, as the construction divides" in repr(input_section(plan, "0 0 1 0 0 1 1 1"))
+
+
+def test_the_command_rounds_to_float32_when_asked():
+    points = "LINESTRING (9.450962 8.049038, 9.059852 7.371615, 7.950962 5.450962)"
+    command = ["explain", tools.ROOT / "proofs/orient2d", "--at", points]
+    assert "The answer is -1" in invoke(*command).output
+    assert "The answer is +1" in invoke(*command, "--input", "float32").output
