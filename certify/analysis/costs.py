@@ -9,19 +9,18 @@ from certify.program.ledger import Ledger
 
 WEIGHTS = {"sqrt": 5, "div": 4, "exactly": 0, "pin": 0}
 GUARD_COST = 2
-# A JavaScript engine has no single instruction for a maximum.
-JAVASCRIPT_WEIGHTS = WEIGHTS | {"max": 3}
+SLOW_MAXIMUM_WEIGHTS = WEIGHTS | {"max": 3}
 
 
 def filter_cost(task: Task, filter: FloatFilter) -> int:
     """The work of one call, without what is done when early arguments are bound."""
-    last = max(each.argument.stage for each in task.inputs)
+    last = task.last_group
 
     def rule(node: Node, operands: list[bool]) -> bool:
         return task.inputs[node.index].argument.stage == last if node.op == "input" else any(operands)
 
     late = [node for node, is_late in fold(filter.roots, rule).items() if is_late and node.operands]
-    weights = JAVASCRIPT_WEIGHTS if "js" in task.options.languages else WEIGHTS
+    weights = SLOW_MAXIMUM_WEIGHTS if task.slow_maximum else WEIGHTS
     return sum(weights.get(node.op, 1) for node in late) + GUARD_COST * len(filter.guards)
 
 

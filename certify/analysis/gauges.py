@@ -50,6 +50,6 @@ def maximum(nodes: Iterable[Node], op: str = "max") -> Node:
 def staged_maximum(task: Task, nodes: Sequence[Node], clamp: Node | None = None, op: str = "max") -> Node:
     """Takes early arguments first, so that their share is computed when they are bound."""
     earlier = [clamp] if clamp else []
-    for _, group in groupby(sorted(nodes, key=task.stage_of), key=task.stage_of):
+    for _, group in groupby(sorted(nodes, key=task.group_of), key=task.group_of):
         earlier = [maximum([*group, *earlier], op)]
     return earlier[0]

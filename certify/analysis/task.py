@@ -3,26 +3,34 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from certify.analysis.routines import Routine
 from certify.graph.arithmetic import with_double_constants
 from certify.graph.nodes import Node, input_node, inputs_of, is_polynomial, substitute
 from certify.program.claims import Claim
 from certify.program.filters import FloatFilter
+from certify.program.functions import Input
 from certify.program.ledger import Unsuitable
 from certify.program.options import Options
-from certify.program.routines import Arithmetic, Input
 from certify.program.theorems import Bound
 
 
 @dataclass(frozen=True)
 class Task:
-    """One sign test, in equal `forms` over `inputs`. It is `alone` if the predicate has no other."""
+    """One shape of sign test, in equal `forms` over `inputs`.
+
+    It is `alone` if the predicate has no other test.
+
+    `last_group` numbers the last group of the predicate's arguments.
+    """
 
     forms: tuple[Node, ...]
     inputs: tuple[Input, ...]
     labels: dict[Node, str]
     options: Options
     alone: bool
+    last_group: int = 0
     variant: str = ""
+    slow_maximum: bool = False
 
     def in_doubles(self) -> list[Node]:
         return [with_double_constants(form) for form in self.forms]
@@ -32,12 +40,9 @@ class Task:
             raise Unsuitable
         return self.in_doubles()
 
-    def stage_of(self, node: Node) -> int:
+    def group_of(self, node: Node) -> int:
+        """The group of arguments with which a node becomes known."""
         return max((self.inputs[each.index].argument.stage for each in inputs_of(node)), default=0)
-
-    def is_early(self, node: Node) -> bool:
-        """Whether it is known before the last group of a staged predicate's arguments."""
-        return self.stage_of(node) < max(each.argument.stage for each in self.inputs)
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Solution:
     """A filter, an arithmetic routine on `operands`, or one and then the other."""
 
     filter: FloatFilter | None = None
-    routine: Arithmetic | None = None
+    routine: Routine | None = None
     operands: tuple[Node, ...] = ()
     claims: tuple[Claim, ...] = ()
     clamp: Fraction = Fraction(0)

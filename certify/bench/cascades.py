@@ -12,7 +12,6 @@ from certify.bench.sources import emitted_source, traced_source
 from certify.bench.workloads import Rows
 from certify.graph.definition import Definition
 from certify.planning.cascade import checked, default
-from certify.planning.inputs import tasks_of
 from certify.planning.plans import plan
 from certify.program.options import Options
 from certify.provers.gappa import Gappa
@@ -47,9 +46,12 @@ class Emitted:
         return library(traced_source(self.definition, self.header), flags=["-O1"])
 
     def position(self, label: str) -> int:
-        """The place in the cascade of the stage that a label names, or a phase of it."""
+        """The place in the cascade of the stage that a label names, or a phase of it.
+
+        A shortcut comes first.
+        """
         names = [stage.partition(":")[0] for stage in self.stages]
-        return next((place for place, name in enumerate(names) if label.startswith(name)), len(names))
+        return next((place for place, name in enumerate(names) if label.startswith(name)), 0)
 
     def shares(self, rows: Rows) -> dict[str, float]:
         """The share of the rows that each stage decides, in the cascade's order.
@@ -77,7 +79,7 @@ def emit(definition: Definition, options: Options, prover: Gappa) -> Emitted:
     stages = (
         checked(options.cascade, options)
         if options.cascade
-        else default(tasks_of(definition, options), options)
+        else default(made.shapes.tasks, options, bool(definition.result))
     )
     idle = any(stage.solutions and not any(stage.solutions) for stage in made.stages)
     return Emitted(definition, stages, idle, render(made.program, "c")[f"{made.program.name}.h"])

@@ -12,6 +12,7 @@ from certify.graph.definition import Definition
 from certify.planning.plans import Plan, plan
 from certify.program.ledger import Prover
 from certify.program.options import Options
+from certify.program.reading import theorems_of
 from certify.provers import gappa_script
 from certify.provers.coq import coq_source
 
@@ -88,11 +89,12 @@ def bundle_of(plan: Plan, source: str) -> Bundle:
     files: dict[str, str] = {}
     for language in program.options.languages:
         files |= targets.render(program, language, banner)
-    stages = []
+    stages, theorems = [], theorems_of(program)
     for stage in plan.stages:
         subject = f"{program.name}, stage {stage.name}"
         proofs = {file: gappa_script.render(claim, subject) for file, claim in stage.claims.items()}
-        if stage.theorems and (text := coq_source(program.name, stage.theorems, program.options.rounding)):
+        stated = theorems[stage.theorems[0].filter.label] if stage.theorems else []
+        if text := coq_source(program.name, stated, program.options.rounding):
             proofs[f"{program.name}_{stage.name.replace('-', '_')}.v"] = text
         files |= proofs
         stages.append(
@@ -112,4 +114,7 @@ def bundle_of(plan: Plan, source: str) -> Bundle:
 
 def build(definition: Definition, options: Options, prover: Prover, source: str = "") -> Bundle:
     """Asks Gappa for the bounds. Nothing may be stored or run until `proving.prove` has passed."""
-    return bundle_of(plan(definition, options, prover), source or f"FILE.py:{definition.name}")
+    return bundle_of(
+        plan(definition, options, prover, targets.features_of(options.languages)),
+        source or f"FILE.py:{definition.name}",
+    )

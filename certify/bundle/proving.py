@@ -2,6 +2,7 @@
 
 from certify.bundle.archived import OldBundle
 from certify.bundle.building import Bundle, Files
+from certify.provers.confirming import confirm_filters
 from certify.provers.coq import check_with_coq
 from certify.provers.coq_build import coq_flags
 from certify.provers.gappa import Gappa
@@ -13,6 +14,7 @@ def prove(bundle: Bundle | OldBundle, prover: Gappa) -> None:
     if isinstance(bundle, OldBundle):
         prover.prove_texts({file: (said, bundle.files[file]) for file, said in bundle.statements.items()})
         return
+    confirm_filters(bundle.plan)
     claims = {file: claim for stage in bundle.plan.stages for file, claim in stage.claims.items()}
     prover.prove({file: (claim, bundle.files[file]) for file, claim in claims.items()})
 

@@ -16,9 +16,9 @@ from certify.graph.perturbation import with_tie_break
 from certify.graph.serial import from_data, typed
 from certify.planning.plans import Stored, replay
 from certify.program.options import Options
+from certify.targets import code_suffixes, features_of
 
 MAX_FILE_BYTES = 64 << 20
-CODE_SUFFIXES = (".h", ".hpp", ".rs", ".mjs", ".d.mts", ".py", ".sml")
 
 
 def read_text(path: Path) -> str:
@@ -109,7 +109,7 @@ def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
         typed(stored.get("sha256"), dict, "sha256")
         if definition.tie_break and definition.tie_break != with_tie_break(definition).tie_break:
             raise BadInput("its tie-break is not the one that simulation of simplicity gives")
-        plan = replay(definition, options, _stages(stored.get("stages")))
+        plan = replay(definition, options, _stages(stored.get("stages")), features_of(options.languages))
         bundle = bundle_of(plan, _source(stored.get("source")))
     except BadInput as error:
         raise ProofFailed(f"{CERTIFICATE}: {error}") from None
@@ -150,7 +150,7 @@ def read_bundle(folder: Path) -> Bundle | OldBundle:
             raise ProofFailed(f"{file} does not have the digest that the certificate gives; it was edited")
     stems = {bundle.name.lower(), folder.resolve().name.lower()}
     for file in uncovered(folder, files):
-        if file.lower().partition(".")[0] in stems and file.lower().endswith((*CODE_SUFFIXES, ".gch")):
+        if file.lower().partition(".")[0] in stems and file.lower().endswith((*code_suffixes(), ".gch")):
             raise ProofFailed(f"{file} looks like this bundle's code, but the certificate does not cover it")
     return replace(bundle, files={file: files[file] for file in bundle.files})
 

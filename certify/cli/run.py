@@ -10,7 +10,8 @@ import click
 from certify.cli.completion import complete_predicate
 from certify.cli.provers import find_prover, prover_options
 from certify.errors import BadInput
-from certify.program.options import INPUT_TYPES, LANGUAGES, ROUNDINGS, Options
+from certify.program.options import INPUT_TYPES, ROUNDINGS, Options
+from certify.targets import LANGUAGES, features_of
 
 if TYPE_CHECKING:
     from certify.graph.definition import Definition
@@ -119,6 +120,7 @@ def command(
 
     languages = tuple(dict.fromkeys(_listed(lang, "--lang"))) or Options().languages
     options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding)
+    features_of(languages)  # refuses one that there is not
     if options.cascade:
         checked(options.cascade, options)
     wanted = definitions_named([*references, *(catalogue() if everything else ())], expr, name, declared)

@@ -4,13 +4,14 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from certify import targets
 from certify.bundle.building import Bundle
-from certify.bundle.reading import CODE_SUFFIXES
 from certify.cli.provers import counted
 from certify.graph.algebra import shape_of
+from certify.graph.definition import is_plain_test
 from certify.graph.nodes import is_polynomial
 from certify.planning.plans import StagePlan
-from certify.program.routines import Program
+from certify.program.functions import Program
 
 MAX_CONSTANTS_SHOWN = 6
 _PROVED = {
@@ -23,7 +24,15 @@ _PROVED = {
 
 def _shape(program: Program) -> str:
     tests = program.definition.decision.tests
-    if len(tests) == 1 and is_polynomial(tests[0].expression) and (shape := shape_of(tests[0].expression)):
+    if result := program.definition.result:
+        value = f"a point in {result.dimension}D" if result.dimension else "a number"
+        return f"{value}, correctly rounded" + f", after {counted(len(tests), 'sign test')}" * bool(tests)
+    if (
+        len(tests) == 1
+        and is_plain_test(tests[0])
+        and is_polynomial(tests[0].expression)
+        and (shape := shape_of(tests[0].expression))
+    ):
         kind = "homogeneous polynomial" if shape.homogeneous else "polynomial"
         return f"a {kind} of degree {shape.degree} with {counted(shape.terms, 'term')}"
     if not tests:
@@ -40,30 +49,12 @@ def _stage_lines(stage: StagePlan) -> list[str]:
     return [*lines[:MAX_CONSTANTS_SHOWN], f"and {hidden} more in the certificate"] if hidden > 0 else lines
 
 
-def _call(program: Program, language: str) -> str:
-    name, definition = program.name, program.definition
-    arguments = ", ".join(each.name for each in definition.arguments)
-    groups = ") (".join(
-        ", ".join(each.name for each in definition.arguments if each.stage == stage)
-        for stage in range(definition.stage_count)
-    )
-    flat = ", ".join(definition.coordinate_names())
-    return {
-        "c": f'#include "{name}.h"   int sign = certify_{name}({arguments});',
-        "cpp": f'#include "{name}.hpp"   auto sign = certify::{name}({arguments});',
-        "rust": f"mod {name};   let sign = {name}::{name}({arguments});",
-        "js": f'import {{ {name} }} from "./{name}.mjs";   {name}({flat})',
-        "python": f"from {name} import {name};   sign = {name}({arguments})",
-        "sml": f'use "{name}.sml";   its structure has {name} ({groups})',
-    }[language]
-
-
 def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str]) -> str:
     program, stages = bundle.plan.program, bundle.plan.stages
     scripts, theorems = bundle.files_ending(".gappa"), bundle.files_ending(".v")
     topics = {claim.topic for stage in stages for claim in stage.claims.values()}
     proved = "; ".join(text for topic, text in _PROVED.items() if topic in topics)
-    code = [file for file in bundle.files if file.endswith(CODE_SUFFIXES)]
+    code = [file for file in bundle.files if file.endswith(targets.code_suffixes())]
     rows = {"cascade": [", ".join(program.cascade)]} | {stage.name: _stage_lines(stage) for stage in stages}
     said = (
         f"by Gappa, in {counted(len(scripts), 'script')}: {proved}"
@@ -75,9 +66,9 @@ def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str])
         rows["proved"].append(f"by Coq, for all finite inputs: {', '.join(in_coq)}")
     counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
     rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
-    if dropped := [file for file in removed if file.endswith(CODE_SUFFIXES)]:
+    if dropped := [file for file in removed if file.endswith(targets.code_suffixes())]:
         rows["removed"] = [f"{', '.join(dropped)}, as --lang no longer has their language"]
-    rows["call"] = [_call(program, language) for language in program.options.languages]
+    rows["call"] = [targets.language(language).usage(program) for language in program.options.languages]
     lines = [
         f"  {'' if at else title:<13}{line}" for title, row in rows.items() for at, line in enumerate(row)
     ]

@@ -39,13 +39,13 @@ typedef int64_t entry[CELLS(2)];
 static void expand(int64_t *sum, entry matrix[][4], const int *rows, int size) {
   int64_t minor[CELLS(3)], term[CELLS(5)], partial[CELLS(5)];
   int64_t *from = size % 2 ? partial : sum, *to = size % 2 ? sum : partial;
-  cfy2_big_load(from, 0);
+  cfy2_long_load(from, 0);
   for (int skipped = 0; skipped < size; skipped++) {
     int others[3] = {0, 0, 0};
     for (int i = 0; i < size - 1; i++) others[i] = rows[i + (i >= skipped)];
     if (size > 2) expand(minor, matrix, others, size - 1);
-    cfy2_big_mul(term, size > 2 ? minor : matrix[others[0]][0], matrix[rows[skipped]][size - 1]);
-    cfy2_big_add(to, from, term, (skipped + size + 1) % 2);
+    cfy2_long_mul(term, size > 2 ? minor : matrix[others[0]][0], matrix[rows[skipped]][size - 1]);
+    cfy2_long_combine(to, from, term, (skipped + size + 1) % 2);
     int64_t *const swapped = from;
     from = to, to = swapped;
   }
@@ -53,7 +53,7 @@ static void expand(int64_t *sum, entry matrix[][4], const int *rows, int size) {
 
 /* The magnitude of a number that is not zero, to a few units in the last place, as a normal double. */
 static double magnitude(const int64_t *number) {
-  const int64_t count = cfy2_big_count(number);
+  const int64_t count = cfy2_long_count(number);
   const double top = (double)(uint64_t)number[count + 1];
   const double next = count > 1 ? (double)(uint64_t)number[count] : 0;
   int exponent;
@@ -70,18 +70,18 @@ CFY2_OUTLINE double exact_magnitude(double *const *points, int size, int axes) {
   int64_t determinant[CELLS(5)];
   for (int row = 0; row < size; row++) {
     for (int axis = 0; axis < axes; axis++) {
-      cfy2_big_load(left, points[row][axis]);
-      cfy2_big_load(right, points[size][axis]);
-      cfy2_big_add(matrix[row][axis], left, right, 1);
+      cfy2_long_load(left, points[row][axis]);
+      cfy2_long_load(right, points[size][axis]);
+      cfy2_long_combine(matrix[row][axis], left, right, 1);
     }
     if (axes == size) continue;
     entry sum;
-    cfy2_big_mul(left, matrix[row][0], matrix[row][0]);
-    cfy2_big_mul(right, matrix[row][1], matrix[row][1]);
-    cfy2_big_add(axes == 2 ? matrix[row][2] : sum, left, right, 0);
+    cfy2_long_mul(left, matrix[row][0], matrix[row][0]);
+    cfy2_long_mul(right, matrix[row][1], matrix[row][1]);
+    cfy2_long_combine(axes == 2 ? matrix[row][2] : sum, left, right, 0);
     if (axes == 2) continue;
-    cfy2_big_mul(right, matrix[row][2], matrix[row][2]);
-    cfy2_big_add(matrix[row][3], sum, right, 0);
+    cfy2_long_mul(right, matrix[row][2], matrix[row][2]);
+    cfy2_long_combine(matrix[row][3], sum, right, 0);
   }
   expand(determinant, matrix, rows, size);
   return magnitude(determinant);

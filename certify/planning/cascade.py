@@ -21,6 +21,8 @@ SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
     "integer": integer.solve,
 }
 STAGES = (*SOLVERS, "exact")
+# The stages whose choices depend on what a maximum costs.
+WEIGHING_MAXIMA = ("semi-static",)
 FASTEST = "semi-static:fastest"
 FASTEST_PERMANENT = "permanent:fastest"
 # Past this, integer code is too long to read, and little faster than the exact stage.
@@ -48,7 +50,7 @@ def checked(cascade: Sequence[str], options: Options) -> tuple[str, ...]:
     return tuple(cascade) if "exact" in names else (*cascade, "exact")
 
 
-def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
+def default(tasks: Sequence[Task], options: Options, constructs: bool = False) -> tuple[str, ...]:
     """The cheapest filter that applies, then the stages that are worth their code."""
     expressions = [task.forms[0] for task in tasks]
     polynomials = list(filter(is_polynomial, expressions))
@@ -56,12 +58,12 @@ def default(tasks: Sequence[Task], options: Options) -> tuple[str, ...]:
     stages = ["static"] if options.bound is not None else []
     is_steep = any(each.degree > MAX_DEFAULT_SEMI_STATIC_DEGREE for each in polynomials)
     stages.append("bfs" if has_roots else FASTEST_PERMANENT if is_steep else FASTEST)
-    if polynomials and all(
+    if (polynomials or constructs) and all(
         count_operations(each) * each.degree <= MAX_DEFAULT_INTEGER_WORK for each in polynomials
     ):
         stages.append("integer")
     # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
-    if len(tasks) == 1 and FASTEST in stages:
+    if tasks and tasks[0].alone and FASTEST in stages:
         stages.append(FASTEST_PERMANENT)
         lengths = [count_operations(form) for form in tasks[0].forms]
         # What cancels in one form may not in another, and a filter costs far less than `exact`.

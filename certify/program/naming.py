@@ -1,13 +1,19 @@
-"""Cuts a graph of floats into named statements of a readable size."""
+"""Cuts a graph into named parts of a readable size."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 from certify.graph.names import Namer
 from certify.graph.nodes import Node, rebuilt, variable, walk
-from certify.program.statements import Let
 
 MAX_INLINE_OPERATIONS = 6
+
+
+class Named(NamedTuple):
+    name: str
+    value: Node
+    pinned: bool
 
 
 class Lets:
@@ -24,7 +30,7 @@ class Lets:
         roots = list(roots)
         order = walk(roots)
         uses = Counter([*roots, *(operand for node in order for operand in node.operands)])
-        self.lets: dict[Node, Let] = {}
+        self.lets: dict[Node, Named] = {}
         self._spelled: dict[Node, Node] = {}
         length: dict[Node, int] = {}
         for node in order:
@@ -35,7 +41,7 @@ class Lets:
             worth_a_name = node in labels or uses[node] > 1 or length[node] >= MAX_INLINE_OPERATIONS
             if is_pinned or (operands and (worth_a_name or node in forced)):
                 name = namer.fresh(labels[node]) if node in labels else namer.numbered("t")
-                self.lets[node] = Let(name, spelled, is_pinned)
+                self.lets[node] = Named(name, spelled, is_pinned)
                 spelled, length[node] = variable(name), 0
             self._spelled[node] = spelled
 

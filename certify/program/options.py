@@ -7,7 +7,6 @@ from certify.errors import BadInput
 
 INPUT_TYPES = ("float64", "float32", "int32", "int64")
 ROUNDINGS = ("nearest", "any")
-LANGUAGES = ("c", "cpp", "rust", "js", "python", "sml")
 
 
 @dataclass(frozen=True)
@@ -22,13 +21,13 @@ class Options:
 
     def __post_init__(self) -> None:
         for what, chosen, known in (
-            ("language", self.languages or ("",), LANGUAGES),
-            ("input type", (self.input_type,), INPUT_TYPES),
-            ("rounding", (self.rounding,), ROUNDINGS),
+            ("input type", self.input_type, INPUT_TYPES),
+            ("rounding", self.rounding, ROUNDINGS),
         ):
-            for each in chosen:
-                if each not in known:
-                    raise BadInput(f"there is no {what} {each!r}; there are {', '.join(known)}")
+            if chosen not in known:
+                raise BadInput(f"there is no {what} {chosen!r}; there are {', '.join(known)}")
+        if not self.languages:
+            raise BadInput("there is no language to emit")
         if self.bound is not None and not 0 < self.bound < math.inf:
             raise BadInput("--bound must be a positive, finite number")
 

@@ -94,7 +94,8 @@ def _file_sections(bundle: Bundle, constants: Sequence[Backed]) -> Iterator[Sect
     code = [file for file in bundle.files if file not in proofs and file != CERTIFICATE]
     openings = {
         "The proofs": "A Gappa script names terms, then states `{ hypotheses -> goals }`. `x in [a, b]` "
-        'bounds a term, `/\\` is "and", `3b-52` is 3 times 2^-52, and `homogen80x(x)` is x after one '
+        'bounds a term, `/\\` is "and", `3b-52` is 3 times 2^-52, and `r -/ x in [...]` bounds the '
+        "relative error of r, which is x rounded. `homogen80x(x)` is also x after one "
         "rounding. A `.v` file is for Coq. Comments are for the reader, and no prover checks them.",
         "The code": "Each constant links to its goal. The certificate is the data from which `certify check` "
         "derives every other file again.",

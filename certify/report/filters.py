@@ -1,20 +1,23 @@
 """The sections on a bundle's stages: the cascade, the constants, and how the error builds up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from certify.analysis.gauges import is_atom
+from certify.analysis.routines import IntegerRoutine
 from certify.bundle.building import Bundle
 from certify.graph.infix import SYMBOLS
-from certify.graph.nodes import Node, count_operations
-from certify.planning.plans import StagePlan
+from certify.graph.nodes import Node, count_operations, fold, rebuilt
+from certify.lowering.rounding import WIDTH
+from certify.planning.plans import Plan, StagePlan
 from certify.program.filters import FloatFilter
-from certify.program.routines import IntegerRoutine, Program
+from certify.program.functions import Program
 from certify.program.theorems import Bound
 from certify.report.document import Block, Code, Fold, Items, Listing, Paragraph, Place, Section, Table, Text
 from certify.report.formulas import FilterText, formula_of, name_of_test
 from certify.report.goals import Backed
 from certify.report.search import counts_last_rounding
+from certify.report.sites import sites_of
 from certify.report.wording import counted, joined, tests_named
 
 __all__ = ["Kind", "cascade_section", "constants_section", "errors_section", "kinds_of"]
@@ -67,28 +70,39 @@ _SCALES = {
 class Kind:
     """The tests for which a stage has the same bounds and constants, and the filter of the first."""
 
-    tests: list[int]
+    tests: list[tuple[int, ...]]
     filter: FloatFilter
     bounds: dict[Node, Bound]
 
 
-def kinds_of(stage: StagePlan) -> list[Kind]:
+def kinds_of(plan: Plan, stage: StagePlan) -> list[Kind]:
     kinds: dict[tuple[str, int], Kind] = {}
-    for test, (record, solution) in enumerate(zip(stage.records, stage.solutions, strict=True)):
-        if solution and solution.filter:
-            key = repr(record), count_operations(solution.filter.value)
-            kinds.setdefault(key, Kind([], solution.filter, solution.bounds)).tests.append(test)
+    for site in sites_of(plan) if stage.solutions else ():
+        if (solution := stage.solutions[site.shape]) and solution.filter:
+            key = repr(stage.records[site.shape]), count_operations(solution.filter.value)
+            if key not in kinds:
+                moved = fold(solution.bounds, rebuilt, dict(site.renaming))
+                bounds = {moved[node]: bound for node, bound in solution.bounds.items()}
+                kinds[key] = Kind([], solution.filter.with_nodes(site.renaming), bounds)
+            kinds[key].tests.append(site.path)
     return list(kinds.values())
 
 
-def _method(stage: StagePlan) -> str:
+def _outermost(paths: Iterable[tuple[int, ...]]) -> list[int]:
+    return list(dict.fromkeys(path[0] for path in paths))
+
+
+def _method(plan: Plan, stage: StagePlan) -> str:
     routines = [each.routine for each in stage.solutions if each]
-    if stage.records and not routines:
+    if stage.name == "integer" and plan.program.definition.result and not routines:
+        return _METHODS[stage.name].format(bits=WIDTH)
+    if stage.name != "exact" and not routines:
         return "It applies to no test of this predicate."
-    widths = sorted({each.tiers[-1].bits for each in routines if isinstance(each, IntegerRoutine)})
+    widths = sorted({each.widths[-1] for each in routines if isinstance(each, IntegerRoutine)})
     method = _METHODS[stage.name].format(bits=" or ".join(map(str, widths)))
-    skipped = [test for test, each in enumerate(stage.solutions) if not each]
-    return method + (f" It leaves out {tests_named(skipped)}." if skipped else "")
+    skipped = [site.path for site in sites_of(plan) if routines and not stage.solutions[site.shape]]
+    own = [path for path in skipped if len(path) == 1]
+    return method + (f" It leaves out {tests_named(_outermost(own))}." if own else "")
 
 
 def cascade_section(bundle: Bundle) -> Section:
@@ -102,17 +116,17 @@ def cascade_section(bundle: Bundle) -> Section:
             " A filter evaluates the formula in doubles. It decides only if the value is further from zero "
             "than a threshold that rounding errors cannot reach."
         )
-    rows = [(f"`{stage.name}`", _method(stage)) for stage in stages]
+    rows = [(f"`{stage.name}`", _method(bundle.plan, stage)) for stage in stages]
     blocks: list[Block] = [Paragraph(opening), Table(("Stage", "Method"), rows)]
-    if any(is_atom(test.expression) for test in program.definition.decision.tests):
+    if any(is_atom(task.forms[0]) for task in bundle.plan.shapes.tasks):
         blocks.append(Paragraph("A test that only compares two inputs, or one with zero, needs no stage."))
     return Section("The cascade", blocks)
 
 
 def _caption(program: Program, kind: Kind) -> Iterator[Block]:
-    if len(program.definition.decision.tests) > 1:
+    if len(program.definition.decision.tests) > 1 or len(kind.tests[0]) > 1:
         first, *others = kind.tests
-        alike = f", and likewise {tests_named(others)}" if others else ""
+        alike = f", and likewise {tests_named(_outermost(others))}" if others else ""
         yield Paragraph(f"With `value` for `{name_of_test(program.definition, first)}`{alike}:")
 
 
@@ -170,7 +184,9 @@ def constants_section(bundle: Bundle, constants: Sequence[Backed]) -> Section:
     for stage in bundle.plan.stages:
         if own := [each for each in constants if each.stage == stage.name]:
             parts = [
-                each for kind in kinds_of(stage) for each in _filter_blocks(program, stage.name, kind, own)
+                each
+                for kind in kinds_of(bundle.plan, stage)
+                for each in _filter_blocks(program, stage.name, kind, own)
             ]
             parts.append(Table(("Constant", "Hex", "Decimal", "Purpose"), list(map(_constant_row, own))))
             parts += [Paragraph("The claims behind them:"), Items(_claims(stage, own))]
@@ -225,7 +241,7 @@ def errors_section(bundle: Bundle) -> Section | None:
     program, blocks = bundle.plan.program, list[Block]()
     for stage in bundle.plan.stages:
         parts: list[Block] = []
-        for kind in kinds_of(stage):
+        for kind in kinds_of(bundle.plan, stage):
             if not kind.bounds:
                 continue
             rows = _error_rows(FilterText(program, stage.name, kind.filter), kind)

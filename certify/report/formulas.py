@@ -3,21 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
-from certify.calling.display import formula_lines
-from certify.graph.definition import Definition
+from certify.analysis.inputs import over_doubles
+from certify.graph.definition import Definition, Rewritten
 from certify.graph.infix import infix
 from certify.graph.names import Namer
 from certify.graph.nodes import Node, fold, make, rebuilt, variable, walk
-from certify.planning.inputs import over_doubles
 from certify.program.filters import FloatFilter
+from certify.program.formulas import formula_lines
+from certify.program.functions import Program
 from certify.program.naming import Lets
-from certify.program.routines import Program
 
 __all__ = ["FilterText", "formula_of", "name_of_test"]
 
 
-def name_of_test(definition: Definition, test: int) -> str:
-    return "value" if len(definition.decision.tests) == 1 else f"test{test + 1}"
+def name_of_test(definition: Definition, test: int | tuple[int, ...]) -> str:
+    """`test3.5` is the fifth test of the predicate that the third one calls."""
+    path = (test,) if isinstance(test, int) else test
+    is_alone = len(definition.decision.tests) == len(path) == 1
+    return "value" if is_alone else "test" + ".".join(str(each + 1) for each in path)
 
 
 def formula_of(definition: Definition) -> list[str]:
@@ -37,7 +40,17 @@ def formula_of(definition: Definition) -> list[str]:
     }
     rest = [line for line in lines if line not in differences]
     bare = [f"# {name} is {coordinates[node.index]}" for node, name in names.items() if node.op == "input"]
-    return [*sorted(differences, key=differences.__getitem__), *rest, *bare]
+    cleared = [
+        f"# sign({name_of_test(definition, number)}) is taken as {'-' * (test.sign < 0)}"
+        + (
+            " * ".join(f"sign({name_of_test(definition, each)})" for each in test.factors)
+            if test.sign and test.factors
+            else str(abs(test.sign))
+        )
+        for number, test in enumerate(tests)
+        if isinstance(test, Rewritten)
+    ]
+    return [*sorted(differences, key=differences.__getitem__), *rest, *bare, *cleared]
 
 
 class FilterText:
@@ -46,7 +59,7 @@ class FilterText:
     def __init__(self, program: Program, stage: str, filter: FloatFilter) -> None:
         definition = program.definition
         self._prefix, self._inputs = f"{stage}_".replace("-", "_"), [each.name for each in program.inputs]
-        nodes = over_doubles(definition.decision, program.options)
+        nodes = over_doubles(definition.decision.roots, program.options)
         labels = {nodes[node]: label for node, label in definition.labels.items() if node in nodes}
         namer = Namer([*self._inputs, *(self.name_of(each.symbol) for each in program.constants)])
         self._value = Lets([filter.value], filter.labels | labels | {filter.value: "value"}, namer)

@@ -11,7 +11,8 @@ from certify.report.document import Place
 __all__ = ["Backed", "constants_of"]
 
 _NAME = re.compile(r"\b[A-Za-z]\w*")
-_DEFINITION = re.compile(r"(\w+) = (.*);")
+# A rounded value is defined by a hypothesis.
+_DEFINITION = re.compile(r" *(\w+) (?:=|-/) (.*)")
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,10 @@ def _goal(file: str, text: str, role: str) -> tuple[bool, Place]:
     lines = meaningful_lines(file, text)
     start, end = ([line for _, line in lines].index(mark) for mark in ("->", "}"))
     dependents = {name for name in _NAME.findall(text) if re.fullmatch(rf"{role}(_\d+)?", name)}
-    for _, line in lines[:start]:
-        if (defined := _DEFINITION.fullmatch(line)) and not dependents.isdisjoint(_NAME.findall(defined[2])):
-            dependents.add(defined[1])
+    defined = [found for _, line in lines[:start] if (found := _DEFINITION.fullmatch(line))]
+    uses = {each[1]: set(_NAME.findall(each[2])) for each in defined}
+    while more := {name for name, used in uses.items() if used & dependents} - dependents:
+        dependents |= more
     goals = lines[start + 1 : end]
     relation = "<=" if role.startswith(("upper", "most")) else ">="
     about = [(number, line) for number, line in goals if not dependents.isdisjoint(_NAME.findall(line))]

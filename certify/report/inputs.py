@@ -14,7 +14,7 @@ import numpy as np
 from certify.bench.workloads import Rows
 from certify.errors import BadInput
 from certify.graph.definition import Argument
-from certify.program.routines import INT64_SPLIT_BITS, Program
+from certify.program.functions import INT64_SPLIT_BITS, Program
 from certify.rows.fields import MAX_DIGITS, fields_of, nearest_float32, number_of, without_comment
 from certify.rows.reading import rows_in_stream
 

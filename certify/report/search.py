@@ -13,7 +13,7 @@ from certify.bench.workloads import Rows
 from certify.calling.exact import OPERATIONS
 from certify.graph.nodes import count_operations
 from certify.program.filters import FloatFilter, bound_of, in_doubles, read
-from certify.program.routines import Program
+from certify.program.functions import Program
 from certify.report.inputs import Row, as_rows, input_columns, inputs_at, snapped, unit_of
 from certify.report.residues import Evaluator
 from certify.report.tracing import exact_value

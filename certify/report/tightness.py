@@ -19,10 +19,10 @@ def searches_of(bundle: Bundle, seed: int, effort: int) -> dict[str, Tightness]:
     """For each stage with a threshold, on its largest test. The key names both."""
     program, found = bundle.plan.program, {}
     for stage in bundle.plan.stages:
-        if (kinds := kinds_of(stage)) and stage.name != "interval":
+        if (kinds := kinds_of(bundle.plan, stage)) and stage.name != "interval":
             kind = max(kinds, key=lambda each: count_operations(each.filter.value))
             name = name_of_test(program.definition, kind.tests[0])
-            key = kind.filter.label + f", {name}" * (len(stage.solutions) > 1)
+            key = kind.filter.label + f", {name}" * (name != "value")
             found[key] = search(program, kind.filter, seed, effort)
     return found
 

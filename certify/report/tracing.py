@@ -10,16 +10,17 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from certify.analysis.coincidences import EQUAL_POINTS, inputs_of_point, vanishing_pairs
 from certify.analysis.gauges import is_atom
-from certify.analysis.task import renumbered
+from certify.analysis.routines import ExpansionRoutine, IntegerRoutine
+from certify.analysis.task import Solution, renumbered
 from certify.calling.exact import OPERATIONS, exact_sign
-from certify.graph.definition import Decision, Definition, Outcome
+from certify.graph.definition import Decision, Definition, Outcome, SignTest
 from certify.graph.nodes import Node, constant, fold, substitute, variable
-from certify.planning.inputs import tasks_of
 from certify.planning.plans import Plan
 from certify.program.filters import FloatFilter, Reading, in_doubles, read
-from certify.program.routines import ExpansionRoutine, IntegerRoutine
 from certify.report.inputs import Row, inputs_at
+from certify.report.sites import Site, sites_of
 
 __all__ = ["COMPARISON", "Attempt", "Trace", "exact_value", "plain_signs", "traces"]
 
@@ -43,8 +44,8 @@ class Attempt:
 class Trace:
     """The attempts at each test that was reached, its sign, and the answer before any tie is broken."""
 
-    attempts: dict[int, list[Attempt]]
-    signs: dict[int, int]
+    attempts: dict[tuple[int, ...], list[Attempt]]
+    signs: dict[tuple[int, ...], int]
     answer: int | None
 
     def latest_stage(self, cascade: Sequence[str]) -> str:
@@ -66,7 +67,7 @@ def exact_value(root: Node, inputs: Sequence[float | Fraction]) -> Any:
 
 def _fits(routine: IntegerRoutine, operands: list[float]) -> bool:
     exponent = max(_LEAST_EXPONENT, math.frexp(max(map(abs, operands)))[1])
-    unit = math.ldexp(1, exponent - routine.tiers[-1].bits)
+    unit = math.ldexp(1, exponent - routine.widths[-1])
     return exponent <= _GREATEST_EXPONENT and not any(math.fmod(each, unit) for each in operands)
 
 
@@ -98,44 +99,50 @@ def _phases(stage: str, value: Node, routine: ExpansionRoutine, operands: list[f
 
 def traces(plan: Plan, rows: Sequence[Row]) -> list[Trace]:
     definition, options = plan.program.definition, plan.program.options
-    tests, tasks = definition.decision.tests, tasks_of(definition, options)
-    numbers = {test.expression: number for number, test in enumerate(tests)}
+    sites = {site.expression: site for site in reversed(sites_of(plan))}
     inputs = [inputs_at(row, options.input_type) for row in rows]
-    readings = cache(lambda filter: read(filter, inputs))
+    readings = cache(lambda filter, test: read(filter.with_nodes(sites[test].renaming), inputs))
+    pairs = cache(lambda shape: vanishing_pairs(plan.shapes.tasks[shape]))
 
     @cache
-    def alone(test: int) -> Definition:
-        return replace(definition, decision=Decision((tests[test],), (Outcome(1, (0,)),)), tie_break=None)
+    def alone(test: Node) -> Definition:
+        decision = Decision((SignTest((test,)),), (Outcome(1, (0,)),))
+        return replace(definition, decision=decision, tie_break=None, result=None)
 
-    def attempts(test: int, at: int) -> Iterator[Attempt]:
-        if is_atom(tasks[test].forms[0]):
-            yield Attempt(COMPARISON, COMPARISON, True)
-        for stage in plan.stages[:-1]:
-            if (solution := stage.solutions[test]) is None:
-                continue
-            if solution.filter:
-                yield _filtered(stage.name, solution.filter, readings(solution.filter)[at])
-            operands = [
-                inputs[at][each.index] if each.op == "input" else float(each.number)
-                for each in solution.operands
+    def attempts(site: Site, at: int) -> Iterator[Attempt]:
+        task = plan.shapes.tasks[site.shape]
+
+        def numbers(nodes: Sequence[Node]) -> list[float]:
+            return [
+                inputs[at][site.renaming[x].index] if x in site.renaming else float(x.number) for x in nodes
             ]
+
+        if is_atom(task.forms[0]):
+            yield Attempt(COMPARISON, COMPARISON, True)
+        found = [(stage.name, each) for stage in plan.stages[:-1] if (each := stage.solutions[site.shape])]
+        for number, (stage, solution) in enumerate([*found, ("exact", Solution())]):
+            if solution.filter:
+                yield _filtered(stage, solution.filter, readings(solution.filter, site.expression)[at])
+            for p, q in pairs(site.shape) if number == 0 else ():
+                if repr(numbers(inputs_of_point(task, p))) == repr(numbers(inputs_of_point(task, q))):
+                    yield Attempt(COMPARISON, EQUAL_POINTS, True)
             if isinstance(solution.routine, IntegerRoutine):
-                yield Attempt(stage.name, stage.name, _fits(solution.routine, operands))
+                yield Attempt(stage, stage, _fits(solution.routine, numbers(solution.operands)))
             elif solution.filter and isinstance(solution.routine, ExpansionRoutine):
-                yield from _phases(stage.name, solution.filter.value, solution.routine, operands)
+                yield from _phases(stage, solution.filter.value, solution.routine, numbers(solution.operands))
         yield Attempt("exact", "exact", True)
 
     def follow(at: int) -> Trace:
-        tried: dict[int, list[Attempt]] = {}
-        signs: dict[int, int] = {}
+        tried: dict[tuple[int, ...], list[Attempt]] = {}
+        signs: dict[tuple[int, ...], int] = {}
 
         def sign_of(expression: Node) -> int:
-            if (test := numbers[expression]) not in signs:
-                for attempt in attempts(test, at):
+            if (test := sites[expression].path) not in signs:
+                for attempt in attempts(sites[expression], at):
                     tried.setdefault(test, []).append(attempt)
                     if attempt.decides:
                         break
-                sign = attempt.reading.sign if attempt.reading else exact_sign(alone(test), rows[at])
+                sign = attempt.reading.sign if attempt.reading else exact_sign(alone(expression), rows[at])
                 signs[test] = sign or 0
             return signs[test]
 
@@ -147,10 +154,10 @@ def traces(plan: Plan, rows: Sequence[Row]) -> list[Trace]:
 
 def plain_signs(definition: Definition, rows: Sequence[Row]) -> list[int | None]:
     """What the formula answers when it is simply evaluated in doubles. A NaN compares as 0 would."""
-    roots = [test.expression for test in definition.decision.tests]
-    values = in_doubles(roots, [list(map(float, row)) for row in rows])
+    numbers = [list(map(float, row)) for row in rows]
+    values = cache(lambda node: in_doubles([node], numbers)[node])
 
     def answer(at: int) -> int | None:
-        return definition.decision.run(lambda node: (values[node][at] > 0) - (values[node][at] < 0))
+        return definition.decision.run(lambda node: (values(node)[at] > 0) - (values(node)[at] < 0))
 
     return list(map(answer, range(len(rows))))

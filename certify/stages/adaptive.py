@@ -11,15 +11,14 @@ from certify.analysis import steps
 from certify.analysis.gauges import atoms_of, is_atom
 from certify.analysis.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
 from certify.analysis.ranges import Corners, prove_range, with_constants
+from certify.analysis.routines import ExpansionRoutine
 from certify.analysis.task import Solution, Task, renumbered
 from certify.analysis.thresholds import Shares, prove_threshold
 from certify.graph.arithmetic import ZERO
 from certify.graph.nodes import (
     Node,
     count_operations,
-    fold,
     input_node,
-    inputs_of,
     make,
     substitute,
     variable,
@@ -29,8 +28,6 @@ from certify.program.claims import Claim, Goal, Lemma
 from certify.program.dyadic import two_to
 from certify.program.filters import FloatFilter
 from certify.program.ledger import Ledger
-from certify.program.routines import ExpansionRoutine
-from certify.program.tapes import schedule
 from certify.program.theorems import Bound
 from certify.stages import permanent
 
@@ -141,14 +138,7 @@ def _effect(node: Node, heads: list[Node], effects: list[Node | None], *, exact:
     return x * dy + dx * (y + dy if exact else y)
 
 
-def _expansion_cells(roots: list[Node]) -> dict[Node, int]:
-    def length(node: Node, operands: list[int]) -> int:
-        return min(CAPACITY, 2 * operands[0] * operands[1] if node.op == "mul" else sum(operands) or 1)
-
-    return {node: 1 + count for node, count in fold(roots, length).items()}
-
-
-def _later_phases(task: Task, form: Node, ledger: Ledger) -> Solution:
+def _later_phases(form: Node, ledger: Ledger) -> Solution:
     value, operands = renumbered(form)
     atoms = atoms_of(value)
     heads = {atom: input_node(number) for number, atom in enumerate(atoms)}
@@ -208,16 +198,8 @@ def _later_phases(task: Task, form: Node, ledger: Ledger) -> Solution:
     ranged = prove_range(ledger, corners, {"least": -1, "most": 1}, "input_range")
     claims += [replace(claim, template="expansions") for claim in ranged]
     phase_b, phase_c = (with_constants(each, ledger) for each in filters)
-    early_operands = {input_node(number) for number, node in enumerate(operands) if task.is_early(node)}
-    early = {
-        len(atoms) * half + number
-        for half in range(2)
-        for number, atom in enumerate(atoms)
-        if early_operands.issuperset(inputs_of(atom))
-    }
-    tape = schedule(roots, _expansion_cells(roots).__getitem__, early if early_operands else ())
     least, most = ledger.symbols["least"], ledger.symbols["most"]
-    routine = ExpansionRoutine(len(operands), least, most, tuple(atoms), CAPACITY, tape, phase_b, phase_c)
+    routine = ExpansionRoutine(least, most, tuple(atoms), CAPACITY, roots[0], roots[1], phase_b, phase_c)
     return Solution(routine=routine, operands=operands, claims=tuple(claims))
 
 
@@ -228,5 +210,5 @@ def solve(task: Task, ledger: Ledger) -> Solution:
     small = form.degree <= MAX_DEGREE and count_operations(form) <= MAX_OPERATIONS
     if ledger.choice("phases", ("A", "ABCD"), lambda: "ABCD" if small else "A") == "A":
         return first
-    later = _later_phases(task, form, ledger)
+    later = _later_phases(form, ledger)
     return replace(first, routine=later.routine, operands=later.operands, claims=first.claims + later.claims)

@@ -34,8 +34,16 @@ def root_lemma(radicand: Bound, least: Fraction, rounding: steps.Rounding) -> Le
     radicand_error = draft.named("radicand_error", (computed * computed - root * root) / root)
     draft.assume_within(radicand_error, radicand.error)
     draft.rewrite(computed - root, radicand_error / (1 + computed / root), root, root + computed)
-    comment = "a square root. In units of the root's magnitude, the radicand's magnitude is the root."
-    return draft.lemma(comment, rounding.error(draft, computed, root))
+    # Asked in one piece, the bound would depend on how far a version of Gappa follows the identity round.
+    x, x_computed = draft.operand("x", Bound(Fraction(1), radicand.error))
+    comment = (
+        "a square root. In units of the root's magnitude, the radicand's magnitude is the root. So the root "
+        "is off by no more than the radicand is, and is then rounded like any such `x`."
+    )
+    unrounded = Goal(computed - root, "within", radicand.error)
+    return draft.lemma(
+        comment, rounding.error(draft, x_computed, x), Goal(x, "within", Fraction(1)), unrounded
+    )
 
 
 def quotient_lemma(dividend: Bound, divisor: Bound, least: Fraction, rounding: steps.Rounding) -> Lemma:

@@ -29,7 +29,7 @@ PENALTIES = {"sums": 1.1, "points": 1.2, "single": 1.44}
 def _filter(task: Task, value: Node, grouping: str) -> tuple[FloatFilter, list[scales.Group]]:
     groups = scales.groups_of(task, value, grouping)
     factors = scales.factors_of(scales.monomials_of(value, groups)[value], groups)
-    threshold = scales.multiplied([DELTA, *sorted(factors, key=task.stage_of)])
+    threshold = scales.multiplied([DELTA, *sorted(factors, key=task.group_of)])
     labels = {group.gauge: group.name for group in groups}
     return FloatFilter("semi-static", value, threshold, scales.guards_of(task, groups), labels), groups
 

@@ -1,14 +1,43 @@
-"""One small printer for each language. A printer knows no error analysis."""
+"""One folder for each language, with its printer, its runtime and its descriptor, `LANGUAGE`."""
 
 import importlib
-from collections.abc import Sequence
+import pkgutil
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from certify.program.routines import Program
+from certify.errors import BadInput
 
-__all__ = ["render"]
+if TYPE_CHECKING:
+    from certify.program.features import Feature
+    from certify.program.functions import Program
+    from certify.targets.shared.language import Language
+
+__all__ = ["LANGUAGES", "code_suffixes", "features_of", "language", "render"]
+
+LANGUAGES = tuple(
+    each.name for each in pkgutil.iter_modules(__path__) if each.ispkg and each.name != "shared"
+)
 
 
-def render(program: Program, language: str, banner: Sequence[str] = ()) -> dict[str, str]:
+def language(name: str) -> "Language":
+    if name not in LANGUAGES:
+        raise BadInput(f"there is no language {name!r}; there are {', '.join(LANGUAGES)}")
+    descriptor: Language = importlib.import_module(f"certify.targets.{name}").LANGUAGE
+    return descriptor
+
+
+def features_of(names: Iterable[str]) -> set["Feature"]:
+    """Those that any of these languages has."""
+    return {feature for name in names for feature in language(name).features}
+
+
+def code_suffixes() -> tuple[str, ...]:
+    return tuple(suffix for name in LANGUAGES for suffix in language(name).suffixes)
+
+
+def render(program: "Program", name: str, banner: Sequence[str] = ()) -> dict[str, str]:
     """The files for one language, by name. `banner` is plain text for their opening comment."""
-    files: dict[str, str] = importlib.import_module(f"certify.targets.{language}").render(program, banner)
-    return files
+    from certify.program.adapting import adapted
+
+    chosen = language(name)
+    return chosen.render(adapted(program, chosen.features), banner)

@@ -24,11 +24,11 @@ Definition bfs_upper := Dyadic 1 497.
 Definition bfs_upper_2 := Dyadic 1 247.
 Definition bfs_upper_3 := Dyadic 1 98.
 
-Definition compare_circle_events_test1_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
+Definition compare_circle_events_shape1_expression (ax ay bx by' cx cy : R) : R :=
   define part1 := (bx - ax) * (cy - ay) - (by' - ay) * (cx - ax) in
   2 * part1.
 
-Definition compare_circle_events_test1_filter : filter := {|
+Definition compare_circle_events_shape1_filter : filter := {|
   program :=
     [Line 1 (Const 1 1); Line 2 (Input 2); Line 3 (Input 0); Line 4 (Sub 2 3); Line 5 (Input 5);
      Line 6 (Input 1); Line 7 (Sub 5 6); Line 8 (Mul 4 7); Line 9 (Input 3); Line 10 (Sub 9 6);
@@ -42,50 +42,21 @@ Definition compare_circle_events_test1_filter : filter := {|
   threshold := 30;
   guards := [Below 33 bfs_upper] |}.
 
-Theorem compare_circle_events_test1_is_right :
-  forall (ax ay bx by' cx cy dx dy ex ey fx fy : R) (answer : Z),
-  may_return nearest compare_circle_events_test1_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
-    fx; fy] answer ->
-  answer = sign (compare_circle_events_test1_expression ax ay bx by' cx cy dx dy ex ey fx fy).
+Theorem compare_circle_events_shape1_is_right :
+  forall (ax ay bx by' cx cy : R) (answer : Z),
+  may_return nearest compare_circle_events_shape1_filter [ax; ay; bx; by'; cx; cy] answer ->
+  answer = sign (compare_circle_events_shape1_expression ax ay bx by' cx cy).
 Proof.
   run_checker (Bfs bfs_lower) [14]%positive.
   same_expression.
 Qed.
 
-Definition compare_circle_events_test2_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
-  define part1 := (ex - dx) * (fy - dy) - (ey - dy) * (fx - dx) in
-  2 * part1.
-
-Definition compare_circle_events_test2_filter : filter := {|
-  program :=
-    [Line 1 (Const 1 1); Line 2 (Input 8); Line 3 (Input 6); Line 4 (Sub 2 3); Line 5 (Input 11);
-     Line 6 (Input 7); Line 7 (Sub 5 6); Line 8 (Mul 4 7); Line 9 (Input 9); Line 10 (Sub 9 6);
-     Line 11 (Input 10); Line 12 (Sub 11 3); Line 13 (Mul 10 12); Line 14 (Sub 8 13);
-     Line 15 (Mul 1 14); Line 16 (Constant bfs_delta); Line 17 (Abs 4);
-     Line 18 (Constant bfs_lower); Line 19 (Max 17 18); Line 20 (Abs 7); Line 21 (Max 20 18);
-     Line 22 (Mul 19 21); Line 23 (Abs 10); Line 24 (Max 23 18); Line 25 (Abs 12);
-     Line 26 (Max 25 18); Line 27 (Mul 24 26); Line 28 (Add 22 27); Line 29 (Mul 1 28);
-     Line 30 (Mul 16 29); Line 31 (Max 17 20); Line 32 (Max 23 25); Line 33 (Max 31 32)];
-  value := 15;
-  threshold := 30;
-  guards := [Below 33 bfs_upper] |}.
-
-Theorem compare_circle_events_test2_is_right :
-  forall (ax ay bx by' cx cy dx dy ex ey fx fy : R) (answer : Z),
-  may_return nearest compare_circle_events_test2_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
-    fx; fy] answer ->
-  answer = sign (compare_circle_events_test2_expression ax ay bx by' cx cy dx dy ex ey fx fy).
-Proof.
-  run_checker (Bfs bfs_lower) [14]%positive.
-  same_expression.
-Qed.
-
-Definition compare_circle_events_test3_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
+Definition compare_circle_events_shape2_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
   define part1 := (bx - ax) * (cy - ay) - (by' - ay) * (cx - ax) in
   define part2 := (ex - dx) * (fy - dy) - (ey - dy) * (fx - dx) in
   2 * part1 * (2 * part2).
 
-Definition compare_circle_events_test3_filter : filter := {|
+Definition compare_circle_events_shape2_filter : filter := {|
   program :=
     [Line 1 (Const 1 1); Line 2 (Input 2); Line 3 (Input 0); Line 4 (Sub 2 3); Line 5 (Input 5);
      Line 6 (Input 1); Line 7 (Sub 5 6); Line 8 (Mul 4 7); Line 9 (Input 3); Line 10 (Sub 9 6);
@@ -107,17 +78,17 @@ Definition compare_circle_events_test3_filter : filter := {|
   threshold := 58;
   guards := [Below 65 bfs_upper_2] |}.
 
-Theorem compare_circle_events_test3_is_right :
+Theorem compare_circle_events_shape2_is_right :
   forall (ax ay bx by' cx cy dx dy ex ey fx fy : R) (answer : Z),
-  may_return nearest compare_circle_events_test3_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
+  may_return nearest compare_circle_events_shape2_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
     fx; fy] answer ->
-  answer = sign (compare_circle_events_test3_expression ax ay bx by' cx cy dx dy ex ey fx fy).
+  answer = sign (compare_circle_events_shape2_expression ax ay bx by' cx cy dx dy ex ey fx fy).
 Proof.
   run_checker (Bfs bfs_lower_2) [14; 28]%positive.
   same_expression.
 Qed.
 
-Definition compare_circle_events_test4_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
+Definition compare_circle_events_shape3_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
   define part1 := bx - ax in
   define part2 := cx - ax in
   define part3 := cy - ay in
@@ -142,7 +113,7 @@ Definition compare_circle_events_test4_expression (ax ay bx by' cx cy dx dy ex e
     part20) in
   ay - dy + (part7 / part8 - part15 / part16) - part21 / (part8 * part16).
 
-Definition compare_circle_events_test4_filter : filter := {|
+Definition compare_circle_events_shape3_filter : filter := {|
   program :=
     [Line 1 (Input 1); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Input 0);
      Line 6 (Sub 4 5); Line 7 (Input 4); Line 8 (Sub 7 5); Line 9 (Mul 8 8); Line 10 (Input 5);
@@ -193,18 +164,18 @@ Definition compare_circle_events_test4_filter : filter := {|
   guards := [Below 172 bfs_upper_3; Below 103 bfs_ratio; Below 129 bfs_ratio; Below 173 bfs_ratio;
     Below 174 bfs_ratio; Below 160 bfs_ratio] |}.
 
-Theorem compare_circle_events_test4_is_right :
+Theorem compare_circle_events_shape3_is_right :
   forall (ax ay bx by' cx cy dx dy ex ey fx fy : R) (answer : Z),
-  may_return nearest compare_circle_events_test4_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
+  may_return nearest compare_circle_events_shape3_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
     fx; fy] answer ->
-  answer = sign (compare_circle_events_test4_expression ax ay bx by' cx cy dx dy ex ey fx fy).
+  answer = sign (compare_circle_events_shape3_expression ax ay bx by' cx cy dx dy ex ey fx fy).
 Proof.
   run_checker (Bfs bfs_lower_3) [6; 8; 11; 13; 17; 19; 21; 26; 30; 32; 35; 37; 41; 43; 45; 49; 53;
     58; 62; 67; 71]%positive.
   same_expression.
 Qed.
 
-Definition compare_circle_events_test5_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
+Definition compare_circle_events_shape4_expression (ax ay bx by' cx cy dx dy ex ey fx fy : R) : R :=
   define part1 := bx - ax in
   define part2 := cx - ax in
   define part3 := cy - ay in
@@ -229,7 +200,7 @@ Definition compare_circle_events_test5_expression (ax ay bx by' cx cy dx dy ex e
     part20) in
   ay - dy + (part7 / part8 - part15 / part16) + part21 / (part8 * part16).
 
-Definition compare_circle_events_test5_filter : filter := {|
+Definition compare_circle_events_shape4_filter : filter := {|
   program :=
     [Line 1 (Input 1); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Input 0);
      Line 6 (Sub 4 5); Line 7 (Input 4); Line 8 (Sub 7 5); Line 9 (Mul 8 8); Line 10 (Input 5);
@@ -280,11 +251,11 @@ Definition compare_circle_events_test5_filter : filter := {|
   guards := [Below 172 bfs_upper_3; Below 103 bfs_ratio; Below 129 bfs_ratio; Below 173 bfs_ratio;
     Below 174 bfs_ratio; Below 160 bfs_ratio] |}.
 
-Theorem compare_circle_events_test5_is_right :
+Theorem compare_circle_events_shape4_is_right :
   forall (ax ay bx by' cx cy dx dy ex ey fx fy : R) (answer : Z),
-  may_return nearest compare_circle_events_test5_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
+  may_return nearest compare_circle_events_shape4_filter [ax; ay; bx; by'; cx; cy; dx; dy; ex; ey;
     fx; fy] answer ->
-  answer = sign (compare_circle_events_test5_expression ax ay bx by' cx cy dx dy ex ey fx fy).
+  answer = sign (compare_circle_events_shape4_expression ax ay bx by' cx cy dx dy ex ey fx fy).
 Proof.
   run_checker (Bfs bfs_lower_3) [6; 8; 11; 13; 17; 19; 21; 26; 30; 32; 35; 37; 41; 43; 45; 49; 53;
     58; 62; 67; 71]%positive.

@@ -19,10 +19,10 @@ Definition semi_static_lower_2 := Dyadic 1 (-224).
 Definition semi_static_upper := Dyadic 1 509.
 Definition semi_static_upper_2 := Dyadic 1 253.
 
-Definition orient2d_intersection_test1_expression (ax ay bx by' cx cy dx dy px py qx qy : R) : R :=
+Definition orient2d_intersection_shape1_expression (ax ay bx by' cx cy dx dy : R) : R :=
   (bx - ax) * (dy - cy) - (by' - ay) * (dx - cx).
 
-Definition orient2d_intersection_test1_filter : filter := {|
+Definition orient2d_intersection_shape1_filter : filter := {|
   program :=
     [Line 1 (Input 2); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 5);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 3); Line 9 (Input 1); Line 10 (Sub 8 9);
@@ -35,17 +35,16 @@ Definition orient2d_intersection_test1_filter : filter := {|
   threshold := 27;
   guards := [Below 28 semi_static_upper] |}.
 
-Theorem orient2d_intersection_test1_is_right :
-  forall (ax ay bx by' cx cy dx dy px py qx qy : R) (answer : Z),
-  may_return nearest orient2d_intersection_test1_filter [ax; ay; bx; by'; cx; cy; dx; dy; px; py;
-    qx; qy] answer ->
-  answer = sign (orient2d_intersection_test1_expression ax ay bx by' cx cy dx dy px py qx qy).
+Theorem orient2d_intersection_shape1_is_right :
+  forall (ax ay bx by' cx cy dx dy : R) (answer : Z),
+  may_return nearest orient2d_intersection_shape1_filter [ax; ay; bx; by'; cx; cy; dx; dy] answer ->
+  answer = sign (orient2d_intersection_shape1_expression ax ay bx by' cx cy dx dy).
 Proof.
   run_checker (Semi_static semi_static_lower [21; 26]%positive) (@nil positive).
   same_expression.
 Qed.
 
-Definition orient2d_intersection_test2_expression (ax ay bx by' cx cy dx dy px py qx qy : R) : R :=
+Definition orient2d_intersection_shape2_expression (ax ay bx by' cx cy dx dy px py qx qy : R) : R :=
   define part1 := qx - px in
   define part2 := qy - py in
   define part3 := bx - ax in
@@ -56,7 +55,7 @@ Definition orient2d_intersection_test2_expression (ax ay bx by' cx cy dx dy px p
   define part8 := (part1 * part5 - part2 * part3) * ((cx - ax) * part4 - (cy - ay) * part6) in
   part7 + part8.
 
-Definition orient2d_intersection_test2_filter : filter := {|
+Definition orient2d_intersection_shape2_filter : filter := {|
   program :=
     [Line 1 (Input 10); Line 2 (Input 8); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 9);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 0);
@@ -78,11 +77,11 @@ Definition orient2d_intersection_test2_filter : filter := {|
   threshold := 63;
   guards := [Below 64 semi_static_upper_2] |}.
 
-Theorem orient2d_intersection_test2_is_right :
+Theorem orient2d_intersection_shape2_is_right :
   forall (ax ay bx by' cx cy dx dy px py qx qy : R) (answer : Z),
-  may_return nearest orient2d_intersection_test2_filter [ax; ay; bx; by'; cx; cy; dx; dy; px; py;
+  may_return nearest orient2d_intersection_shape2_filter [ax; ay; bx; by'; cx; cy; dx; dy; px; py;
     qx; qy] answer ->
-  answer = sign (orient2d_intersection_test2_expression ax ay bx by' cx cy dx dy px py qx qy).
+  answer = sign (orient2d_intersection_shape2_expression ax ay bx by' cx cy dx dy px py qx qy).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [49; 61]%positive) [3; 9; 15; 18; 21; 24; 27;
     36]%positive.

@@ -16,12 +16,12 @@ Definition semi_static_delta := Dyadic 3222798343 (-82).
 Definition semi_static_lower := Dyadic 1 (-449).
 Definition semi_static_upper := Dyadic 1 509.
 
-Definition point_in_triangle_test1_expression (ax ay bx by' cx cy px py : R) : R :=
+Definition point_in_triangle_shape1_expression (ax ay bx by' px py : R) : R :=
   (ax - px) * (by' - py) - (bx - px) * (ay - py).
 
-Definition point_in_triangle_test1_filter : filter := {|
+Definition point_in_triangle_shape1_filter : filter := {|
   program :=
-    [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 7);
+    [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12);
      Line 14 (Constant semi_static_delta); Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16);
@@ -32,72 +32,22 @@ Definition point_in_triangle_test1_filter : filter := {|
   threshold := 25;
   guards := [Below 26 semi_static_upper] |}.
 
-Theorem point_in_triangle_test1_is_right :
-  forall (ax ay bx by' cx cy px py : R) (answer : Z),
-  may_return nearest point_in_triangle_test1_filter [ax; ay; bx; by'; cx; cy; px; py] answer ->
-  answer = sign (point_in_triangle_test1_expression ax ay bx by' cx cy px py).
+Theorem point_in_triangle_shape1_is_right :
+  forall (ax ay bx by' px py : R) (answer : Z),
+  may_return nearest point_in_triangle_shape1_filter [ax; ay; bx; by'; px; py] answer ->
+  answer = sign (point_in_triangle_shape1_expression ax ay bx by' px py).
 Proof.
   run_checker (Semi_static semi_static_lower [19; 24]%positive) (@nil positive).
   same_expression.
 Qed.
 
-Definition point_in_triangle_test2_expression (ax ay bx by' cx cy px py : R) : R :=
-  (bx - px) * (cy - py) - (cx - px) * (by' - py).
-
-Definition point_in_triangle_test2_filter : filter := {|
-  program :=
-    [Line 1 (Input 2); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 5); Line 5 (Input 7);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 4); Line 9 (Sub 8 2); Line 10 (Input 3);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12);
-     Line 14 (Constant semi_static_delta); Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16);
-     Line 18 (Constant semi_static_lower); Line 19 (Max 17 18); Line 20 (Mul 14 19);
-     Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22); Line 24 (Max 23 18);
-     Line 25 (Mul 20 24); Line 26 (Max 19 24)];
-  value := 13;
-  threshold := 25;
-  guards := [Below 26 semi_static_upper] |}.
-
-Theorem point_in_triangle_test2_is_right :
-  forall (ax ay bx by' cx cy px py : R) (answer : Z),
-  may_return nearest point_in_triangle_test2_filter [ax; ay; bx; by'; cx; cy; px; py] answer ->
-  answer = sign (point_in_triangle_test2_expression ax ay bx by' cx cy px py).
-Proof.
-  run_checker (Semi_static semi_static_lower [19; 24]%positive) (@nil positive).
-  same_expression.
-Qed.
-
-Definition point_in_triangle_test3_expression (ax ay bx by' cx cy px py : R) : R :=
-  (cx - px) * (ay - py) - (ax - px) * (cy - py).
-
-Definition point_in_triangle_test3_filter : filter := {|
-  program :=
-    [Line 1 (Input 4); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 7);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 0); Line 9 (Sub 8 2); Line 10 (Input 5);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12);
-     Line 14 (Constant semi_static_delta); Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16);
-     Line 18 (Constant semi_static_lower); Line 19 (Max 17 18); Line 20 (Mul 14 19);
-     Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22); Line 24 (Max 23 18);
-     Line 25 (Mul 20 24); Line 26 (Max 19 24)];
-  value := 13;
-  threshold := 25;
-  guards := [Below 26 semi_static_upper] |}.
-
-Theorem point_in_triangle_test3_is_right :
-  forall (ax ay bx by' cx cy px py : R) (answer : Z),
-  may_return nearest point_in_triangle_test3_filter [ax; ay; bx; by'; cx; cy; px; py] answer ->
-  answer = sign (point_in_triangle_test3_expression ax ay bx by' cx cy px py).
-Proof.
-  run_checker (Semi_static semi_static_lower [19; 24]%positive) (@nil positive).
-  same_expression.
-Qed.
-
-Definition point_in_triangle_test4_expression (ax ay bx by' cx cy px py : R) : R :=
+Definition point_in_triangle_shape2_expression (ax ay bx by' px py : R) : R :=
   (ax - px) * (bx - px) + (ay - py) * (by' - py).
 
-Definition point_in_triangle_test4_filter : filter := {|
+Definition point_in_triangle_shape2_filter : filter := {|
   program :=
-    [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 7); Line 9 (Sub 7 8); Line 10 (Input 3);
+    [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Sub 4 2);
+     Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 5); Line 9 (Sub 7 8); Line 10 (Input 3);
      Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12);
      Line 14 (Constant semi_static_delta); Line 15 (Abs 3); Line 16 (Abs 5); Line 17 (Max 15 16);
      Line 18 (Constant semi_static_lower); Line 19 (Max 17 18); Line 20 (Abs 9); Line 21 (Abs 11);
@@ -107,35 +57,10 @@ Definition point_in_triangle_test4_filter : filter := {|
   threshold := 26;
   guards := [Below 24 semi_static_upper] |}.
 
-Theorem point_in_triangle_test4_is_right :
-  forall (ax ay bx by' cx cy px py : R) (answer : Z),
-  may_return nearest point_in_triangle_test4_filter [ax; ay; bx; by'; cx; cy; px; py] answer ->
-  answer = sign (point_in_triangle_test4_expression ax ay bx by' cx cy px py).
-Proof.
-  run_checker (Semi_static semi_static_lower [19; 23]%positive) (@nil positive).
-  same_expression.
-Qed.
-
-Definition point_in_triangle_test5_expression (ax ay bx by' cx cy px py : R) : R :=
-  (bx - px) * (cx - px) + (by' - py) * (cy - py).
-
-Definition point_in_triangle_test5_filter : filter := {|
-  program :=
-    [Line 1 (Input 2); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 4); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 3); Line 8 (Input 7); Line 9 (Sub 7 8); Line 10 (Input 5);
-     Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12);
-     Line 14 (Constant semi_static_delta); Line 15 (Abs 3); Line 16 (Abs 5); Line 17 (Max 15 16);
-     Line 18 (Constant semi_static_lower); Line 19 (Max 17 18); Line 20 (Abs 9); Line 21 (Abs 11);
-     Line 22 (Max 20 21); Line 23 (Max 22 18); Line 24 (Max 19 23); Line 25 (Mul 14 24);
-     Line 26 (Mul 25 24)];
-  value := 13;
-  threshold := 26;
-  guards := [Below 24 semi_static_upper] |}.
-
-Theorem point_in_triangle_test5_is_right :
-  forall (ax ay bx by' cx cy px py : R) (answer : Z),
-  may_return nearest point_in_triangle_test5_filter [ax; ay; bx; by'; cx; cy; px; py] answer ->
-  answer = sign (point_in_triangle_test5_expression ax ay bx by' cx cy px py).
+Theorem point_in_triangle_shape2_is_right :
+  forall (ax ay bx by' px py : R) (answer : Z),
+  may_return nearest point_in_triangle_shape2_filter [ax; ay; bx; by'; px; py] answer ->
+  answer = sign (point_in_triangle_shape2_expression ax ay bx by' px py).
 Proof.
   run_checker (Semi_static semi_static_lower [19; 23]%positive) (@nil positive).
   same_expression.

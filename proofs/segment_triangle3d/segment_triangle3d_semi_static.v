@@ -22,8 +22,7 @@ Definition semi_static_upper := Dyadic 1 338.
 Definition semi_static_upper_2 := Dyadic 1 253.
 Definition semi_static_upper_3 := Dyadic 1 508.
 
-Definition segment_triangle3d_test1_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
+Definition segment_triangle3d_shape1_expression (qx qy qz ax ay az bx by' bz cx cy cz : R) : R :=
   define part1 := bx - qx in
   define part2 := cy - qy in
   define part3 := cx - qx in
@@ -34,192 +33,16 @@ Definition segment_triangle3d_test1_expression (px py pz qx qy qz ax ay az bx by
     (bz - qz) in
   part7 + (part5 * part4 - part1 * part6) * (cz - qz).
 
-Definition segment_triangle3d_test1_filter : filter := {|
+Definition segment_triangle3d_shape1_filter : filter := {|
   program :=
-    [Line 1 (Input 9); Line 2 (Input 3); Line 3 (Sub 1 2); Line 4 (Input 13); Line 5 (Input 4);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 12); Line 9 (Sub 8 2); Line 10 (Input 10);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 8);
-     Line 15 (Input 5); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 6);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 7); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 11); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 14); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test1_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test1_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test1_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test2_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
-  define part1 := bx - px in
-  define part2 := cy - py in
-  define part3 := cx - px in
-  define part4 := by' - py in
-  define part5 := ax - px in
-  define part6 := ay - py in
-  define part7 := (part1 * part2 - part3 * part4) * (az - pz) - (part5 * part2 - part3 * part6) *
-    (bz - pz) in
-  part7 + (part5 * part4 - part1 * part6) * (cz - pz).
-
-Definition segment_triangle3d_test2_filter : filter := {|
-  program :=
-    [Line 1 (Input 9); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 13); Line 5 (Input 1);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 12); Line 9 (Sub 8 2); Line 10 (Input 10);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 8);
-     Line 15 (Input 2); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 6);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 7); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 11); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 14); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test2_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test2_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test2_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test3_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
-  define part1 := bx - qx in
-  define part2 := py - qy in
-  define part3 := px - qx in
-  define part4 := by' - qy in
-  define part5 := ax - qx in
-  define part6 := ay - qy in
-  define part7 := (part1 * part2 - part3 * part4) * (az - qz) - (part5 * part2 - part3 * part6) *
-    (bz - qz) in
-  part7 + (part5 * part4 - part1 * part6) * (pz - qz).
-
-Definition segment_triangle3d_test3_filter : filter := {|
-  program :=
-    [Line 1 (Input 9); Line 2 (Input 3); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 4);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 0); Line 9 (Sub 8 2); Line 10 (Input 10);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 8);
-     Line 15 (Input 5); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 6);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 7); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 11); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 2); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test3_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test3_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test3_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test4_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
-  define part1 := cx - qx in
-  define part2 := py - qy in
-  define part3 := px - qx in
-  define part4 := cy - qy in
-  define part5 := bx - qx in
-  define part6 := by' - qy in
-  define part7 := (part1 * part2 - part3 * part4) * (bz - qz) - (part5 * part2 - part3 * part6) *
-    (cz - qz) in
-  part7 + (part5 * part4 - part1 * part6) * (pz - qz).
-
-Definition segment_triangle3d_test4_filter : filter := {|
-  program :=
-    [Line 1 (Input 12); Line 2 (Input 3); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 4);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 0); Line 9 (Sub 8 2); Line 10 (Input 13);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 11);
-     Line 15 (Input 5); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 9);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 10); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 14); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 2); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test4_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test4_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test4_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test5_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
-  define part1 := ax - qx in
-  define part2 := py - qy in
-  define part3 := px - qx in
-  define part4 := ay - qy in
-  define part5 := cx - qx in
-  define part6 := cy - qy in
-  define part7 := (part1 * part2 - part3 * part4) * (cz - qz) - (part5 * part2 - part3 * part6) *
-    (az - qz) in
-  part7 + (part5 * part4 - part1 * part6) * (pz - qz).
-
-Definition segment_triangle3d_test5_filter : filter := {|
-  program :=
-    [Line 1 (Input 6); Line 2 (Input 3); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 4);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 0); Line 9 (Sub 8 2); Line 10 (Input 7);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 14);
-     Line 15 (Input 5); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 12);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 13); Line 22 (Sub 21 5);
+    [Line 1 (Input 6); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 10); Line 5 (Input 1);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 9); Line 9 (Sub 8 2); Line 10 (Input 7);
+     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 5);
+     Line 15 (Input 2); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 3);
+     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 4); Line 22 (Sub 21 5);
      Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 8); Line 26 (Sub 25 15);
      Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 2); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
+     Line 31 (Sub 29 30); Line 32 (Input 11); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
      Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
      Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
      Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
@@ -231,19 +54,18 @@ Definition segment_triangle3d_test5_filter : filter := {|
   threshold := 58;
   guards := [Below 60 semi_static_upper] |}.
 
-Theorem segment_triangle3d_test5_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test5_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test5_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
+Theorem segment_triangle3d_shape1_is_right :
+  forall (qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape1_filter [qx; qy; qz; ax; ay; az; bx; by'; bz; cx; cy;
+    cz] answer ->
+  answer = sign (segment_triangle3d_shape1_expression qx qy qz ax ay az bx by' bz cx cy cz).
 Proof.
   run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
     28]%positive.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test6_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
+Definition segment_triangle3d_shape2_expression (ax ay az bx by' bz cx cy cz : R) : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
   define part3 := bz - az in
@@ -255,13 +77,13 @@ Definition segment_triangle3d_test6_expression (px py pz qx qy qz ax ay az bx by
   define part9 := part7 * part4 - part1 * part6 in
   part5 * part5 + part8 * part8 + part9 * part9.
 
-Definition segment_triangle3d_test6_filter : filter := {|
+Definition segment_triangle3d_shape2_filter : filter := {|
   program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
+    [Line 1 (Input 4); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 8); Line 5 (Input 2);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 5); Line 9 (Sub 8 5); Line 10 (Input 7);
      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Mul 13 13);
-     Line 15 (Input 12); Line 16 (Input 6); Line 17 (Sub 15 16); Line 18 (Mul 9 17);
-     Line 19 (Input 9); Line 20 (Sub 19 16); Line 21 (Mul 20 6); Line 22 (Sub 18 21);
+     Line 15 (Input 6); Line 16 (Input 0); Line 17 (Sub 15 16); Line 18 (Mul 9 17);
+     Line 19 (Input 3); Line 20 (Sub 19 16); Line 21 (Mul 20 6); Line 22 (Sub 18 21);
      Line 23 (Mul 22 22); Line 24 (Add 14 23); Line 25 (Mul 20 11); Line 26 (Mul 3 17);
      Line 27 (Sub 25 26); Line 28 (Mul 27 27); Line 29 (Add 24 28);
      Line 30 (Constant semi_static_delta_2); Line 31 (Abs 3); Line 32 (Abs 11); Line 33 (Max 31 32);
@@ -275,19 +97,18 @@ Definition segment_triangle3d_test6_filter : filter := {|
   threshold := 52;
   guards := [Below 54 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test6_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test6_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test6_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
+Theorem segment_triangle3d_shape2_is_right :
+  forall (ax ay az bx by' bz cx cy cz : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape2_filter [ax; ay; az; bx; by'; bz; cx; cy; cz] answer
+    ->
+  answer = sign (segment_triangle3d_shape2_expression ax ay az bx by' bz cx cy cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [35; 40; 44]%positive) [3; 6; 9; 11; 13; 17; 20; 22;
     27]%positive.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test7_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
+Definition segment_triangle3d_shape3_expression (px py pz ax ay az bx by' bz cx cy cz : R) : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
   define part3 := bz - az in
@@ -302,14 +123,14 @@ Definition segment_triangle3d_test7_expression (px py pz qx qy qz ax ay az bx by
   define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
   part7 + part11 + part12.
 
-Definition segment_triangle3d_test7_filter : filter := {|
+Definition segment_triangle3d_shape3_filter : filter := {|
   program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
+    [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2);
      Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 1); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 12);
-     Line 23 (Input 6); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 9);
+     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 9);
+     Line 23 (Input 3); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 6);
      Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 0);
      Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
      Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
@@ -327,71 +148,18 @@ Definition segment_triangle3d_test7_filter : filter := {|
   threshold := 73;
   guards := [Below 75 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test7_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test7_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test7_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
+Theorem segment_triangle3d_shape3_is_right :
+  forall (px py pz ax ay az bx by' bz cx cy cz : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape3_filter [px; py; pz; ax; ay; az; bx; by'; bz; cx; cy;
+    cz] answer ->
+  answer = sign (segment_triangle3d_shape3_expression px py pz ax ay az bx by' bz cx cy cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
     27; 31; 35; 43]%positive.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test8_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
-  define part1 := by' - ay in
-  define part2 := cz - az in
-  define part3 := bz - az in
-  define part4 := cy - ay in
-  define part5 := qz - az in
-  define part6 := qy - ay in
-  define part7 := (part1 * part2 - part3 * part4) * (part1 * part5 - part3 * part6) in
-  define part8 := cx - ax in
-  define part9 := bx - ax in
-  define part10 := qx - ax in
-  define part11 := (part3 * part8 - part9 * part2) * (part3 * part10 - part9 * part5) in
-  define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
-  part7 + part11 + part12.
-
-Definition segment_triangle3d_test8_filter : filter := {|
-  program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 5);
-     Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 4); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 12);
-     Line 23 (Input 6); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 9);
-     Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 3);
-     Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
-     Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
-     Line 39 (Sub 37 38); Line 40 (Mul 27 18); Line 41 (Mul 3 31); Line 42 (Sub 40 41);
-     Line 43 (Mul 39 42); Line 44 (Add 36 43); Line 45 (Constant semi_static_delta_2);
-     Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47); Line 49 (Abs 18);
-     Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-     Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-     Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27);
-     Line 62 (Max 60 61); Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64);
-     Line 66 (Max 59 65); Line 67 (Mul 66 66); Line 68 (Mul 53 67); Line 69 (Mul 59 59);
-     Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71); Line 73 (Mul 45 72);
-     Line 74 (Max 52 59); Line 75 (Max 74 65)];
-  value := 44;
-  threshold := 73;
-  guards := [Below 75 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test8_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test8_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test8_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
-    27; 31; 35; 43]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test9_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) :
-    R :=
+Definition segment_triangle3d_shape4_expression (px py pz ax ay az bx by' bz cx cy cz : R) : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
   define part3 := bz - az in
@@ -409,15 +177,15 @@ Definition segment_triangle3d_test9_expression (px py pz qx qy qz ax ay az bx by
   define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
   part9 + part14 + part15.
 
-Definition segment_triangle3d_test9_filter : filter := {|
+Definition segment_triangle3d_shape4_filter : filter := {|
   program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
+    [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 10 1);
      Line 15 (Input 2); Line 16 (Sub 15 8); Line 17 (Mul 14 16); Line 18 (Sub 4 8);
      Line 19 (Input 1); Line 20 (Sub 19 1); Line 21 (Mul 18 20); Line 22 (Sub 17 21);
-     Line 23 (Mul 13 22); Line 24 (Input 12); Line 25 (Input 6); Line 26 (Sub 24 25);
-     Line 27 (Mul 9 26); Line 28 (Input 9); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
+     Line 23 (Mul 13 22); Line 24 (Input 9); Line 25 (Input 3); Line 26 (Sub 24 25);
+     Line 27 (Mul 9 26); Line 28 (Input 6); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
      Line 31 (Sub 27 30); Line 32 (Input 0); Line 33 (Sub 32 28); Line 34 (Mul 18 33);
      Line 35 (Sub 24 28); Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37);
      Line 39 (Add 23 38); Line 40 (Mul 29 11); Line 41 (Mul 3 26); Line 42 (Sub 40 41);
@@ -436,77 +204,18 @@ Definition segment_triangle3d_test9_filter : filter := {|
   threshold := 82;
   guards := [Below 84 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test9_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test9_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test9_expression px py pz qx qy qz ax ay az bx by' bz cx cy cz).
+Theorem segment_triangle3d_shape4_is_right :
+  forall (px py pz ax ay az bx by' bz cx cy cz : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape4_filter [px; py; pz; ax; ay; az; bx; by'; bz; cx; cy;
+    cz] answer ->
+  answer = sign (segment_triangle3d_shape4_expression px py pz ax ay az bx by' bz cx cy cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [57; 66; 74]%positive) [3; 6; 9; 11; 14; 16; 18; 20;
     23; 26; 29; 33; 35; 38; 46]%positive.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test10_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := by' - ay in
-  define part2 := cz - az in
-  define part3 := bz - az in
-  define part4 := cy - ay in
-  define part5 := cy - by' in
-  define part6 := qz - bz in
-  define part7 := cz - bz in
-  define part8 := qy - by' in
-  define part9 := (part1 * part2 - part3 * part4) * (part5 * part6 - part7 * part8) in
-  define part10 := cx - ax in
-  define part11 := bx - ax in
-  define part12 := qx - bx in
-  define part13 := cx - bx in
-  define part14 := (part3 * part10 - part11 * part2) * (part7 * part12 - part13 * part6) in
-  define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
-  part9 + part14 + part15.
-
-Definition segment_triangle3d_test10_filter : filter := {|
-  program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 10 1);
-     Line 15 (Input 5); Line 16 (Sub 15 8); Line 17 (Mul 14 16); Line 18 (Sub 4 8);
-     Line 19 (Input 4); Line 20 (Sub 19 1); Line 21 (Mul 18 20); Line 22 (Sub 17 21);
-     Line 23 (Mul 13 22); Line 24 (Input 12); Line 25 (Input 6); Line 26 (Sub 24 25);
-     Line 27 (Mul 9 26); Line 28 (Input 9); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
-     Line 31 (Sub 27 30); Line 32 (Input 3); Line 33 (Sub 32 28); Line 34 (Mul 18 33);
-     Line 35 (Sub 24 28); Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37);
-     Line 39 (Add 23 38); Line 40 (Mul 29 11); Line 41 (Mul 3 26); Line 42 (Sub 40 41);
-     Line 43 (Mul 35 20); Line 44 (Mul 14 33); Line 45 (Sub 43 44); Line 46 (Mul 42 45);
-     Line 47 (Add 39 46); Line 48 (Constant semi_static_delta_2); Line 49 (Abs 3); Line 50 (Abs 11);
-     Line 51 (Max 49 50); Line 52 (Abs 14); Line 53 (Max 51 52); Line 54 (Abs 20);
-     Line 55 (Constant semi_static_lower_2); Line 56 (Max 54 55); Line 57 (Max 53 56);
-     Line 58 (Mul 57 57); Line 59 (Abs 6); Line 60 (Abs 9); Line 61 (Max 59 60); Line 62 (Abs 16);
-     Line 63 (Max 61 62); Line 64 (Abs 18); Line 65 (Max 64 55); Line 66 (Max 63 65);
-     Line 67 (Abs 26); Line 68 (Abs 29); Line 69 (Max 67 68); Line 70 (Abs 33); Line 71 (Max 69 70);
-     Line 72 (Abs 35); Line 73 (Max 72 55); Line 74 (Max 71 73); Line 75 (Max 66 74);
-     Line 76 (Mul 75 75); Line 77 (Mul 58 76); Line 78 (Mul 66 66); Line 79 (Mul 74 74);
-     Line 80 (Mul 78 79); Line 81 (Max 77 80); Line 82 (Mul 48 81); Line 83 (Max 57 66);
-     Line 84 (Max 83 74)];
-  value := 47;
-  threshold := 82;
-  guards := [Below 84 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test10_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test10_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test10_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [57; 66; 74]%positive) [3; 6; 9; 11; 14; 16; 18; 20;
-    23; 26; 29; 33; 35; 38; 46]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test11_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
+Definition segment_triangle3d_shape5_expression (px py pz ax ay az bx by' bz cx cy cz : R) : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
   define part3 := bz - az in
@@ -524,15 +233,15 @@ Definition segment_triangle3d_test11_expression (px py pz qx qy qz ax ay az bx b
   define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
   part9 + part14 + part15.
 
-Definition segment_triangle3d_test11_filter : filter := {|
+Definition segment_triangle3d_shape5_filter : filter := {|
   program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
+    [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
+     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 2 10);
      Line 15 (Input 2); Line 16 (Sub 15 4); Line 17 (Mul 14 16); Line 18 (Sub 5 4);
      Line 19 (Input 1); Line 20 (Sub 19 10); Line 21 (Mul 18 20); Line 22 (Sub 17 21);
-     Line 23 (Mul 13 22); Line 24 (Input 12); Line 25 (Input 6); Line 26 (Sub 24 25);
-     Line 27 (Mul 9 26); Line 28 (Input 9); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
+     Line 23 (Mul 13 22); Line 24 (Input 9); Line 25 (Input 3); Line 26 (Sub 24 25);
+     Line 27 (Mul 9 26); Line 28 (Input 6); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
      Line 31 (Sub 27 30); Line 32 (Input 0); Line 33 (Sub 32 24); Line 34 (Mul 18 33);
      Line 35 (Sub 25 24); Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37);
      Line 39 (Add 23 38); Line 40 (Mul 29 11); Line 41 (Mul 3 26); Line 42 (Sub 40 41);
@@ -551,77 +260,18 @@ Definition segment_triangle3d_test11_filter : filter := {|
   threshold := 82;
   guards := [Below 84 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test11_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test11_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test11_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
+Theorem segment_triangle3d_shape5_is_right :
+  forall (px py pz ax ay az bx by' bz cx cy cz : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape5_filter [px; py; pz; ax; ay; az; bx; by'; bz; cx; cy;
+    cz] answer ->
+  answer = sign (segment_triangle3d_shape5_expression px py pz ax ay az bx by' bz cx cy cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [57; 66; 74]%positive) [3; 6; 9; 11; 14; 16; 18; 20;
     23; 26; 29; 33; 35; 38; 46]%positive.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test12_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := by' - ay in
-  define part2 := cz - az in
-  define part3 := bz - az in
-  define part4 := cy - ay in
-  define part5 := ay - cy in
-  define part6 := qz - cz in
-  define part7 := az - cz in
-  define part8 := qy - cy in
-  define part9 := (part1 * part2 - part3 * part4) * (part5 * part6 - part7 * part8) in
-  define part10 := cx - ax in
-  define part11 := bx - ax in
-  define part12 := qx - cx in
-  define part13 := ax - cx in
-  define part14 := (part3 * part10 - part11 * part2) * (part7 * part12 - part13 * part6) in
-  define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
-  part9 + part14 + part15.
-
-Definition segment_triangle3d_test12_filter : filter := {|
-  program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 2 10);
-     Line 15 (Input 5); Line 16 (Sub 15 4); Line 17 (Mul 14 16); Line 18 (Sub 5 4);
-     Line 19 (Input 4); Line 20 (Sub 19 10); Line 21 (Mul 18 20); Line 22 (Sub 17 21);
-     Line 23 (Mul 13 22); Line 24 (Input 12); Line 25 (Input 6); Line 26 (Sub 24 25);
-     Line 27 (Mul 9 26); Line 28 (Input 9); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
-     Line 31 (Sub 27 30); Line 32 (Input 3); Line 33 (Sub 32 24); Line 34 (Mul 18 33);
-     Line 35 (Sub 25 24); Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37);
-     Line 39 (Add 23 38); Line 40 (Mul 29 11); Line 41 (Mul 3 26); Line 42 (Sub 40 41);
-     Line 43 (Mul 35 20); Line 44 (Mul 14 33); Line 45 (Sub 43 44); Line 46 (Mul 42 45);
-     Line 47 (Add 39 46); Line 48 (Constant semi_static_delta_2); Line 49 (Abs 3); Line 50 (Abs 11);
-     Line 51 (Max 49 50); Line 52 (Abs 14); Line 53 (Max 51 52); Line 54 (Abs 20);
-     Line 55 (Constant semi_static_lower_2); Line 56 (Max 54 55); Line 57 (Max 53 56);
-     Line 58 (Mul 57 57); Line 59 (Abs 6); Line 60 (Abs 9); Line 61 (Max 59 60); Line 62 (Abs 16);
-     Line 63 (Max 61 62); Line 64 (Abs 18); Line 65 (Max 64 55); Line 66 (Max 63 65);
-     Line 67 (Abs 26); Line 68 (Abs 29); Line 69 (Max 67 68); Line 70 (Abs 33); Line 71 (Max 69 70);
-     Line 72 (Abs 35); Line 73 (Max 72 55); Line 74 (Max 71 73); Line 75 (Max 66 74);
-     Line 76 (Mul 75 75); Line 77 (Mul 58 76); Line 78 (Mul 66 66); Line 79 (Mul 74 74);
-     Line 80 (Mul 78 79); Line 81 (Max 77 80); Line 82 (Mul 48 81); Line 83 (Max 57 66);
-     Line 84 (Max 83 74)];
-  value := 47;
-  threshold := 82;
-  guards := [Below 84 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test12_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test12_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test12_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [57; 66; 74]%positive) [3; 6; 9; 11; 14; 16; 18; 20;
-    23; 26; 29; 33; 35; 38; 46]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test13_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
+Definition segment_triangle3d_shape6_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
     : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
@@ -640,7 +290,7 @@ Definition segment_triangle3d_test13_expression (px py pz qx qy qz ax ay az bx b
   define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
   part9 + part14 + part15.
 
-Definition segment_triangle3d_test13_filter : filter := {|
+Definition segment_triangle3d_shape6_filter : filter := {|
   program :=
     [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
@@ -668,11 +318,11 @@ Definition segment_triangle3d_test13_filter : filter := {|
   threshold := 85;
   guards := [Below 87 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test13_is_right :
+Theorem segment_triangle3d_shape6_is_right :
   forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test13_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
+  may_return nearest segment_triangle3d_shape6_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
     bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test13_expression px py pz qx qy qz ax ay az bx by' bz cx cy
+  answer = sign (segment_triangle3d_shape6_expression px py pz qx qy qz ax ay az bx by' bz cx cy
     cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [60; 69; 77]%positive) [3; 6; 9; 11; 16; 18; 21; 22;
@@ -680,7 +330,7 @@ Proof.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test14_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
+Definition segment_triangle3d_shape7_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
     : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
@@ -699,7 +349,7 @@ Definition segment_triangle3d_test14_expression (px py pz qx qy qz ax ay az bx b
   define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
   part9 + part14 + part15.
 
-Definition segment_triangle3d_test14_filter : filter := {|
+Definition segment_triangle3d_shape7_filter : filter := {|
   program :=
     [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
@@ -727,11 +377,11 @@ Definition segment_triangle3d_test14_filter : filter := {|
   threshold := 85;
   guards := [Below 87 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test14_is_right :
+Theorem segment_triangle3d_shape7_is_right :
   forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test14_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
+  may_return nearest segment_triangle3d_shape7_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
     bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test14_expression px py pz qx qy qz ax ay az bx by' bz cx cy
+  answer = sign (segment_triangle3d_shape7_expression px py pz qx qy qz ax ay az bx by' bz cx cy
     cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [60; 69; 77]%positive) [3; 6; 9; 11; 16; 18; 21; 22;
@@ -739,7 +389,7 @@ Proof.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test15_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
+Definition segment_triangle3d_shape8_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
     : R :=
   define part1 := by' - ay in
   define part2 := cz - az in
@@ -758,7 +408,7 @@ Definition segment_triangle3d_test15_expression (px py pz qx qy qz ax ay az bx b
   define part15 := (part11 * part4 - part1 * part10) * (part13 * part8 - part5 * part12) in
   part9 + part14 + part15.
 
-Definition segment_triangle3d_test15_filter : filter := {|
+Definition segment_triangle3d_shape8_filter : filter := {|
   program :=
     [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
@@ -786,11 +436,11 @@ Definition segment_triangle3d_test15_filter : filter := {|
   threshold := 85;
   guards := [Below 87 semi_static_upper_2] |}.
 
-Theorem segment_triangle3d_test15_is_right :
+Theorem segment_triangle3d_shape8_is_right :
   forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test15_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
+  may_return nearest segment_triangle3d_shape8_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
     bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test15_expression px py pz qx qy qz ax ay az bx by' bz cx cy
+  answer = sign (segment_triangle3d_shape8_expression px py pz qx qy qz ax ay az bx by' bz cx cy
     cz).
 Proof.
   run_checker (Semi_static semi_static_lower_2 [60; 69; 77]%positive) [3; 6; 9; 11; 16; 18; 21; 22;
@@ -798,163 +448,11 @@ Proof.
   same_expression.
 Qed.
 
-Definition segment_triangle3d_test16_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := qx - bx in
-  define part2 := ay - by' in
-  define part3 := ax - bx in
-  define part4 := qy - by' in
-  define part5 := px - bx in
-  define part6 := py - by' in
-  define part7 := (part1 * part2 - part3 * part4) * (pz - bz) - (part5 * part2 - part3 * part6) *
-    (qz - bz) in
-  part7 + (part5 * part4 - part1 * part6) * (az - bz).
-
-Definition segment_triangle3d_test16_filter : filter := {|
-  program :=
-    [Line 1 (Input 3); Line 2 (Input 9); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2);
-     Line 15 (Input 11); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 1); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 8); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test16_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test16_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test16_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test17_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := qy - py in
-  define part2 := az - pz in
-  define part3 := qz - pz in
-  define part4 := ay - py in
-  define part5 := bz - pz in
-  define part6 := by' - py in
-  define part7 := (part1 * part2 - part3 * part4) * (part1 * part5 - part3 * part6) in
-  define part8 := ax - px in
-  define part9 := qx - px in
-  define part10 := bx - px in
-  define part11 := (part3 * part8 - part9 * part2) * (part3 * part10 - part9 * part5) in
-  define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
-  part7 + part11 + part12.
-
-Definition segment_triangle3d_test17_filter : filter := {|
-  program :=
-    [Line 1 (Input 4); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 8); Line 5 (Input 2);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 5); Line 9 (Sub 8 5); Line 10 (Input 7);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 11);
-     Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 10); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 6);
-     Line 23 (Input 0); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 3);
-     Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 9);
-     Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
-     Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
-     Line 39 (Sub 37 38); Line 40 (Mul 27 18); Line 41 (Mul 3 31); Line 42 (Sub 40 41);
-     Line 43 (Mul 39 42); Line 44 (Add 36 43); Line 45 (Constant semi_static_delta_2);
-     Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47); Line 49 (Abs 18);
-     Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-     Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-     Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27);
-     Line 62 (Max 60 61); Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64);
-     Line 66 (Max 59 65); Line 67 (Mul 66 66); Line 68 (Mul 53 67); Line 69 (Mul 59 59);
-     Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71); Line 73 (Mul 45 72);
-     Line 74 (Max 52 59); Line 75 (Max 74 65)];
-  value := 44;
-  threshold := 73;
-  guards := [Below 75 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test17_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test17_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test17_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
-    27; 31; 35; 43]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test18_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := by' - ay in
-  define part2 := pz - az in
-  define part3 := bz - az in
-  define part4 := py - ay in
-  define part5 := qz - az in
-  define part6 := qy - ay in
-  define part7 := (part1 * part2 - part3 * part4) * (part1 * part5 - part3 * part6) in
-  define part8 := px - ax in
-  define part9 := bx - ax in
-  define part10 := qx - ax in
-  define part11 := (part3 * part8 - part9 * part2) * (part3 * part10 - part9 * part5) in
-  define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
-  part7 + part11 + part12.
-
-Definition segment_triangle3d_test18_filter : filter := {|
-  program :=
-    [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Input 8);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 1);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 5);
-     Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 4); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 0);
-     Line 23 (Input 6); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 9);
-     Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 3);
-     Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
-     Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
-     Line 39 (Sub 37 38); Line 40 (Mul 27 18); Line 41 (Mul 3 31); Line 42 (Sub 40 41);
-     Line 43 (Mul 39 42); Line 44 (Add 36 43); Line 45 (Constant semi_static_delta_2);
-     Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47); Line 49 (Abs 18);
-     Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-     Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-     Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27);
-     Line 62 (Max 60 61); Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64);
-     Line 66 (Max 59 65); Line 67 (Mul 66 66); Line 68 (Mul 53 67); Line 69 (Mul 59 59);
-     Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71); Line 73 (Mul 45 72);
-     Line 74 (Max 52 59); Line 75 (Max 74 65)];
-  value := 44;
-  threshold := 73;
-  guards := [Below 75 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test18_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test18_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test18_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
-    27; 31; 35; 43]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test19_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
+Definition segment_triangle3d_shape9_expression (px py pz qx qy qz ax ay az : R) : R :=
   define part1 := (px - ax) * (qx - ax) + (py - ay) * (qy - ay) in
   part1 + (pz - az) * (qz - az).
 
-Definition segment_triangle3d_test19_filter : filter := {|
+Definition segment_triangle3d_shape9_filter : filter := {|
   program :=
     [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Sub 4 2);
      Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 7); Line 9 (Sub 7 8); Line 10 (Input 4);
@@ -970,291 +468,10 @@ Definition segment_triangle3d_test19_filter : filter := {|
   threshold := 38;
   guards := [Below 36 semi_static_upper_3] |}.
 
-Theorem segment_triangle3d_test19_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test19_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test19_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_3 [26; 30; 35]%positive) [13]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test20_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := (px - bx) * (qx - bx) + (py - by') * (qy - by') in
-  part1 + (pz - bz) * (qz - bz).
-
-Definition segment_triangle3d_test20_filter : filter := {|
-  program :=
-    [Line 1 (Input 0); Line 2 (Input 9); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 10); Line 9 (Sub 7 8); Line 10 (Input 4);
-     Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12); Line 14 (Input 2);
-     Line 15 (Input 11); Line 16 (Sub 14 15); Line 17 (Input 5); Line 18 (Sub 17 15);
-     Line 19 (Mul 16 18); Line 20 (Add 13 19); Line 21 (Constant semi_static_delta_3);
-     Line 22 (Abs 3); Line 23 (Abs 5); Line 24 (Max 22 23); Line 25 (Constant semi_static_lower_3);
-     Line 26 (Max 24 25); Line 27 (Abs 9); Line 28 (Abs 11); Line 29 (Max 27 28);
-     Line 30 (Max 29 25); Line 31 (Max 26 30); Line 32 (Abs 16); Line 33 (Abs 18);
-     Line 34 (Max 32 33); Line 35 (Max 34 25); Line 36 (Max 31 35); Line 37 (Mul 21 36);
-     Line 38 (Mul 37 36)];
-  value := 20;
-  threshold := 38;
-  guards := [Below 36 semi_static_upper_3] |}.
-
-Theorem segment_triangle3d_test20_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test20_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test20_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_3 [26; 30; 35]%positive) [13]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test21_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := (ax - px) * (bx - px) + (ay - py) * (by' - py) in
-  part1 + (az - pz) * (bz - pz).
-
-Definition segment_triangle3d_test21_filter : filter := {|
-  program :=
-    [Line 1 (Input 6); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 9); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 7); Line 8 (Input 1); Line 9 (Sub 7 8); Line 10 (Input 10);
-     Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12); Line 14 (Input 8);
-     Line 15 (Input 2); Line 16 (Sub 14 15); Line 17 (Input 11); Line 18 (Sub 17 15);
-     Line 19 (Mul 16 18); Line 20 (Add 13 19); Line 21 (Constant semi_static_delta_3);
-     Line 22 (Abs 3); Line 23 (Abs 5); Line 24 (Max 22 23); Line 25 (Constant semi_static_lower_3);
-     Line 26 (Max 24 25); Line 27 (Abs 9); Line 28 (Abs 11); Line 29 (Max 27 28);
-     Line 30 (Max 29 25); Line 31 (Max 26 30); Line 32 (Abs 16); Line 33 (Abs 18);
-     Line 34 (Max 32 33); Line 35 (Max 34 25); Line 36 (Max 31 35); Line 37 (Mul 21 36);
-     Line 38 (Mul 37 36)];
-  value := 20;
-  threshold := 38;
-  guards := [Below 36 semi_static_upper_3] |}.
-
-Theorem segment_triangle3d_test21_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test21_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test21_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_3 [26; 30; 35]%positive) [13]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test22_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := qx - cx in
-  define part2 := by' - cy in
-  define part3 := bx - cx in
-  define part4 := qy - cy in
-  define part5 := px - cx in
-  define part6 := py - cy in
-  define part7 := (part1 * part2 - part3 * part4) * (pz - cz) - (part5 * part2 - part3 * part6) *
-    (qz - cz) in
-  part7 + (part5 * part4 - part1 * part6) * (bz - cz).
-
-Definition segment_triangle3d_test22_filter : filter := {|
-  program :=
-    [Line 1 (Input 3); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 10); Line 5 (Input 13);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 9); Line 9 (Sub 8 2); Line 10 (Input 4);
-     Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2);
-     Line 15 (Input 14); Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0);
-     Line 19 (Sub 18 2); Line 20 (Mul 19 6); Line 21 (Input 1); Line 22 (Sub 21 5);
-     Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5); Line 26 (Sub 25 15);
-     Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-     Line 31 (Sub 29 30); Line 32 (Input 11); Line 33 (Sub 32 15); Line 34 (Mul 31 33);
-     Line 35 (Add 28 34); Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9);
-     Line 39 (Max 37 38); Line 40 (Abs 19); Line 41 (Constant semi_static_lower);
-     Line 42 (Max 40 41); Line 43 (Max 39 42); Line 44 (Mul 36 43); Line 45 (Abs 6);
-     Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22); Line 49 (Max 48 41);
-     Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52); Line 54 (Abs 33);
-     Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-     Line 59 (Max 43 50); Line 60 (Max 59 56)];
-  value := 35;
-  threshold := 58;
-  guards := [Below 60 semi_static_upper] |}.
-
-Theorem segment_triangle3d_test22_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test22_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test22_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower [43; 50; 56]%positive) [3; 6; 9; 11; 19; 22;
-    28]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test23_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := qy - py in
-  define part2 := bz - pz in
-  define part3 := qz - pz in
-  define part4 := by' - py in
-  define part5 := cz - pz in
-  define part6 := cy - py in
-  define part7 := (part1 * part2 - part3 * part4) * (part1 * part5 - part3 * part6) in
-  define part8 := bx - px in
-  define part9 := qx - px in
-  define part10 := cx - px in
-  define part11 := (part3 * part8 - part9 * part2) * (part3 * part10 - part9 * part5) in
-  define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
-  part7 + part11 + part12.
-
-Definition segment_triangle3d_test23_filter : filter := {|
-  program :=
-    [Line 1 (Input 4); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 2);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 5); Line 9 (Sub 8 5); Line 10 (Input 10);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 14);
-     Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 13); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 9);
-     Line 23 (Input 0); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 3);
-     Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 12);
-     Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
-     Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
-     Line 39 (Sub 37 38); Line 40 (Mul 27 18); Line 41 (Mul 3 31); Line 42 (Sub 40 41);
-     Line 43 (Mul 39 42); Line 44 (Add 36 43); Line 45 (Constant semi_static_delta_2);
-     Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47); Line 49 (Abs 18);
-     Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-     Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-     Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27);
-     Line 62 (Max 60 61); Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64);
-     Line 66 (Max 59 65); Line 67 (Mul 66 66); Line 68 (Mul 53 67); Line 69 (Mul 59 59);
-     Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71); Line 73 (Mul 45 72);
-     Line 74 (Max 52 59); Line 75 (Max 74 65)];
-  value := 44;
-  threshold := 73;
-  guards := [Below 75 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test23_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test23_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test23_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
-    27; 31; 35; 43]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test24_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := cy - by' in
-  define part2 := pz - bz in
-  define part3 := cz - bz in
-  define part4 := py - by' in
-  define part5 := qz - bz in
-  define part6 := qy - by' in
-  define part7 := (part1 * part2 - part3 * part4) * (part1 * part5 - part3 * part6) in
-  define part8 := px - bx in
-  define part9 := cx - bx in
-  define part10 := qx - bx in
-  define part11 := (part3 * part8 - part9 * part2) * (part3 * part10 - part9 * part5) in
-  define part12 := (part9 * part4 - part1 * part8) * (part9 * part6 - part1 * part10) in
-  part7 + part11 + part12.
-
-Definition segment_triangle3d_test24_filter : filter := {|
-  program :=
-    [Line 1 (Input 13); Line 2 (Input 10); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Input 11);
-     Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 14); Line 9 (Sub 8 5); Line 10 (Input 1);
-     Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 5);
-     Line 15 (Sub 14 5); Line 16 (Mul 3 15); Line 17 (Input 4); Line 18 (Sub 17 2);
-     Line 19 (Mul 9 18); Line 20 (Sub 16 19); Line 21 (Mul 13 20); Line 22 (Input 0);
-     Line 23 (Input 9); Line 24 (Sub 22 23); Line 25 (Mul 9 24); Line 26 (Input 12);
-     Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 3);
-     Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33);
-     Line 35 (Mul 29 34); Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24);
-     Line 39 (Sub 37 38); Line 40 (Mul 27 18); Line 41 (Mul 3 31); Line 42 (Sub 40 41);
-     Line 43 (Mul 39 42); Line 44 (Add 36 43); Line 45 (Constant semi_static_delta_2);
-     Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47); Line 49 (Abs 18);
-     Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-     Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-     Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27);
-     Line 62 (Max 60 61); Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64);
-     Line 66 (Max 59 65); Line 67 (Mul 66 66); Line 68 (Mul 53 67); Line 69 (Mul 59 59);
-     Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71); Line 73 (Mul 45 72);
-     Line 74 (Max 52 59); Line 75 (Max 74 65)];
-  value := 44;
-  threshold := 73;
-  guards := [Below 75 semi_static_upper_2] |}.
-
-Theorem segment_triangle3d_test24_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test24_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test24_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_2 [52; 59; 65]%positive) [3; 6; 9; 11; 15; 18; 21; 24;
-    27; 31; 35; 43]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test25_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := (px - cx) * (qx - cx) + (py - cy) * (qy - cy) in
-  part1 + (pz - cz) * (qz - cz).
-
-Definition segment_triangle3d_test25_filter : filter := {|
-  program :=
-    [Line 1 (Input 0); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 13); Line 9 (Sub 7 8); Line 10 (Input 4);
-     Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12); Line 14 (Input 2);
-     Line 15 (Input 14); Line 16 (Sub 14 15); Line 17 (Input 5); Line 18 (Sub 17 15);
-     Line 19 (Mul 16 18); Line 20 (Add 13 19); Line 21 (Constant semi_static_delta_3);
-     Line 22 (Abs 3); Line 23 (Abs 5); Line 24 (Max 22 23); Line 25 (Constant semi_static_lower_3);
-     Line 26 (Max 24 25); Line 27 (Abs 9); Line 28 (Abs 11); Line 29 (Max 27 28);
-     Line 30 (Max 29 25); Line 31 (Max 26 30); Line 32 (Abs 16); Line 33 (Abs 18);
-     Line 34 (Max 32 33); Line 35 (Max 34 25); Line 36 (Max 31 35); Line 37 (Mul 21 36);
-     Line 38 (Mul 37 36)];
-  value := 20;
-  threshold := 38;
-  guards := [Below 36 semi_static_upper_3] |}.
-
-Theorem segment_triangle3d_test25_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test25_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test25_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
-Proof.
-  run_checker (Semi_static semi_static_lower_3 [26; 30; 35]%positive) [13]%positive.
-  same_expression.
-Qed.
-
-Definition segment_triangle3d_test26_expression (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R)
-    : R :=
-  define part1 := (bx - px) * (cx - px) + (by' - py) * (cy - py) in
-  part1 + (bz - pz) * (cz - pz).
-
-Definition segment_triangle3d_test26_filter : filter := {|
-  program :=
-    [Line 1 (Input 9); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 12); Line 5 (Sub 4 2);
-     Line 6 (Mul 3 5); Line 7 (Input 10); Line 8 (Input 1); Line 9 (Sub 7 8); Line 10 (Input 13);
-     Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12); Line 14 (Input 11);
-     Line 15 (Input 2); Line 16 (Sub 14 15); Line 17 (Input 14); Line 18 (Sub 17 15);
-     Line 19 (Mul 16 18); Line 20 (Add 13 19); Line 21 (Constant semi_static_delta_3);
-     Line 22 (Abs 3); Line 23 (Abs 5); Line 24 (Max 22 23); Line 25 (Constant semi_static_lower_3);
-     Line 26 (Max 24 25); Line 27 (Abs 9); Line 28 (Abs 11); Line 29 (Max 27 28);
-     Line 30 (Max 29 25); Line 31 (Max 26 30); Line 32 (Abs 16); Line 33 (Abs 18);
-     Line 34 (Max 32 33); Line 35 (Max 34 25); Line 36 (Max 31 35); Line 37 (Mul 21 36);
-     Line 38 (Mul 37 36)];
-  value := 20;
-  threshold := 38;
-  guards := [Below 36 semi_static_upper_3] |}.
-
-Theorem segment_triangle3d_test26_is_right :
-  forall (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) (answer : Z),
-  may_return nearest segment_triangle3d_test26_filter [px; py; pz; qx; qy; qz; ax; ay; az; bx; by';
-    bz; cx; cy; cz] answer ->
-  answer = sign (segment_triangle3d_test26_expression px py pz qx qy qz ax ay az bx by' bz cx cy
-    cz).
+Theorem segment_triangle3d_shape9_is_right :
+  forall (px py pz qx qy qz ax ay az : R) (answer : Z),
+  may_return nearest segment_triangle3d_shape9_filter [px; py; pz; qx; qy; qz; ax; ay; az] answer ->
+  answer = sign (segment_triangle3d_shape9_expression px py pz qx qy qz ax ay az).
 Proof.
   run_checker (Semi_static semi_static_lower_3 [26; 30; 35]%positive) [13]%positive.
   same_expression.

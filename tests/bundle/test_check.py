@@ -61,7 +61,7 @@ def test_it_passes_a_bundle_and_a_folder_and_writes_nothing(bundle):
     [
         (HEADER, "a[0] - c[0]", "a[0] + c[0]"),
         (HEADER, "p+509", "p+600"),
-        (HEADER, "> threshold", ">= threshold"),
+        (HEADER, "threshold <", "threshold <="),
         (HEADER, "#include <float.h>", "// \\\n#include <float.h>"),
         (HEADER, "#include <float.h>", "// \r#define certify_orient2d other\n#include <float.h>"),
         ("orient2d.py", "ax - cx", "ax + cx"),
@@ -199,7 +199,7 @@ def test_outdated_when_a_release_picks_other_constants(bundle, monkeypatch):
 
 def test_outdated_when_a_release_picks_another_cascade(tmp_path, monkeypatch):
     assert invoke("run", "angle2d", "--out", tmp_path).exit_code == 0
-    monkeypatch.setattr(cascade, "default", lambda tasks, options: ("interval", "exact"))
+    monkeypatch.setattr(cascade, "default", lambda *_: ("interval", "exact"))
     assert_outdated(tmp_path, "would write")
 
 

@@ -10,7 +10,8 @@ from bundles import STORED, invoke
 
 from certify.bundle.building import FORMAT
 from certify.planning.cascade import STAGES
-from certify.program.options import INPUT_TYPES, LANGUAGES
+from certify.program.options import INPUT_TYPES
+from certify.targets import LANGUAGES
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ SMALL = "outside_float32"
 PUBLIC = {
     ".h": r"\b(?:int|void) certify_\w+\([^)]*\)",
     ".hpp": r"\b(?:int|void) certify_\w+\([^)]*\)",
-    ".rs": r"^ *pub (?:fn \w+\([^)]*\)[^{]*|struct \w+)",
+    ".rs": r"^pub (?:fn \w+\([^)]*\)[^{]*|struct \w+)",
     ".mts": r"^export [^;{]*",
     ".py": r"^(?:def [a-z]\w*\([^)]*\)|class [A-Z]\w*)",
     ".sml": r"^ *(?:structure \w+|val \w+ :[^=\n]*$)",
@@ -30,7 +30,7 @@ def copy_of(name, tmp_path):
 
 def signatures(folder):
     return {
-        (path.name, "".join(found.split()))
+        (path.name, "".join(found.replace("//", "").split()))
         for path in folder.iterdir()
         if path.suffix in PUBLIC
         for found in re.findall(PUBLIC[path.suffix], path.read_text(), re.MULTILINE)

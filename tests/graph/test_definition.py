@@ -7,12 +7,12 @@ from itertools import product
 import pytest
 
 from certify import BadInput, Point, sqrt
-from certify.calling.display import formula_lines
 from certify.graph.definition import Argument, Branch, Definition, Diagram, Outcome, Result, is_plain_test
 from certify.graph.flattening import flattened
 from certify.graph.nodes import input_node
 from certify.graph.serial import from_data, to_data
 from certify.language.tracing import trace
+from certify.program.formulas import formula_lines
 
 X, Y = input_node(0), input_node(1)
 ARGUMENTS = (Argument("x", None), Argument("y", None))

@@ -184,13 +184,16 @@ def test_inputs_have_different_names():
 
 def test_javascript_gets_sums_in_place_of_maxima():
     plans = [plan_of(catalogue.orient3d, languages=(language,)) for language in ("c", "js")]
-    assert [plan.stages[0].records[0]["scale"] for plan in plans] == ["axes", "sums"]
+    assert [[each["scale"] for each in plan.stages[0].records] for plan in plans] == [
+        ["axes"],
+        ["axes", "sums"],
+    ]
     assert prove(plans[1])
 
 
 def test_tests_of_one_shape_share_their_proofs():
-    stage = plan_with("semi-static", catalogue.segment_triangle3d).stages[0]
-    assert len(stage.claims) < len(stage.theorems)
+    plan = plan_with("semi-static", catalogue.point_in_triangle)
+    assert len(plan.stages[0].theorems) == 2 < len(plan.program.definition.decision.tests)
 
 
 def test_a_stage_passes_over_what_it_cannot_do():

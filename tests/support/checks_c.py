@@ -55,7 +55,7 @@ def build(variants, config=DEFAULT, **more):
 def mistakes(binary, key, rows, expected, **state):
     """The wrong signs of every entry point."""
     entries = [binary.signs, binary.batch_signs, binary.filter_signs]
-    entries += [binary.staged_signs] if binary.programs[key].staging else []
+    entries += [binary.staged_signs] if binary.programs[key].staged else []
     return [
         (key, entry.__name__, row, sign)
         for entry in entries

@@ -15,8 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tools
-
-from certify.targets.c import render
+from programs import render
 
 WARNINGS = ("-Wall", "-Wextra", "-pedantic", "-Wshadow", "-Wconversion", "-Werror")
 ROUNDINGS = ("nearest", "upward", "downward", "towardzero")
@@ -120,8 +119,8 @@ def _driver(program):
         f"(const {element} *)column(rows, n, sizeof *row, {size}, {at}, {each.size})" for each, at in spans
     )
     staged = ""
-    if program.staging:
-        last = len(program.staging.bindings)
+    if program.staged:
+        last = len(program.staged.groups) - 1
         early = [(at, each.size) for each, at in spans if each.stage < last]
         changed = " || ".join(
             f"memcmp(row + {at}, row + {at} - {size}, {count} * sizeof *row)" for at, count in early

@@ -57,7 +57,7 @@ def _groups(program, value, point):
     for each in program.definition.arguments:
         values = [value(start + axis) for axis in range(each.size)]
         spelled[each], start = point(", ".join(values)) if each.dimension else values[0], start + each.size
-    stages = range(program.definition.stage_count if program.staging else 0)
+    stages = range(program.definition.stage_count if program.staged else 0)
     groups = [[text for each, text in spelled.items() if each.stage == stage] for stage in stages]
     return [", ".join(group) for group in [spelled.values(), *groups]]
 

@@ -4,6 +4,7 @@ from functools import cache
 
 import tools
 
+from certify import targets
 from certify.calling.predicate import definition_of
 from certify.planning.plans import plan
 from certify.program.options import Options
@@ -19,8 +20,17 @@ def prover():
 
 @cache
 def plan_of(predicate, **options):
-    return plan(definition_of(predicate), Options(**options), prover())
+    return plan(
+        definition_of(predicate),
+        chosen := Options(**options),
+        prover(),
+        targets.features_of(chosen.languages),
+    )
 
 
 def program_of(predicate, **options):
     return plan_of(predicate, **options).program
+
+
+def render(program, banner=(), language="c"):
+    return targets.render(program, language, banner)

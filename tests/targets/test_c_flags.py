@@ -30,7 +30,9 @@ UNSAFE = (
 def compiled(compiler, flags, **more):
     program, own_flags, emulator = COMPILERS[compiler]
     return build(
-        VARIANTS, Config(program, ("-O2", *own_flags, *flags.split()), emulator, trace=False), **more
+        VARIANTS,
+        Config(program, ("-O2", "-Wno-deprecated", *own_flags, *flags.split()), emulator, trace=False),
+        **more,
     )
 
 

@@ -12,15 +12,12 @@ import oracle
 import pytest
 from checks_c import UNKNOWN, UNOPTIMISED, alone, build, cases, mistakes
 from harness_c import Config, Refused, compile_programs, run_source
-from programs import program_of
+from programs import program_of, render
 from samples import deep
 
 from certify import Point2, Point3, Scalar, dot, predicate, predicates, sign, sqrt
 from certify.calling.predicate import definition_of
 from certify.errors import BadInput
-from certify.targets.c import render
-from certify.targets.c.caches import Caches
-from certify.targets.c.lanes import vector_filters
 
 
 def deep_sign(row):
@@ -57,11 +54,11 @@ def test_slow_work_is_done_when_needed_and_then_kept():
       certify_side_of_plane_bind1(&plane, a, b, c);
       const int up = certify_side_of_plane(a, b, c, above);
       a[2] = b[2] = 7;  // The state has its own copy of the points.
-      if (certify_side_of_plane_apply(&plane, above) != up || plane.cfy_cache.kept1[0]) return 1;
-      if (certify_side_of_plane_apply(&plane, nan) != CERTIFY_UNKNOWN || plane.cfy_cache.kept1[0]) return 2;
-      if (certify_side_of_plane_apply(&plane, on) != 0 || !plane.cfy_cache.kept1[0]) return 3;
+      if (certify_side_of_plane_apply(&plane, above) != up || plane.cfy_cache[0]) return 1;
+      if (certify_side_of_plane_apply(&plane, nan) != CERTIFY_UNKNOWN || plane.cfy_cache[0]) return 2;
+      if (certify_side_of_plane_apply(&plane, on) != 0 || !plane.cfy_cache[0]) return 3;
       copy = plane;
-      memset(plane.cfy_cache.kept1 + 1, 0, sizeof plane.cfy_cache.kept1 - 8);
+      memset(plane.cfy_cache + 1, 0, sizeof plane.cfy_cache - 8);
       if (certify_side_of_plane_apply(&copy, just_above) != up) return 4;
       return certify_side_of_plane_apply(&plane, just_above) == 0 ? 0 : 5;  // It read the spoiled work.
     }
@@ -76,7 +73,7 @@ def test_each_adaptive_phase_does_its_early_work_when_needed_and_keeps_it():
     #define CERTIFY_TRACE(stage) decider = stage
     #include "side_of_plane.h"
     static certify_side_of_plane_stage1 plane;
-    static double *const kept = plane.cfy_cache.kept1;
+    static double *const kept = plane.cfy_cache;
     static int gives(const double *q, int sign, const char *stage, int phases) {
       return certify_side_of_plane_apply(&plane, q) == sign && !strcmp(decider, stage) && kept[0] == phases;
     }
@@ -88,9 +85,9 @@ def test_each_adaptive_phase_does_its_early_work_when_needed_and_keeps_it():
       if (!gives(just_above, 1, "adaptive C", 1)) return 2;
       if (!gives(b, 0, "adaptive D", 2)) return 3;
       if (!gives(just_above, 1, "adaptive C", 2) || !gives(c, 0, "adaptive D", 2)) return 4;
-      memset(kept + 1, 0, sizeof plane.cfy_cache.kept1 - sizeof *kept);
+      memset(kept + 1, 0, sizeof plane.cfy_cache - sizeof *kept);
       if (!gives(b, 0, "adaptive D", 2)) return 5;
-      for (size_t i = 1; i < sizeof plane.cfy_cache.kept1 / sizeof *kept; i++) {
+      for (size_t i = 1; i < sizeof plane.cfy_cache / sizeof *kept; i++) {
         if (kept[i] != 0) return 6;  // It did the early work again.
       }
       return 0;
@@ -115,7 +112,7 @@ def test_kept_work_serves_many_hard_calls(name, stage):
         getattr(predicates, name.removesuffix("_sos"))._function
     )
     program = replace(program_of(staged, **alone(stage)), name=name)
-    assert Caches(program).members
+    assert program.staged.caches
     rows, size = [], first.size
     for row in cases(name)[0][::3]:
         late, bound = row[:size], row[size:]
@@ -131,7 +128,7 @@ def test_batches_of_every_length_and_shape(lanes):
     flags = ("-O0", "-fsanitize=address", f"-DCERTIFY_MAX_LANES={lanes}")
     binary = build({name: (name, {}) for name in names}, Config(flags=flags))
     for name in names:
-        assert vector_filters(binary.programs[name])
+        assert binary.programs[name].lanes
         rows = inputs.uniform_rows(name, 120, 3)
         rows[5::13] = cases(name)[0][: len(rows[5::13])]
         rows[64] = [*rows[64][:-1], float("nan")]
@@ -208,9 +205,10 @@ def test_two_predicates_of_one_name_and_two_runtimes_do_not_mix():
     source = '#include "first.h"\n#include "second.h"\nint main(void) { return 0; }\n'
     with pytest.raises(Refused, match="redefinition"):
         run_source(source, {"first.h": first, "second.h": second})
-    older = first.replace("#define CFY2_EXACT_H 0x", "#define CFY2_EXACT_H 0x1")
+    older = first.replace("#define CFY2_LONG_H 0x", "#define CFY2_LONG_H 0x1")
+    (other,) = render(program_of(predicates.angle2d)).values()
     with pytest.raises(Refused, match="different versions of certify"):
-        run_source(source, {"first.h": older, "second.h": first})
+        run_source(source, {"first.h": older, "second.h": other})
 
 
 @predicate(stages=[("state", "earlier", "n"), ("signs",), ("row", "in1", "stop")])

@@ -11,11 +11,11 @@ import oracle
 import pytest
 from checks_c import CLASSICS, UNKNOWN, UNOPTIMISED, all_mistakes, alone, build, cases, mistakes
 from harness_c import ROUNDINGS, Config
-from programs import program_of
+from programs import program_of, render
 
 from certify import predicates
 from certify.planning.cascade import STAGES
-from certify.targets.c import render
+from certify.program.statements import OnIntegers, flattened
 
 
 def word(stage):
@@ -102,7 +102,7 @@ def test_expansions_pass_the_call_on_where_they_cannot_run():
     assert build(variant, Config(flags=("-O2", "-mfpmath=387"), needs_x86=True)).deciders("test", [row]) == [
         "exact"
     ]
-    cramped = build(variant, edit=lambda header: header.replace(", 96, parts", ", 1, parts"))
+    cramped = build(variant, edit=lambda header: header.replace("scratch, 96)", "scratch, 1)"))
     assert cramped.deciders("test", [[0.1, 0.2, 0.3, 0.6, 0.7, 1.4]]) == ["exact"]
 
 
@@ -121,12 +121,13 @@ def test_integers_at_the_limit_of_each_width(name):
     """Corners of the widest box make every column as large as it gets, and the sanitiser sees an overflow."""
     checked = Config(flags=("-O0", "-fsanitize=undefined", "-fno-sanitize-recover=all"))
     binary, choose = build({name: (name, alone("integer"))}, checked), random.Random(1).choice
-    (routine,) = (each for each in binary.programs[name].routines.values() if hasattr(each, "tiers"))
+    statements = flattened(each for function in binary.programs[name].functions for each in function.body)
+    (routine,) = (each for each in statements if isinstance(each, OnIntegers) and each.tiers[0].bits)
     rows = []
     for bits in (tier.bits for tier in routine.tiers):
         largest = float(2**bits - 2 ** max(0, bits - 53))
         values = [largest, -largest] * 4 + [1.0]
-        rows += [[choose(values) for _ in range(routine.arity)] for _ in range(400)]
+        rows += [[choose(values) for _ in routine.inputs] for _ in range(400)]
     assert set(binary.deciders(name, rows)) == {"integer"}
     assert binary.signs(name, rows) == [oracle.sign_of(name, row) for row in rows]
 
@@ -169,7 +170,7 @@ def test_insphere_needs_at_most_32_kib_of_stack(tmp_path, optimisation):
     [
         (r"(semi_static_delta = .*);", r"\1 / 4096;", False),
         (r"(semi_static_lower = .*);", r"\1 * 0;", True),
-        (r"return \(CFY2_PART\(lost.*;", "return 1;", False),
+        (r"return cfy2_hidden\(CFY2_PART\(lost.*;", "return 1;", False),
         (r"\(sum \+ carry < sum\)", "0", False),
         (r"return cfy2_bits\(x\) >> 63 \?", "return x == 0 ? 0 : x < 0 ?", True),
         (r">= 0xffffffu\)", ">= 1)", True),

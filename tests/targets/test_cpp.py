@@ -11,15 +11,15 @@ from samples import deep
 
 from certify import predicates
 from certify.errors import BadInput
-from certify.targets import c, cpp
+from certify.targets import render
 
 GCC = Config("g++", ("-x", "c++", "-std=c++11", "-O1"))
 CLANG = Config("clang++", ("-x", "c++", "-std=c++20", "-O0", "-fsanitize=address,undefined"))
 
 
 def run(body, programs, config=GCC, **more):
-    headers = {name: text for program in programs for name, text in cpp.render(program).items()}
-    headers |= c.render(programs[0])
+    headers = {name: text for program in programs for name, text in render(program, "cpp").items()}
+    headers |= render(programs[0], "c")
     includes = [*(f'"{name}"' for name in headers), "<array>", "<cmath>", "<cstdio>", "<vector>"]
     source = "".join(f"#include {each}\n" for each in includes) + f"int main() {{\n{body}\n}}\n"
     return run_source(source, headers, config, **more)
@@ -97,4 +97,4 @@ def test_a_point_that_does_not_fit_is_a_compile_error(point, input_type, message
 @pytest.mark.parametrize("name", ["Sign", "namespace", "std"])
 def test_a_reserved_predicate_name_is_refused(name):
     with pytest.raises(BadInput, match=f"'{name}' is reserved in C"):
-        cpp.render(replace(program_of(predicates.orient2d), name=name))
+        render(replace(program_of(predicates.orient2d), name=name), "cpp")

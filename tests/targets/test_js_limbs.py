@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import pytest
 
+from certify.analysis import limbs as js_limbs
+from certify.analysis.limbs import LIMB_BITS, limb_sum
 from certify.calling.loading import catalogue
 from certify.calling.predicate import definition_of
 from certify.graph.nodes import constant, fold, input_node, inputs_of
 from certify.program.filters import IEEE_OPERATIONS, in_doubles
-from certify.targets import js_limbs
-from certify.targets.js_limbs import LIMB_BITS, limb_sum
 
 X, Y, Z = map(input_node, range(3))
 POLYNOMIALS = {

@@ -118,7 +118,7 @@ def random_cases():
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_random_predicates(language, tmp_path):
     programs, cases = random_cases()
-    assert any(each.staging for each in programs)
+    assert any(each.staged for each in programs)
     check(Driver(language, programs, tmp_path), cases)
 
 

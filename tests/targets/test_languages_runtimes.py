@@ -1,5 +1,6 @@
 """The parts of the hand-written runtimes that rows of doubles do not reach."""
 
+import importlib
 import math
 import platform
 import runpy
@@ -17,7 +18,11 @@ from programs import program_of
 
 from certify import Scalar, predicate
 from certify.calling.loading import catalogue
-from certify.targets.runtimes import read_runtime
+from certify.targets.shared.runtimes import read_runtime
+
+
+def runtime_of(language):
+    return read_runtime(language, importlib.import_module(f"certify.targets.{language}.printer").COMMENTS)
 
 
 def python_function(folder, name, **options):
@@ -62,14 +67,14 @@ print(*(f((0, 0), (1, 1), (one, y)) for y in (two, one, minus, 2.0**-149)))"""
 @pytest.mark.parametrize(
     ("language", "prefix", "comment", "code"),
     [
-        ("js", "", ["/**", " * _sorting(x)", " */", "// _sorting(x)"], "    * _max(x, y);"),
-        ("python", "", ["# _sorting(x)"], "    * _sqrt(x)"),
-        ("rust", "runtime::", ["/// runtime::sorting(x)"], "    * runtime::max(x, y);"),
+        ("js", "", ["/**", " * _order(x)", " */", "// _order(x)"], "    * _max(x, y);"),
+        ("python", "", ["# _order(x)"], "    * _sqrt(x)"),
+        ("rust", "runtime::", ["/// runtime::order(x)"], "    * runtime::max(x, y);"),
         ("sml", "Runtime.", ["(* Runtime.sorting x *)"], "    * Runtime.max (x, y)"),
     ],
 )
 def test_a_line_that_continues_a_product_is_no_comment(language, prefix, comment, code):
-    runtime = read_runtime(language)
+    runtime = runtime_of(language)
     assert runtime.blocks_for(comment, prefix) == []
     assert runtime.blocks_for([*comment, code, *comment], prefix) != []
 
@@ -124,7 +129,7 @@ def test_a_number_outside_the_input_type_is_an_error(input_type, inside, outside
 
 
 def test_the_portable_square_root_in_rust_is_correctly_rounded(tmp_path):
-    blocks = read_runtime("rust").blocks_for(["portable_sqrt"])
+    blocks = runtime_of("rust").blocks_for(["portable_sqrt"])
     runtime = "\n".join(line for block in blocks for line in block)
     (tmp_path / "roots.rs").write_text(f"""{runtime}
         fn main() {{

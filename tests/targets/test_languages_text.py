@@ -159,7 +159,7 @@ def test_typescript_checks_calls(tmp_path):
 def test_every_builtin_that_python_code_uses_is_refused_as_a_name():
     texts = [
         *render(program_of(catalogue()["orient3d"]), "python").values(),
-        (tools.ROOT / "certify/targets/runtime/python/runtime.py").read_text(),
+        (tools.ROOT / "certify/targets/python/runtime/runtime.py").read_text(),
     ]
     used = {node.id for text in texts for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
     assert {"abs", "ValueError"} <= used

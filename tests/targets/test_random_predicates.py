@@ -72,11 +72,11 @@ def with_states_reused(rows, program):
 def faults(binary, case, program, seen):
     options, name = program.options, program.name
     rows = case.hard_rows(ROWS, options.input_type)
-    rows = list(with_states_reused(rows, program)) if program.staging else rows
+    rows = list(with_states_reused(rows, program)) if program.staged else rows
     expected = [case.sign_of(row) for row in rows]
     seen.update(expected)
     entries = [binary.signs, binary.filter_signs, binary.batch_signs] + [binary.staged_signs] * bool(
-        program.staging
+        program.staged
     )
     states = [{}, {"flush": True}] + [
         {"rounding": mode} for mode in ROUNDINGS[1:] if options.rounding == "any"

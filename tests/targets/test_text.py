@@ -3,7 +3,7 @@
 import ast
 import random
 
-from certify.targets.text import comment, harmless, text_lines
+from certify.targets.shared.text import comment, harmless, text_lines
 
 PIECES = [*'*/()?"\\< ', "\n", "\r", "\t", "\0", "\f", "\x85", "\u2028", "\u202e", "\ud800", "é", "word"]
 FORBIDDEN = ["*/", "/*", "*)", "(*", "??", '"""', "\\", "</", *"\n\r\t\0\f\x85\u2028\u202e\ud800"]

@@ -1,21 +1,19 @@
-"""The C printer: one self-contained C99 header that is also valid C++."""
+"""C: one self-contained C99 header that is also valid C++."""
 
-from collections.abc import Sequence
-
-from certify.program.routines import Program
-from certify.targets.c.header import definitions, opening_comment
-from certify.targets.c.layout import paragraphs
-from certify.targets.c.names import Names
-
-__all__ = ["render"]
+from certify.program.features import STANDARD, Feature
+from certify.program.functions import Program
+from certify.targets.c.header import render
+from certify.targets.shared.language import SLASH_COMMENT, Language, argument_list
 
 
-def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
-    names = Names(program)
-    usage = [
-        f"  int {names.public()}({', '.join(names.parameters(names.arguments))});",
-        "",
-        "gives -1, 0 or 1, or CERTIFY_UNKNOWN where there is no sign. The public functions end this file.",
-    ]
-    lines = paragraphs([opening_comment(program, banner, usage), definitions(names)])
-    return {f"{program.name}.h": "\n".join(lines) + "\n"}
+def _usage(program: Program) -> str:
+    name, arguments = program.name, argument_list(program)
+    call = (
+        f"status = certify_{name}({arguments}, out)"
+        if program.definition.result
+        else f"sign = certify_{name}({arguments})"
+    )
+    return f'#include "{name}.h"   int {call};'
+
+
+LANGUAGE = Language(STANDARD | {Feature.KEEPS}, (".h",), SLASH_COMMENT, render, _usage)

@@ -1,65 +1,70 @@
-"""Puts a header together."""
+"""Puts a header together: the public signatures, the first filters, the runtime and the later stages."""
 
 from collections.abc import Sequence
 
-from certify.program.routines import Function, Program, Routine, Sorting
-from certify.targets.c import runtime
-from certify.targets.c.arithmetic import arithmetic
-from certify.targets.c.batch import BatchPrinter
-from certify.targets.c.functions import private_function, public_function, sorting
-from certify.targets.c.layout import digest, hex_literal, paragraphs
-from certify.targets.c.names import Names
-from certify.targets.c.staging import StagedPrinter, cache_type
-from certify.targets.text import comment
+from certify.program.functions import Program
+from certify.program.statements import functions_called
+from certify.targets.c import parts
+from certify.targets.c.batch import Batch
+from certify.targets.c.entries import public_functions
+from certify.targets.c.printer import C
+from certify.targets.shared.layout import Lines, paragraphs, text_of, wrapped
+from certify.targets.shared.printer import LATER_STAGES, RUNTIME
 
 
-def opening_comment(program: Program, banner: Sequence[str], usage: Sequence[str]) -> list[str]:
-    doc = [program.definition.doc] if program.definition.doc else []
-    return comment(paragraphs([banner, doc, usage]))
-
-
-def include_guard(stem: str, code: Sequence[str]) -> list[str]:
+def include_guard(stem: str, code: Sequence[str]) -> Lines:
     """With a digest in it, a different predicate of the same name is an error, and not silently skipped."""
-    guard = f"CERTIFY_{stem}_" + digest("\n".join(code))
+    guard = f"CERTIFY_{stem}_" + parts.digest("\n".join(code))
     return [f"#ifndef {guard}", f"#define {guard}", "", *code, "#endif"]
 
 
-def _constants(names: Names) -> list[str]:
-    lines, last = [], None
-    for each in names.program.constants:
-        if each.proofs and each.proofs != last:
-            lines += comment(f"Proved in {', '.join(each.proofs)}.")
-        lines.append(f"static const double {names.private(each.symbol)} = {hex_literal(float(each.value))};")
-        last = each.proofs
+def _later_declarations(c: C) -> Lines:
+    """Of the later functions that the early ones call."""
+    bodies = [each.body for each in c.program.functions if each.early]
+    bodies += [group.body for entry in c.program.entries for group in entry.groups]
+    called, lines = {name for body in bodies for name in functions_called(body)}, []
+    for each in c.program.functions:
+        if each.name in called and not each.early:
+            c.start_function(each.parameters)
+            lines += wrapped(f"{c.head(each)};")
     return lines
 
 
-def _routine(names: Names, name: str, routine: Routine) -> list[str]:
-    if isinstance(routine, Function):
-        return private_function(names, name, routine)
-    return sorting(names, name, routine) if isinstance(routine, Sorting) else arithmetic(names, name, routine)
-
-
-def definitions(names: Names, extra_runtime: Sequence[str] = ()) -> list[str]:
-    """All the code of a C header. `extra_runtime` is other code whose needs the runtime must meet."""
-    program = names.program
-    code = paragraphs(
+def definitions(c: C) -> Lines:
+    """All the code of a C header."""
+    publics = public_functions(c)
+    early = paragraphs([*c.functions(early=True), *(each.definition() for each in publics)])
+    later, batch = c.functions(early=False), Batch(c)
+    kernels = batch.kernels(c.program.lanes) if c.program.lanes else []
+    publics.append(batch.public())
+    late = paragraphs(
         [
-            _constants(names),
-            cache_type(names),
-            *(_routine(names, name, routine) for name, routine in program.routines.items()),
-            public_function(names, "filter", program.filter),
-            public_function(names, "", program.main),
-            *(StagedPrinter(names, program.staging).parts() if program.staging else []),
-            *BatchPrinter(names).parts(),
+            c.heading(LATER_STAGES) if later else [],
+            *later,
+            c.heading("Batches."),
+            kernels,
+            publics[-1].definition(),
         ]
     )
-    return paragraphs(
-        [
-            runtime.guarded("compiler"),
-            ["CFY2_BEGIN"],
-            *runtime.parts_for([*code, *extra_runtime]),
-            include_guard(program.name, code),
-            ["CFY2_END"],
-        ]
-    )
+    ahead = [*parts.declarations_for(early), *_later_declarations(c)]
+    code = [
+        ["#include <stddef.h>", "#include <stdint.h>"],
+        [line for each in publics for line in each.declaration(c)],
+        parts.guarded("macros"),
+        ["CFY2_BEGIN"],
+        ["// These are defined further down.", *ahead] if ahead else [],
+        c.heading("The constants, the first filters and the public functions."),
+        c.constants(),
+        early,
+        c.heading(RUNTIME),
+        parts.guarded("machine"),
+        *parts.parts_for([*early, *late]),
+        late,
+        ["CFY2_END"],
+    ]
+    return include_guard(c.program.name, paragraphs(code))
+
+
+def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
+    c = C(program)
+    return {f"{program.name}.h": text_of(paragraphs([c.opening(banner), definitions(c)]))}

@@ -1,0 +1,1 @@
+"""The printer framework, which every language is built on."""
