@@ -12,9 +12,8 @@ from certify.graph.definition import Definition
 from certify.planning.plans import Plan, plan
 from certify.program.ledger import Prover
 from certify.program.options import Options
-from certify.program.reading import theorems_of
 from certify.provers import gappa_script
-from certify.provers.coq import coq_source
+from certify.provers.coq_program import coq_files
 
 FORMAT = 2
 CERTIFICATE = "certificate.json"
@@ -89,17 +88,16 @@ def bundle_of(plan: Plan, source: str) -> Bundle:
     files: dict[str, str] = {}
     for language in program.options.languages:
         files |= targets.render(program, language, banner)
-    stages, theorems = [], theorems_of(program)
+    stages, (theorems, by_stage) = [], coq_files(plan)
     for stage in plan.stages:
         subject = f"{program.name}, stage {stage.name}"
         proofs = {file: gappa_script.render(claim, subject) for file, claim in stage.claims.items()}
-        stated = theorems[stage.theorems[0].filter.label] if stage.theorems else []
-        if text := coq_source(program.name, stated, program.options.rounding):
-            proofs[f"{program.name}_{stage.name.replace('-', '_')}.v"] = text
         files |= proofs
+        names = [*proofs, *by_stage[stage.name]]
         stages.append(
-            {"name": stage.name, "constants": stage.constants, "proofs": list(proofs), "tests": stage.records}
+            {"name": stage.name, "constants": stage.constants, "proofs": names, "tests": stage.records}
         )
+    files |= theorems
     certificate = {
         "format": FORMAT,
         "predicate": program.name,

@@ -12,7 +12,7 @@ def command() -> None:
 
     \b
     Examples:
-      coqc $(certify coq-flags) proofs/insphere/insphere_semi_static.v
+      coqc $(certify coq-flags) proofs/insphere/insphere.v
       certify coq-flags > _CoqProject          for an editor
     """
     from certify.provers.coq_build import coq_flags

@@ -12,6 +12,7 @@ from certify.graph.definition import is_plain_test
 from certify.graph.nodes import is_polynomial
 from certify.planning.plans import StagePlan
 from certify.program.functions import Program
+from certify.provers.coq_program import hypotheses_of
 
 MAX_CONSTANTS_SHOWN = 6
 _PROVED = {
@@ -64,6 +65,9 @@ def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str])
     rows["proved"] = textwrap.wrap(said, 84)
     if in_coq:
         rows["proved"].append(f"by Coq, for all finite inputs: {', '.join(in_coq)}")
+    if hypotheses := hypotheses_of(program):
+        assumed = ", ".join(dict.fromkeys(each.about for each in hypotheses))
+        rows["only tested"] = textwrap.wrap(f"{assumed}: Coq's theorem has a hypothesis for each", 84)
     counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
     rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
     if dropped := [file for file in removed if file.endswith(targets.code_suffixes())]:
@@ -87,4 +91,5 @@ def as_data(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str])
         "removed": removed,
         "gappa": bundle.files_ending(".gappa"),
         "coq": in_coq,
+        "hypotheses": [each.name for each in hypotheses_of(bundle.plan.program)],
     }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from certify.bundle.building import Bundle
+from certify.provers.coq_program import hypotheses_of
 from certify.report.document import Code, Items, Notice, Paragraph, Place, Section, Text
 from certify.report.wording import counted, joined
 
@@ -70,16 +71,33 @@ def _proofs(bundle: Bundle, standing: Standing) -> list[Text]:
             f"{lead}: the numeric bounds behind each claim above, in {counted(len(scripts), 'script')}. "
             "Gappa is a prover for bounds on rounding errors."
         )
-    if theorems:
-        lead = "Proved by Coq" if standing.by_coq else "Claimed, for `certify check --coq` to prove with Coq"
+    lead = "Proved by Coq" if standing.by_coq else "Claimed, for `certify check --coq` to prove with Coq"
+    if (whole := f"{bundle.name}.v") in theorems:
         items.append(
             (
-                f"{lead}: at any finite input, any sign returned is the exact sign, for the filters in ",
-                *joined([Code(file, Place(file)) for file in theorems]),
+                f"{lead}: at any finite input the whole program gives the answer of the formula above, "
+                "with no overflow and within its workspace. That is the theorem ",
+                Code(f"{bundle.name}_is_exact"),
+                " in ",
+                Code(whole, Place(whole)),
                 ".",
             )
         )
+    if others := [Code(file, Place(file)) for file in theorems if file != whole]:
+        claim = "at any finite input, any sign returned is the exact sign, for the filters in "
+        items.append((f"{lead}: {claim}", *joined(others), "."))
     return items
+
+
+def _assumed(bundle: Bundle) -> list[Text]:
+    return [
+        (
+            f"Tested, not proved: {each.about}. The theorem assumes it, as the hypothesis ",
+            Code(each.name),
+            ".",
+        )
+        for each in hypotheses_of(bundle.plan.program)
+    ]
 
 
 def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
@@ -105,18 +123,19 @@ def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
 
 
 def trust_section(bundle: Bundle, standing: Standing) -> Section:
-    program = bundle.plan.program
-    exact: list[str] = [each for each in ("integer", "exact") if each in program.cascade]
-    exact += ["the expansions of adaptive"] * ("adaptive" in program.cascade)
-    tested: Text = (
-        "Tested, not proved: the arithmetic of ",
-        *joined(exact),
-        ", the branching and tie-breaking around the tests, and the printing of the code. certify's own test "
-        "suite compares emitted code with exact arithmetic, on its catalogue and on random predicates.",
+    runtime = (
+        "the runtime's operations, the staged and batch forms, what is done with inputs that are not "
+        "finite, and the printing of the code"
+    )
+    if f"{bundle.name}.v" not in bundle.files:
+        runtime = f"the exact arithmetic, the branches, the rounding of the result, {runtime}"
+    tested = (
+        f"Tested, not proved: {runtime}. certify's own test suite compares emitted code with exact "
+        "arithmetic, on its catalogue and on random predicates."
     )
     trusted = (
-        "Trusted: that the formula above is the one you meant, certify's rearranging of it, the provers, "
-        "and that your compiler and processor keep to the machine model."
+        "Trusted: that the formula above is the one you meant, the provers, and that your compiler and "
+        "processor keep to the machine model."
     )
-    items = [*_proofs(bundle, standing), *_argued(bundle, standing), tested, trusted]
+    items = [*_proofs(bundle, standing), *_argued(bundle, standing), *_assumed(bundle), tested, trusted]
     return Section("What is proved, tested and trusted", [Items(items)])

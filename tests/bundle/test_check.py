@@ -70,7 +70,7 @@ def test_it_passes_a_bundle_and_a_folder_and_writes_nothing(bundle):
         ("semi_static_error.gappa", "homogen80x(ax_minus_cx)", "ax_minus_cx"),
         (SCRIPT, "#@ -Eno-auto-dichotomy\n", ""),
         (SCRIPT, "# Notation", "#@ -Munconstrained\n# Notation"),
-        ("orient2d_semi_static.v", "Qed.", "Admitted."),
+        ("orient2d.v", "Qed.", "Admitted."),
     ],
 )
 def test_an_altered_file_fails_though_its_digest_matches(bundle, file, old, new):

@@ -81,7 +81,9 @@ def test_check_refuses_a_weakened_statement_that_coq_accepts(bundle, tmp_path):
     assert tools.certify("check", "--coq", copy).returncode == 0
     (file,) = copy.glob("*.v")
     file.write_text(
-        file.read_text().replace("  may_return", "  False -> may_return").replace("Proof.", "Proof. easy. (*")
+        file.read_text()
+        .replace("  always_answers", "  False -> always_answers")
+        .replace("Proof.", "Proof. easy. (*")
     )
     file.write_text(file.read_text().replace("Qed.", "*) Qed."))
     check_with_coq(file.name, file.read_text())
@@ -127,14 +129,15 @@ def test_an_in_sphere_in_six_dimensions_checks(tmp_path):
     assert len(list(tmp_path.glob("insphere6/*.v"))) == 1
 
 
-def test_every_filter_of_the_catalogue_has_a_coq_file():
+def test_every_stage_of_the_catalogue_is_in_a_coq_file():
     """CI checks these files with `certify check --coq`."""
     paths = sorted((tools.ROOT / "proofs").glob("*/certificate.json"))
-    stages = [(path.parent, stage) for path in paths for stage in json.loads(path.read_text())["stages"]]
-    filters = [
-        (folder, stage) for folder, stage in stages if "delta" in stage["constants"] or stage["proofs"]
-    ]
-    assert len(filters) >= len(paths) > 20
-    for folder, stage in filters:
-        (file,) = [name for name in stage["proofs"] if name.endswith(".v")]
-        assert (folder / file).read_text().count("\nTheorem ") == sum(map(bool, stage["tests"])), file
+    assert len(paths) > 20
+    for path in paths:
+        name, certificate = path.parent.name, json.loads(path.read_text())
+        text = (path.parent / f"{name}.v").read_text()
+        assert f"\nTheorem {name}_is_exact :" in text
+        assert ("nothing_unproved Code.functions" in text) == (not name.endswith("_sos")), name
+        for stage in certificate["stages"]:
+            if any(stage["tests"]) or stage["name"] == "exact":
+                assert f"{name}.v" in stage["proofs"], (name, stage["name"])

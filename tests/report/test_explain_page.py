@@ -86,7 +86,7 @@ def test_files_are_shown_whole_with_their_constants_linked(browser, page):
     shown = "".join(select(browser, "#marked .file", "each.textContent"))
     assert all(file.read_text() in shown for file in (page.parent / "bundles/marked").iterdir())
     files = select(browser, "#marked .file a", "each.closest('details').querySelector('code').textContent")
-    assert {"marked.h", "marked.rs", "marked.mjs", "marked_semi_static.v"} <= set(files)
+    assert {"marked.h", "marked.rs", "marked.mjs", "marked.v"} <= set(files)
 
 
 def test_a_constant_in_the_code_opens_its_goal(browser, page):

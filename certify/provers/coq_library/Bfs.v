@@ -252,7 +252,8 @@ Section Sound.
   Qed.
 
   Lemma threshold_suffices_sound x value threshold : threshold_suffices c x threshold = true -> is_entry value x ->
-    forall v t, sees w value v -> sees w threshold t -> less t (absolute v) -> sign_of v = sign (exact w value).
+    forall v t, sees w value v -> sees w threshold t -> less t (absolute v) ->
+      sign_of v = sign (exact w value) /\ sign_of v <> 0%Z.
   Proof.
     unfold threshold_suffices. intros H [Mx [_ _ X]].
     destruct (match code c threshold with Some _ => _ | None => _ end) as [k|] eqn:K; [|easy].
@@ -263,6 +264,6 @@ Section Sound.
     destruct Mx as [[Px Lx] _], Md as [[Pd Ld] _]. autorewrite with real in *.
     assert (E : error x <= size delta * (1 - drift m)) by nra.
     apply (Rmult_le_compat_r (size x)) in E; [|lra]. apply Rabs_le_inv in V, Vt. clear - E V Vt Less.
-    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec (exact w value) 0); (easy || by_cases).
+    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec (exact w value) 0); (easy || (exfalso; by_cases)).
   Qed.
 End Sound.

@@ -47,7 +47,7 @@ Lemma meaning_local inputs x y o :
 Proof. destruct o; simpl; intros E; rewrite ?(E a), ?(E b); auto. Qed.
 
 Theorem check_sound u h f : check u h f = Accepted ->
-  forall inputs s, may_return u f inputs s -> s = sign (exact_value f inputs).
+  forall inputs s, may_return u f inputs s -> s = sign (exact_value f inputs) /\ s <> 0%Z.
 Proof.
   unfold check. intros A xs s (sees & Steps & Guards & v & t & V & Vt & Less & ->).
   destruct (_ && _) eqn:W; [|easy]. unfold well_formed in W. booleans. autorewrite with real in *.

@@ -66,7 +66,8 @@ Section Errors.
   Qed.
 
   Definition decides (value threshold : node) :=
-    forall v t, sees w value v -> sees w threshold t -> less t (absolute v) -> sign_of v = sign (exact w value).
+    forall v t, sees w value v -> sees w threshold t -> less t (absolute v) ->
+      sign_of v = sign (exact w value) /\ sign_of v <> 0%Z.
 
   Lemma threshold_suffices_sound S m value threshold : sound_scaling S -> all (is_magnitude w) m ->
     threshold_suffices m value threshold = true -> decides value threshold.
@@ -86,6 +87,6 @@ Section Errors.
     assert (error b * exact w threshold <= / 2 ^ 34 * exact w threshold) by nra.
     assert (u c * Rabs r <= / 2 ^ 51 * Rabs r) by (apply Rmult_le_compat_r; [apply Rabs_pos|apply (u_small w)]).
     unfold near in Near. set (e := u c * Rabs r) in *. clearbody e. apply Rabs_le_inv in Vt, Error, Near.
-    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec (exact w value) 0); (easy || by_cases).
+    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec (exact w value) 0); (easy || (exfalso; by_cases)).
   Qed.
 End Errors.

@@ -1,13 +1,14 @@
-(* What a filter is, and what a machine may do with it.
+(* What a program is, and what a machine may do with it.
 
    The theorem in a bundle is stated with the definitions of this file and of no other file of the
    library, so this is the one to read in order to believe it. *)
 
 From Coq Require Import Reals List.
 From Flocq Require Import Core.
+Import ListNotations.
 Open Scope R_scope.
 
-(** * Programs *)
+(** * Filters *)
 
 (* [Dyadic m e] is m * 2^e. *)
 Inductive dyadic := Dyadic (mantissa exponent : Z).
@@ -37,7 +38,7 @@ Record filter := { program : list line; value : node; threshold : node; guards :
 
 (* A statement names the parts of its expression with this. It means what [let] means, but Coq can
    compare two of them without writing out a shared part again at each use. *)
-Definition naming (x : R) (rest : R -> R) : R := rest x.
+Definition naming {A B : Type} (x : A) (rest : A -> B) : B := rest x.
 Notation "'define' x := a 'in' b" := (naming a (fun x => b)) (at level 200, x name, right associativity).
 
 (** * Exact operations on reals, infinities and NaN, as in IEEE 754 *)
@@ -150,3 +151,265 @@ Definition may_return (u : dyadic) (f : filter) (inputs : list R) (s : Z) : Prop
     (forall n o v, In (Line n o) (program f) -> sees n v -> may_give (real u) inputs sees o v)
     /\ (forall n limit, In (Below n limit) (guards f) -> exists g, sees n g /\ less g (Real (real limit)))
     /\ exists v t, sees (value f) v /\ sees (threshold f) t /\ less t (absolute v) /\ s = sign_of v.
+
+(** * The terms in which a predicate is defined *)
+
+Inductive answer := Negative | Zero | Positive | No_sign.
+
+Definition sgn (r : R) : answer := match Rcompare r 0 with Lt => Negative | Eq => Zero | Gt => Positive end.
+
+Definition by_sign (test if_negative if_zero if_positive : answer) : answer :=
+  match test with Negative => if_negative | Zero => if_zero | Positive => if_positive | No_sign => No_sign end.
+
+Definition sign_times (a b : answer) : answer :=
+  by_sign a (by_sign b Positive Zero Negative) (by_sign b Zero Zero Zero) b.
+Infix "**" := sign_times (at level 40, left associativity).
+
+(* The integer by which a program gives an answer. A stage that is unsure gives [unknown] too. *)
+Definition unknown : Z := 2.
+Definition as_integer (a : answer) : Z :=
+  match a with Negative => -1 | Zero => 0 | Positive => 1 | No_sign => unknown end%Z.
+
+(** * Doubles that are passed on without arithmetic *)
+
+(* This holds of every finite double. *)
+Definition finite (x : R) : Prop := Rabs x <= omega.
+
+Inductive operand := Argument (position : nat) | Negated (position : nat) | Literal (d : dyadic).
+
+Definition passed (inputs : list R) (a : operand) : R :=
+  match a with Argument k => nth k inputs 0 | Negated k => - nth k inputs 0 | Literal d => real d end.
+
+Definition variables := positive -> option Z.
+Definition assign (v : variables) (name : positive) (z : Z) : variables :=
+  fun other => if (other =? name)%positive then Some z else v other.
+
+Notation "'let?' x := a 'in' b" := (match a with Some x => b | None => None end)
+  (at level 200, x pattern, a at level 200, b at level 200).
+
+(** * Integers of a fixed width. [None] is a fault: an overflow, or a variable that was never set *)
+
+Inductive word_operation :=
+  | Scaled (position : nat)  (* an input, as an integer *)
+  | Whole (z : Z)
+  | Copy (a : positive)      (* to the other width *)
+  | Plus (a b : positive)
+  | Minus (a b : positive)
+  | Times (a b : positive)
+  | Carry (a : positive)
+  | Low (a : positive).
+
+(* The result must fit a signed integer of this many bits, 64 or 128. *)
+Inductive word_step := Word (name : positive) (bits : Z) (definition : word_operation).
+
+Definition radix : Z := 2 ^ 62.
+
+Definition word_result (integers : list Z) (v : variables) (o : word_operation) : option Z :=
+  match o with
+  | Scaled k => nth_error integers k
+  | Whole z => Some z
+  | Copy a => v a
+  | Plus a b => let? x := v a in let? y := v b in Some (x + y)
+  | Minus a b => let? x := v a in let? y := v b in Some (x - y)
+  | Times a b => let? x := v a in let? y := v b in Some (x * y)
+  | Carry a => let? x := v a in Some (x / radix)
+  | Low a => let? x := v a in Some (x mod radix)
+  end%Z.
+
+Definition fits (bits z : Z) : bool := let limit := Z.shiftl 1 (bits - 1) in ((- limit <=? z) && (z <? limit))%Z%bool.
+
+Fixpoint run_words (integers : list Z) (steps : list word_step) (v : variables) : option variables :=
+  match steps with
+  | [] => Some v
+  | Word name bits o :: rest =>
+      let? z := word_result integers v o in if fits bits z then run_words integers rest (assign v name z) else None
+  end.
+
+(* Of limbs, the highest first: -1 if that one is negative, and otherwise whether any is not zero. *)
+Fixpoint limbs_sign (v : variables) (limbs : list positive) : option Z :=
+  match limbs with
+  | [] => Some 0
+  | top :: lower => let? z := v top in let? s := limbs_sign v lower in Some (if z =? 0 then Z.abs s else Z.sgn z)
+  end%Z.
+
+(* Code for integers below 2^width in magnitude. Each input has a degree, which is usually 1. *)
+Record tier := { scaled : list (operand * nat); width : Z; words : list word_step; limbs : list positive }.
+
+(* What the runtime has established when it says that the inputs fit. *)
+Definition scales_to (inputs : list R) (t : tier) (unit : R) (integers : list Z) : Prop :=
+  0 < unit /\
+  Forall2 (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ width t)%Z)
+    (scaled t) integers.
+
+(** * Long numbers, which are exact, in a workspace of 64-bit cells *)
+
+Inductive long_operation :=
+  | Load (a : operand)
+  | Load_sum (a b : operand)
+  | Load_difference (a b : operand)
+  | Long_add (a b : positive)
+  | Long_sub (a b : positive)
+  | Long_mul (a b : positive).
+
+Record long_step := Long { long_name : positive; start : Z; count : Z; long_definition : long_operation }.
+
+(* Limb i is worth 2^(64 i). The runtime keeps no limb below [lowest], and none of zero at the top. *)
+Record long := { amount : R; lowest : Z }.
+
+Definition ends_by (x : long) (top : Z) : Prop := (lowest x <= top)%Z /\ Rabs (amount x) < bpow radix2 (64 * top).
+
+(* A whole number has no limb below 0, and no double has one below -17. *)
+Definition lowest_of (a : operand) : Z :=
+  match a with Literal (Dyadic _ e) => if 0 <=? e then 0 else -17 | _ => -17 end%Z.
+
+(* The operation gives z, and writes at most [room] limbs. *)
+Definition computes (inputs : list R) (read : positive -> option long) (o : long_operation) (z : long) (room : Z) :=
+  let on_longs a b (result : long -> long -> Z -> Z -> Prop) :=
+    exists x y i j, read a = Some x /\ read b = Some y /\ ends_by x i /\ ends_by y j /\ result x y i j in
+  let adding op x y i j :=
+    z = Build_long (op (amount x) (amount y)) (Z.min (lowest x) (lowest y)) /\ room = (Z.max i j - lowest z + 1)%Z in
+  let loading op a b :=
+    finite (passed inputs a) /\ finite (passed inputs b)
+    /\ z = Build_long (op (passed inputs a) (passed inputs b)) (-17) /\ room = 34%Z in
+  match o with
+  | Load a => finite (passed inputs a) /\ z = Build_long (passed inputs a) (lowest_of a) /\ room = 2%Z
+  | Load_sum a b => loading Rplus a b
+  | Load_difference a b => loading Rminus a b
+  | Long_add a b => on_longs a b (adding Rplus)
+  | Long_sub a b => on_longs a b (adding Rminus)
+  | Long_mul a b => on_longs a b (fun x y i j =>
+      z = Build_long (amount x * amount y) (lowest x + lowest y) /\ room = (i + j - lowest z)%Z)
+  end.
+
+(* A step destroys every number that shares a cell with it, even if that is one of its own operands. *)
+Definition spared {A} (s : long_step) (held : list (long_step * A)) :=
+  List.filter (fun '(t, _) => (start s + count s <=? start t) || (start t + count t <=? start s))%Z%bool held.
+
+Definition read {A} (held : list (long_step * A)) (name : positive) : option A :=
+  option_map snd (find (fun '(t, _) => long_name t =? name)%positive held).
+
+(* Every step stays within its own cells, two of which are a header, and those lie in the workspace. *)
+Fixpoint run_longs (inputs : list R) (cells : Z) (steps : list long_step) (held : list (long_step * long))
+    (finally : (positive -> option long) -> Prop) : Prop :=
+  match steps with
+  | [] => finally (read held)
+  | s :: rest => exists z room,
+      computes inputs (read (spared s held)) (long_definition s) z room
+      /\ (2 + room <= count s /\ 0 <= start s /\ start s + count s <= cells)%Z
+      /\ run_longs inputs cells rest ((s, z) :: spared s held) finally
+  end.
+
+(** * Programs *)
+
+(* On small integers: signs, numbers of steps, and truths, which are 1 and 0. *)
+Inductive operator := Multiplied | Less | At_most | Equal | Unequal | Both | Either.
+
+Inductive expression := Int (z : Z) | Var (name : positive) | Apply (o : operator) (a b : expression).
+
+Definition operate (o : operator) (x y : Z) : Z :=
+  match o with
+  | Multiplied => x * y
+  | Less => Z.b2z (x <? y)
+  | At_most => Z.b2z (x <=? y)
+  | Equal => Z.b2z (x =? y)
+  | Unequal => Z.b2z (negb (x =? y))
+  | Both => Z.b2z (negb (x =? 0) && negb (y =? 0))
+  | Either => Z.b2z (negb (x =? 0) || negb (y =? 0))
+  end%Z.
+
+Fixpoint result_of (v : variables) (e : expression) : option Z :=
+  match e with
+  | Int z => Some z
+  | Var name => v name
+  | Apply o a b => let? x := result_of v a in let? y := result_of v b in Some (operate o x y)
+  end.
+
+Inductive source :=
+  | Just (e : expression)
+  | Call (function : positive) (doubles : list operand) (flags : list expression)
+  | Filter (f : filter)
+  | Integers (t : tier)
+  | Exactly (cells : Z) (steps : list long_step) (result : positive)
+  | Order (a b : operand)
+  | Not_finite (doubles : list operand)
+  | Any_same (points : list (list (nat * nat)))  (* for each two points, the positions of their coordinates *)
+  | Unproved (number : nat) (doubles : list operand).  (* code that is left out *)
+
+Inductive statement :=
+  | Skip
+  | Reached (step : positive)  (* a remark *)
+  | Assign (name : positive) (s : source)
+  | If (condition : expression) (yes no : statement)
+  | Return (e : expression)
+  | Then (first second : statement).
+
+Definition Block : list statement -> statement := fold_right Then Skip.
+
+(* A function takes doubles, which are its inputs, and flags, which are its variables 1, 2, ... *)
+Inductive function := Function (name : positive) (body : statement).
+
+(** * Running a program
+
+   Each definition below says that in every run nothing goes wrong, and that what comes out has the
+   property P. So none of them holds of code that can overflow, leave its workspace, read what it has not
+   written, call a function that is not there, or end without returning. *)
+
+Section Running.
+  (* [unproved n inputs z] says that the code left out as number n may give z. *)
+  Context (u : dyadic) (unproved : nat -> list R -> Z -> Prop).
+
+  Section Body.
+    Context (call : positive -> list R -> list Z -> (Z -> Prop) -> Prop) (inputs : list R).
+
+    (* A filter may always be unsure, inputs may always be found not to fit, and equal points may be missed. *)
+    Definition gives (v : variables) (s : source) (P : Z -> Prop) : Prop :=
+      match s with
+      | Just e => exists z, result_of v e = Some z /\ P z
+      | Call f doubles flags =>
+          exists zs, map (result_of v) flags = map Some zs /\ call f (map (passed inputs) doubles) zs P
+      | Filter f => P unknown /\ forall s, may_return u f inputs s -> s <> 0%Z /\ P s
+      | Integers t =>
+          P unknown /\
+          forall unit integers, scales_to inputs t unit integers ->
+            exists w s, run_words integers (words t) (fun _ => None) = Some w /\ limbs_sign w (limbs t) = Some s /\ P s
+      | Exactly cells steps result =>
+          run_longs inputs cells steps [] (fun read => exists x, read result = Some x /\ P (sign (amount x)))
+      | Order a b => P (sign (passed inputs a - passed inputs b))
+      | Not_finite doubles => Forall finite (map (passed inputs) doubles) /\ P 0%Z
+      | Any_same points =>
+          P 0%Z /\ (Exists (Forall (fun '(i, j) => nth i inputs 0 = nth j inputs 0)) points -> P 1%Z)
+      | Unproved n doubles => forall z, unproved n (map (passed inputs) doubles) z -> P z
+      end.
+
+    (* The statement returns something with P, or ends with variables that have the property [next]. *)
+    Fixpoint executes (s : statement) (v : variables) (next : variables -> Prop) (P : Z -> Prop) : Prop :=
+      match s with
+      | Skip | Reached _ => next v
+      | Assign name s => gives v s (fun z => next (assign v name z))
+      | If c yes no => exists z, result_of v c = Some z /\ if (z =? 0)%Z then executes no v next P else executes yes v next P
+      | Return e => exists z, result_of v e = Some z /\ P z
+      | Then first second => executes first v (fun v => executes second v next P) P
+      end.
+  End Body.
+
+  (* A function calls only those that are listed after it. *)
+  Fixpoint calls (functions : list function) (f : positive) (inputs : list R) (flags : list Z) (P : Z -> Prop) :=
+    match functions with
+    | [] => False
+    | Function name body :: others =>
+        if (name =? f)%positive
+        then executes (calls others) inputs body (fun k => nth_error flags (Pos.to_nat k - 1)) (fun _ => False) P
+        else calls others f inputs flags P
+    end.
+
+  (* On every machine with the unit of rounding u, function 1 runs without a fault and gives this answer. *)
+  Definition always_answers (functions : list function) (inputs : list R) (a : answer) : Prop :=
+    calls functions 1 inputs [] (fun z => z = as_integer a).
+End Running.
+
+(* For a program from which no code is left out. *)
+Definition nothing_unproved (_ : nat) (_ : list R) (_ : Z) : Prop := True.
+
+(* A hypothesis about code that is left out: it gives the answer of [predicate], or perhaps is unsure. *)
+Definition computes_as (predicate : list R -> answer) (may_be_unsure : bool) (code : list R -> Z -> Prop) : Prop :=
+  forall inputs z, code inputs z -> z = as_integer (predicate inputs) \/ if may_be_unsure then z = unknown else False.

@@ -6,8 +6,6 @@ From Certify Require Import Machine Dyadic.
 Import ListNotations.
 Open Scope R_scope.
 
-Notation "'let?' x := a 'in' b" := (match a with Some x => b | None => None end)
-  (at level 200, x pattern, a at level 200, b at level 200).
 Notation "'require' a 'in' b" := (if a then b else None) (at level 200, a at level 200, b at level 200).
 Notation "a <|> b" := (match a with Some x => Some x | None => b end)
   (at level 199, right associativity, only parsing).
