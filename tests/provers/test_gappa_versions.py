@@ -110,7 +110,7 @@ def assert_the_same_from_every_version(definition, options):
     ("name", "options"),
     [
         ("orient2d", Options(cascade=tuple(each for each in STAGES if each != "integer"), bound=7.5)),
-        ("incircle", Options(rounding="any")),
+        ("compare_weighted_distance", Options(cascade=("bfs",), rounding="any")),
     ],
 )
 def test_a_bundle_does_not_depend_on_the_version(name, options):
