@@ -30,7 +30,7 @@ class Batch:
             *braced(f"for (; {row} < {self.count}; {row}++)", self._one_row(), 2),
         ]
         about = f"Each argument is an array of {self.count} rows. None may overlap {self.answers}."
-        return Public(about, f"void {self.c.public('batch')}({self.parameters})", body)
+        return Public(about, f"void {self.c.public('batch')}({self.parameters})", body, on_gpu=False)
 
     def _one_row(self) -> Lines:
         row, size = self.row, self.c.result_size
@@ -47,7 +47,7 @@ class Batch:
         passed = ", ".join([row, self.count, *self.arrays, self.answers])
         undecided = braced(f"if ({self.answers}[{row}] == CERTIFY_UNKNOWN)", self._one_row(), 2)
         lines = [
-            *wrapped(f"const size_t {stop} = CFY2_DISPATCH({self.c.private_name('lanes')}, ({passed}));"),
+            *wrapped(f"size_t {stop} = CFY2_DISPATCH({self.c.private_name('lanes')}, ({passed}));"),
             f"if ({stop} <= {row}) break;",
             f"if ({stop} - {row} > {MOST_LANES}) {row} = {stop} - {MOST_LANES};",
             *braced(f"for (; {row} < {stop}; {row}++)", undecided, 2),

@@ -18,14 +18,21 @@ class Public:
     body: Lines
     type_name: str = ""
     members: Lines = field(default_factory=list)
+    on_gpu: bool = True
 
     def declaration(self, c: C) -> Lines:
         named = [f"typedef struct {self.type_name} {self.type_name};"] if self.type_name else []
-        return [*c.comment(self.about), *named, *wrapped(f"static inline {self.head};")]
+        return [
+            *c.comment(self.about),
+            *named,
+            *wrapped(f"{'CFY2_ANYWHERE ' * self.on_gpu}static inline {self.head};"),
+        ]
 
     def definition(self) -> Lines:
         members = [*braced(f"struct {self.type_name}", self.members, 2, "};"), ""] if self.type_name else []
-        return members + braced(f"CFY2_PUBLIC {self.head}", self.body, 2)
+        return members + braced(
+            f"{'CFY2_PUBLIC' if self.on_gpu else 'CFY2_ON_HOST'} {self.head}", self.body, 2
+        )
 
 
 def _detached(c: C, parameters: Sequence[Variable]) -> Lines:
@@ -35,7 +42,8 @@ def _detached(c: C, parameters: Sequence[Variable]) -> Lines:
         for each in parameters
         if (name := c.name(each)) and (each.parts or each.type is Type.DOUBLE)
     ]
-    return [" ".join(steps[at : at + 5]) for at in range(0, len(steps), 5)]
+    copies = [f"CFY2_ON_GPU({c.name(x)}, {len(x.parts)});" for x in parameters if x.type is Type.POINT]
+    return [" ".join(each[at : at + 5]) for each in (steps, copies) for at in range(0, len(each), 5)]
 
 
 def _whole(c: C, entry: Entry) -> Public:
@@ -85,9 +93,7 @@ def _staged(c: C, entry: Entry) -> list[Public]:
         )
         for each in kept:
             source, target = c.name(each), f"{state}->{members.setdefault(each, c.name(each))}"
-            body.append(
-                f"memmove({target}, {source}, sizeof {target});" if each.parts else f"{target} = {source};"
-            )
+            body.append(f"CFY2_MOVE({target}, {source});" if each.parts else f"{target} = {source};")
         fields = [_member(c, each, members[each]) for each in kept]
         for cache, name in caches.items() if group is early[-1] else ():
             fields.append(f"{c.types[cache.variable.type]} {name}[{cache.cells}];")

@@ -11,6 +11,15 @@ from certify.targets.c.printer import C
 from certify.targets.shared.layout import Lines, paragraphs, text_of, wrapped
 from certify.targets.shared.printer import LATER_STAGES, RUNTIME
 
+# The signatures come before the other macros, for the reader's sake.
+_ANYWHERE = (
+    "#ifdef __CUDACC__",
+    "#define CFY2_ANYWHERE __host__ __device__",
+    "#else",
+    "#define CFY2_ANYWHERE",
+    "#endif",
+)
+
 
 def include_guard(stem: str, code: Sequence[str]) -> Lines:
     """With a digest in it, a different predicate of the same name is an error, and not silently skipped."""
@@ -48,7 +57,7 @@ def definitions(c: C) -> Lines:
     )
     ahead = [*parts.declarations_for(early), *_later_declarations(c)]
     code = [
-        ["#include <stddef.h>", "#include <stdint.h>"],
+        ["#include <stddef.h>", "#include <stdint.h>", *_ANYWHERE],
         [line for each in publics for line in each.declaration(c)],
         parts.guarded("macros"),
         ["CFY2_BEGIN"],

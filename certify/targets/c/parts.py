@@ -23,10 +23,8 @@ PARTS = (
     "rounding",
     "lanes",
 )
-_DEFINITION = re.compile(
-    r"^(?:(?:CFY2_\w+|static inline) \w+ \*?|#define |.*typedef .*[ *])((?:cfy2|CFY2)_\w+)", re.MULTILINE
-)
-_HEAD = re.compile(r"^((?:CFY2_\w+|static inline) \w+ \*?(cfy2_\w+)\([^()]*\)) \{", re.MULTILINE)
+_DEFINITION = re.compile(r"^(?:CFY2_\w+ \w+ \*?|#define |.*typedef .*[ *])((?:cfy2|CFY2)_\w+)", re.MULTILINE)
+_HEAD = re.compile(r"^(CFY2_\w+ \w+ \*?(cfy2_\w+)\([^()]*\)) \{", re.MULTILINE)
 
 
 def digest(text: str) -> str:

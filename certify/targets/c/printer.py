@@ -6,9 +6,18 @@ from functools import cached_property
 from typing import ClassVar
 
 from certify.graph.names import RESERVED, Namer, may_be_macro
-from certify.program.expressions import Expression, Operation, Type, Variable
+from certify.program.expressions import Call, Expression, Operation, Type, Variable
 from certify.program.functions import Function
-from certify.program.statements import Block, OnIntegers, Statement, variables_read
+from certify.program.statements import (
+    Assign,
+    Block,
+    Let,
+    OnIntegers,
+    Return,
+    Statement,
+    functions_called,
+    variables_read,
+)
 from certify.targets.shared.layout import Lines, braced, wrapped
 from certify.targets.shared.printer import BRACES, Printer
 from certify.targets.shared.spelling import LOOSEST, TIGHTEST, USUAL_OPERATIONS
@@ -91,6 +100,7 @@ class C(Printer):
     # Arrays that the statement being printed needs, as C++ has no literal for one.
     _arrays: Lines
     read: set[Variable]
+    _function: Function | None
 
     @property
     def element(self) -> str:
@@ -125,7 +135,7 @@ class C(Printer):
         return f"INT64_C({number})" if kind is Type.WORD else str(number)
 
     def constant(self, name: str, value: float) -> str:
-        return f"static const double {name} = CFY2_DOUBLE({value.hex()}, {value:.16e});"
+        return f"CFY2_CONSTANT {name} = CFY2_DOUBLE({value.hex()}, {value:.16e});"
 
     def answer(self, sign: int | None) -> str:
         return self.unknown if sign is None else str(sign)
@@ -138,7 +148,7 @@ class C(Printer):
 
     def start_function(self, parameters: Iterable[Variable]) -> None:
         super().start_function(parameters)
-        self._arrays = []
+        self._arrays, self._function = [], None
 
     def _array(self, kind: str, stem: str, values: Sequence[Expression]) -> str:
         name = self.namer.numbered(stem)
@@ -164,9 +174,20 @@ class C(Printer):
                 return super().spelled(value)[0], LOOSEST
         return super().spelled(value)
 
+    def _again(self, parameters: Sequence[Variable], operands: Sequence[Expression]) -> Lines:
+        """A function that ends by calling itself is a loop, so that a GPU knows how much stack it needs."""
+        changed = {x: value for x, value in zip(parameters, operands, strict=True) if x != value}
+        held = {x: Variable(f"next_{x.name}", x.type, x.parts) for x in changed}
+        steps: Block = (*(Let(held[x], changed[x]) for x in held), *(Assign(x, held[x]) for x in held))
+        return [*self.block(steps, is_last=False), "continue;"]
+
     def statement(self, statement: Statement, is_last: bool) -> Lines:
         outer, self._arrays = self._arrays, []
-        lines = super().statement(statement, is_last)
+        match statement:
+            case Return(Call(name, operands)) if self._function and name == self._function.name:
+                lines = self._again(self._function.parameters, operands)
+            case _:
+                lines = super().statement(statement, is_last)
         lines, self._arrays = self._arrays + lines, outer
         return lines
 
@@ -218,6 +239,8 @@ class C(Printer):
         return f"{_STORAGE[function.inlining]} {self.types[function.result]} {name}({parameters})"
 
     def function(self, function: Function) -> Lines:
-        return self.comment(function.about) + braced(
-            self.head(function), self.body(function.parameters, function.body), 2
-        )
+        self._function = function
+        body = self.body(function.parameters, function.body)
+        if function.name in functions_called(function.body):
+            body = braced("for (;;)", body, 2)
+        return self.comment(function.about) + braced(self.head(function), body, 2)

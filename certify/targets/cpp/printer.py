@@ -65,7 +65,7 @@ def _batch(c: C) -> Lines:
     body = wrapped(f"{c.public('batch')}({', '.join([batch.count, *batch.arrays, batch.answers])});")
     about = f"// Each argument is an array of {batch.count} rows, one after another."
     about += f" A byte of {batch.answers} holds a Sign." * (not c.result_size)
-    return [about, *braced(f"CFY2_PUBLIC void {c.program.name}_batch({batch.parameters})", body, 2)]
+    return [about, *braced(f"CFY2_ON_HOST void {c.program.name}_batch({batch.parameters})", body, 2)]
 
 
 def _stages(c: C, entry: Entry) -> list[Lines]:

@@ -48,7 +48,7 @@ CFY2_INLINE int cfy2_append(double *z, int count, double component) {
 }
 
 // z = x + factor * y, for a factor of 1, -1 or 2. Like those below it gives the count, and z needs one spare cell.
-static inline int cfy2_merge(double *z, const double *x, int nx, const double *y, int ny, double factor) {
+CFY2_PUBLIC int cfy2_merge(double *z, const double *x, int nx, const double *y, int ny, double factor) {
   int count = 0, i = 0, j = 0;
   double sum = 0, tail;
   while (i < nx || j < ny) {
@@ -59,7 +59,7 @@ static inline int cfy2_merge(double *z, const double *x, int nx, const double *y
   return cfy2_append(z, count, sum);
 }
 
-static inline int cfy2_scale(double *z, const double *x, int nx, double factor) {
+CFY2_PUBLIC int cfy2_scale(double *z, const double *x, int nx, double factor) {
   double tail, low, sum = cfy2_two_product(x[0], factor, &tail);
   int count = cfy2_append(z, 0, tail);
   for (int i = 1; i < nx; i++) {
@@ -73,7 +73,7 @@ static inline int cfy2_scale(double *z, const double *x, int nx, double factor) 
 }
 
 // Shortens x in place, and leaves its last component within an ulp of the whole.
-static inline int cfy2_compress(double *x, int nx) {
+CFY2_PUBLIC int cfy2_compress(double *x, int nx) {
   if (nx < 2) return nx;
   int bottom = nx - 1, count = 0;
   double sum = x[bottom], tail;
@@ -90,7 +90,7 @@ static inline int cfy2_compress(double *x, int nx) {
 
 // Leaves x * y in `z` or `other`, swapping them to say which, or gives more than `capacity`. A square takes each
 // pair of components once and doubles it.
-static inline int cfy2_multiply(double **z, double **other, double *row, int capacity, const double *x, int nx,
+CFY2_PUBLIC int cfy2_multiply(double **z, double **other, double *row, int capacity, const double *x, int nx,
                                 const double *y, int ny) {
   int count = 0;
   for (int i = 0; i < nx && count <= capacity; i++) {

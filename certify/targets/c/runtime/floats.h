@@ -17,6 +17,8 @@ CFY2_INLINE double cfy2_pin(double x) {
   __asm__("" : "+x"(x));
 #elif defined(CFY2_NEON)
   __asm__("" : "+w"(x));
+#elif defined(__CUDA_ARCH__)
+  x = __dadd_rn(x, -0.0);
 #else
   volatile double stored = x;
   x = stored;
@@ -44,7 +46,7 @@ CFY2_INLINE double cfy2_pin(double x) {
 #else
 #define CFY2_SCALAR(name, x, y, otherwise) x = otherwise
 #endif
-#ifdef __GNUC__
+#ifdef CFY2_GNU
 #define CFY2_MATH(name) __builtin_##name
 #else
 #define CFY2_MATH(name) name

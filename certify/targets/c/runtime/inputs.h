@@ -1,6 +1,6 @@
 // A cast alone would turn a subnormal float into zero in a process that flushes them.
 CFY2_INLINE double cfy2_from_float(float given) {
-#if !defined(CFY2_SSE2) && !defined(CFY2_NEON)
+#if !defined(CFY2_SSE2) && !defined(CFY2_NEON) && !defined(__CUDA_ARCH__)
   volatile  // Elsewhere the caller's float may have excess precision, or be fused through the cast.
 #endif
   float stored = given;

@@ -12,13 +12,14 @@
 #endif
 typedef char cfy2_compile_without_fsingle_precision_constant[sizeof(0.1) == sizeof(double) ? 1 : -1];
 
-#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__)
+#if defined(__GNUC__) && __GNUC__ >= 8 && defined(__OPTIMIZE__) && !defined(__CUDACC__)
 #define CFY2_UNROLL _Pragma("GCC unroll 32")
 #else
 #define CFY2_UNROLL
 #endif
 
-#if defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
+#ifdef __CUDA_ARCH__  // Device code is compiled with the host's macros still defined.
+#elif defined(__GNUC__) && defined(__SSE2_MATH__) && __FLT_EVAL_METHOD__ % 16 == 0
 #define CFY2_SSE2
 #define CFY2_VEX(name) "v" name " {%2, %1, %0|%0, %1, %2}"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)

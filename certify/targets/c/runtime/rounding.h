@@ -3,8 +3,10 @@ typedef struct { uint64_t bits, negative; int exponent; } cfy2_leading;
 
 CFY2_INLINE cfy2_leading cfy2_normalised(uint64_t high, uint64_t low, int exponent, uint64_t negative) {
   int zeros = 0;
-#ifdef __GNUC__
+#if defined(CFY2_GNU)
   zeros = __builtin_clzll(high | 1);
+#elif defined(__CUDA_ARCH__)
+  zeros = __clzll((long long)(high | 1));
 #else
   while (!((high | 1) << zeros >> 63)) zeros++;
 #endif
@@ -39,7 +41,7 @@ CFY2_INLINE uint64_t cfy2_quotient(uint64_t x, uint64_t y) {
   uint64_t rest = x >> 1;
   quotient = x << 63;
   __asm__ volatile("div %2" : "+a"(quotient), "+d"(rest) : "r"(y) : "cc");
-#elif defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128) && !defined(_MSC_VER)
+#elif defined(__SIZEOF_INT128__) && !defined(CERTIFY_NO_INT128) && !defined(_MSC_VER) && !defined(__CUDA_ARCH__)
   __extension__ const unsigned __int128 all = (unsigned __int128)x << 63;
   quotient = (uint64_t)(all / y);
 #else
@@ -73,7 +75,8 @@ CFY2_INLINE int cfy2_unit_exponent(cfy2_pack_bits top, int bits) { return (int)(
 CFY2_INLINE double cfy2_leading_nearest(cfy2_leading x, cfy2_leading y, int exponent, int power) {
   int side;
   if (!x.bits) return 0;
-  const uint64_t bits = cfy2_rounded_down(x, y, power * exponent, &side) + (uint64_t)(side > 0);
+  uint64_t bits = cfy2_rounded_down(x, y, power * exponent, &side);
+  bits += (uint64_t)(side > 0);
   return cfy2_from_bits(side ? bits | (x.negative ^ y.negative) << 63 : ~UINT64_C(0));
 }
 

@@ -69,7 +69,7 @@ CFY2_INLINE int cfy2_to_integers(const double *in, int count, cfy2_pack_bits top
     lost |= CFY2_PACK_BITS(back) ^ CFY2_PACK_BITS(x);
     memcpy(out + i, &whole, sizeof whole);
   }
-#ifdef __GNUC__
+#ifdef CFY2_GNU
   __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
 #endif
   return cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1 == 0;

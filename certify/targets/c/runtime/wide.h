@@ -21,23 +21,23 @@ CFY2_INLINE uint64_t cfy2_full_product(uint64_t x, uint64_t y, uint64_t z, uint6
   *high = x1 * y1 + (second >> 32) + (third >> 32);
   return third << 32 | (uint32_t)first;
 }
-static inline cfy2_wide cfy2_halves(uint64_t low, uint64_t high) { const cfy2_wide x = {low, high}; return x; }
-static inline cfy2_wide cfy2_word_widen(int64_t x) { return cfy2_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
-static inline cfy2_wide cfy2_word_product(int64_t x, int64_t y) {
+CFY2_PUBLIC cfy2_wide cfy2_halves(uint64_t low, uint64_t high) { const cfy2_wide x = {low, high}; return x; }
+CFY2_PUBLIC cfy2_wide cfy2_word_widen(int64_t x) { return cfy2_halves((uint64_t)x, 0 - (uint64_t)(x < 0)); }
+CFY2_PUBLIC cfy2_wide cfy2_word_product(int64_t x, int64_t y) {
   uint64_t high;
   const uint64_t low = cfy2_full_product((uint64_t)x, (uint64_t)y, 0, &high);
   return cfy2_halves(low, high - (x < 0 ? (uint64_t)y : 0) - (y < 0 ? (uint64_t)x : 0));
 }
-static inline cfy2_wide cfy2_wide_add(cfy2_wide x, cfy2_wide y) {
+CFY2_PUBLIC cfy2_wide cfy2_wide_add(cfy2_wide x, cfy2_wide y) {
   return cfy2_halves(x.low + y.low, x.high + y.high + (x.low + y.low < x.low));
 }
-static inline cfy2_wide cfy2_wide_sub(cfy2_wide x, cfy2_wide y) {
+CFY2_PUBLIC cfy2_wide cfy2_wide_sub(cfy2_wide x, cfy2_wide y) {
   return cfy2_halves(x.low - y.low, x.high - y.high - (x.low < y.low));
 }
-static inline cfy2_wide cfy2_wide_carry(cfy2_wide x) {
+CFY2_PUBLIC cfy2_wide cfy2_wide_carry(cfy2_wide x) {
   return cfy2_halves(x.low >> 62 | x.high << 2, (uint64_t)((int64_t)x.high >> 62));
 }
-static inline int64_t cfy2_wide_narrow(cfy2_wide x) { return (int64_t)x.low; }
+CFY2_PUBLIC int64_t cfy2_wide_narrow(cfy2_wide x) { return (int64_t)x.low; }
 #endif
 CFY2_INLINE int64_t cfy2_wide_low(cfy2_wide x) { return cfy2_wide_narrow(x) & ((INT64_C(1) << 62) - 1); }
 // The sign of a number from its top limb, and the union of the bits of its others, which are not negative.
