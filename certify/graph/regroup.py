@@ -2,16 +2,19 @@
 
 from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from certify.errors import ProofFailed
 from certify.graph import algebra
 from certify.graph.arithmetic import add, multiply, negate, number, product, subtract, total
 from certify.graph.limits import LimitExceeded
-from certify.graph.nodes import Node, count_operations, input_node
+from certify.graph.nodes import Node, count_operations, input_node, substitute, walk
+from certify.graph.probing import gradient
 
 Terms = dict[tuple[int, ...], Fraction]
 MAX_REGROUPED_TERMS = 5_000
+SMALL_OPERATIONS, SMALL_TERMS = 150, 200
 
 
 def _shift_class(polynomial: Any, candidates: list[int]) -> list[int]:
@@ -103,3 +106,34 @@ def cheapest(root: Node) -> Node:
     except LimitExceeded:
         return root
     return candidate if count_operations(candidate) < count_operations(root) else root
+
+
+@lru_cache(maxsize=1024)
+def _primitive_form(root: Node) -> Node:
+    try:
+        (polynomial,) = algebra.expand([root], limit=SMALL_TERMS)
+    except LimitExceeded:
+        return root
+    candidate = from_expanded(polynomial.quo_ground(abs(polynomial.content())))
+    return candidate if count_operations(candidate) < count_operations(root) else root
+
+
+def without_idle_inputs(root: Node) -> Node:
+    """A positive multiple of a polynomial that is not constant. If it is small, no input in it cancels out.
+
+    The distance from a box's centre less half its width is the distance from one side. Many such tests then
+    have one shape, and the other side adds nothing to their rounding error.
+    """
+    if count_operations(root) > SMALL_OPERATIONS:
+        return root
+    slopes = gradient(root, 0)
+    inputs = [node for node in walk([root]) if node.op == "input"]
+    if all(slopes[node] for node in inputs):
+        return root
+    # Numbered as they are met, so that one shape is regrouped once, and in one way.
+    numbered = {
+        node: input_node(at) for at, node in enumerate(sorted(inputs, key=lambda each: not slopes[each]))
+    }
+    return substitute(
+        _primitive_form(substitute(root, numbered)), {new: old for old, new in numbered.items()}
+    )

@@ -1,16 +1,32 @@
 """From an expression as it was written to the plain tests whose product has its sign."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from certify.errors import BadInput
 from certify.graph import algebra, limits
-from certify.graph.arithmetic import unsigned, value_of
+from certify.graph.arithmetic import ZERO, unsigned, value_of
 from certify.graph.balancing import with_balanced_sums
-from certify.graph.definition import Rewritten, SignTest, is_plain_test
+from certify.graph.definition import (
+    Argument,
+    Branch,
+    Called,
+    Decision,
+    Diagram,
+    Rewritten,
+    SignTest,
+    is_plain_test,
+)
 from certify.graph.denominators import sign_factors
-from certify.graph.nodes import Node, is_polynomial
+from certify.graph.nodes import Node, is_polynomial, walk
+from certify.graph.origin import origin_free
 from certify.graph.radicals import radicals_of
+from certify.graph.regroup import without_idle_inputs
+
+Factored = tuple[int, list[Node]]
 
 
 def constant_value(polynomial: Node) -> Fraction | None:
@@ -18,7 +34,7 @@ def constant_value(polynomial: Node) -> Fraction | None:
     return algebra.hidden_constant(polynomial) if known is None else known
 
 
-def plain_factors(written: Node) -> tuple[int, list[Node]]:
+def cleared(written: Node, simplify: Callable[[Node], Node] = lambda node: node) -> Factored:
     """A sign, and expressions that `SignTest` allows. Their product has the sign of `written`."""
     node = with_balanced_sums(written)
     has_radicals = bool(radicals_of(node))
@@ -27,10 +43,46 @@ def plain_factors(written: Node) -> tuple[int, list[Node]]:
         limits.require_within(factor.degree, limits.MAX_DEGREE, "on the degree")
         known = value_of(factor) if has_radicals else constant_value(factor)
         if known is None:
-            own, factor = unsigned(factor)
+            own, factor = unsigned(factor if has_radicals else simplify(factor))
             factors.append(factor)
         sign *= own if known is None else (known > 0) - (known < 0)
     return sign, factors if sign else []
+
+
+def plain_factors(written: Node, arguments: Sequence[Argument]) -> Factored:
+    """As `cleared`, in the forms that filter best."""
+    with suppress(limits.LimitExceeded):
+        sign, factors = cleared(origin_free(written, arguments).form, without_idle_inputs)
+        # No stage takes a root of 0, which a radicand that cancels would become.
+        if factors and ZERO not in walk(factors):
+            return sign, factors
+    return cleared(written)
+
+
+def with_factors(traced: Decision, arguments: Sequence[Argument]) -> Decision:
+    """`traced` has each expression as it was written. Those that cannot stay so become `Rewritten`."""
+    diagram, numbers = Diagram(), {}
+    changed = {}
+    for old, test in enumerate(traced.tests):
+        if isinstance(test, Called):
+            numbers[old] = diagram.called(test.callee, test.operands)
+        elif len(test.forms) > 1 or (found := plain_factors(test.expression, arguments)) == (
+            1,
+            [test.expression],
+        ):
+            numbers[old], _ = diagram.test(*test.forms)
+        else:
+            changed[old] = found
+    for old, (sign, factors) in changed.items():
+        own, orientations = zip(*map(diagram.test, factors), strict=True)
+        numbers[old] = diagram.rewritten(traced.tests[old].expression, sign * math.prod(orientations), own)
+    diagram.steps = [
+        replace(step, test=numbers[step.test])
+        if isinstance(step, Branch)
+        else replace(step, factors=tuple(numbers[each] for each in step.factors))
+        for step in traced.steps
+    ]
+    return diagram.finish(len(diagram.steps) - 1)
 
 
 def _orientation(derived: Node, stored: Node) -> int:
@@ -46,13 +98,13 @@ def _orientation(derived: Node, stored: Node) -> int:
     return 0
 
 
-def check_rewritten(test: Rewritten, tests: Sequence[SignTest]) -> None:
+def check_rewritten(test: Rewritten, tests: Sequence[SignTest], arguments: Sequence[Argument]) -> None:
     """Derives the factors again, and raises unless they are those that `test` lists."""
     stored = [tests[each] for each in test.factors]
     if not all(map(is_plain_test, stored)):
         raise BadInput("a rewritten test has a factor that is not plain")
     try:
-        sign, derived = plain_factors(test.expression)
+        sign, derived = plain_factors(test.expression, arguments)
     except ZeroDivisionError:
         raise BadInput("a rewritten test divides by zero") from None
     for one, other in zip(derived, stored, strict=False):

@@ -178,11 +178,13 @@ def _read_step(data: dict[str, Any], nodes: list[Node], tests: int, earlier: int
     return Outcome(sign, factors)
 
 
-def _read_decision(value: object, size: int, labels: dict[Node, str], callees: Callees) -> Decision:
-    data = typed(value, dict, "a decision")
+def _read_decision(
+    value: object, arguments: Sequence[Argument], labels: dict[Node, str], callees: Callees
+) -> Decision:
+    data, size = typed(value, dict, "a decision"), sum(argument.size for argument in arguments)
     lines, tests_data, steps_data = (typed(data.get(key), list, key) for key in ("nodes", "tests", "steps"))
-    limits.require_within(len(lines), limits.MAX_OPERATIONS, "operations")
-    limits.require_within(len(tests_data), limits.MAX_TESTS, "tests")
+    limits.require_within(len(lines), limits.STORED * limits.MAX_OPERATIONS, "operations")
+    limits.require_within(len(tests_data), limits.STORED * limits.MAX_TESTS, "tests")
     limits.require_within(len(steps_data), 2 * limits.MAX_PATHS, "paths")
     nodes: list[Node] = []
     for entry in lines:
@@ -194,7 +196,7 @@ def _read_decision(value: object, size: int, labels: dict[Node, str], callees: C
     tests = [_read_test(entry, nodes, len(tests_data), size, callees) for entry in tests_data]
     for test in tests:
         if isinstance(test, Rewritten):
-            check_rewritten(test, tests)
+            check_rewritten(test, tests, arguments)
     steps = [
         _read_step(typed(each, dict, "a step"), nodes, len(tests), at) for at, each in enumerate(steps_data)
     ]
@@ -269,9 +271,8 @@ def _read_definition(data: dict[str, Any], callees: Callees) -> Definition:
     check_identifier(name, "a predicate")
     arguments = tuple(map(_read_argument, typed(data.get("arguments"), list, "the arguments")))
     check_arguments(arguments)
-    size = sum(argument.size for argument in arguments)
     labels: dict[Node, str] = {}
-    decision = _read_decision(data.get("decision"), size, labels, callees)
+    decision = _read_decision(data.get("decision"), arguments, labels, callees)
     tie_break = None
     if "tie_break" in data:
         entry = typed(data["tie_break"], dict, "the tie-break")
@@ -279,7 +280,7 @@ def _read_definition(data: dict[str, Any], callees: Callees) -> Definition:
         sortable = len(points) > 1 and len(set(map(len, points))) == 1
         if symmetry not in get_args(Symmetry) or (symmetry != "none" and not sortable):
             raise BadInput("the tie-break has a symmetry that its arguments cannot have")
-        tie_break = TieBreak(entry["symmetry"], _read_decision(entry.get("decision"), size, {}, ()))
+        tie_break = TieBreak(entry["symmetry"], _read_decision(entry.get("decision"), arguments, {}, ()))
         _read_result({}, tie_break.decision)
         if not all(map(is_plain_test, tie_break.decision.tests)):
             raise BadInput("a tie-break has a test that is not plain")

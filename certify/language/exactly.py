@@ -10,8 +10,9 @@ from certify.graph.algebra import RING_OPERATIONS
 from certify.graph.definition import Argument
 from certify.graph.doubles import ratio_of
 from certify.graph.nodes import Node, fold
+from certify.language.outcomes import outcome_of, traced_arguments
+from certify.language.places import reported_at
 from certify.language.session import NoSign, Product, Session, active
-from certify.language.tracing import outcome_of, reported_at, traced_arguments
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {**RING_OPERATIONS, "div": operator.truediv}
 
@@ -20,7 +21,7 @@ class _ExactSession(Session):
     """Every sign is known at once, so nothing forks."""
 
     def __init__(self, inputs: Sequence[Any], constructs: bool) -> None:
-        super().__init__(constructs=constructs)
+        super().__init__((), constructs=constructs)
         self._inputs = inputs
         self._values: dict[Node, Any] = {}
 
@@ -37,8 +38,8 @@ class _ExactSession(Session):
         return fold([node], self._rule, self._values)[node]
 
     def count_step(self, steps: int = 1) -> None:
-        self._steps += steps
-        limits.require_within(self._steps, limits.MAX_EXACT_STEPS, "operations in one exact call")
+        self.steps += steps
+        limits.require_within(self.steps, limits.MAX_EXACT_STEPS, "operations in one exact call")
 
     def count_walk(self, node: Node, passes: int = 1) -> None:
         self.count_step()

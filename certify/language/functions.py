@@ -43,7 +43,12 @@ def sqrt(value: Any) -> Any:
 
 def dot(u: Iterable[Any], v: Iterable[Any]) -> Scalar:
     """The scalar product."""
-    return Scalar(arithmetic.total([(x * y).node for x, y in _point(u, "dot").paired(_point(v, "dot"))]))
+    terms = [(x * y).node for x, y in _point(u, "dot").paired(_point(v, "dot"))]
+    return Scalar(session.current().result_of(_total, *terms))
+
+
+def _total(*terms: Node) -> Node:
+    return arithmetic.total(list(terms))
 
 
 def norm2(u: Iterable[Any]) -> Scalar:
@@ -75,6 +80,11 @@ def det(rows: Iterable[Iterable[Any]]) -> Scalar:
             raise BadInput(f"mismatched dimensions: det has {size} rows, and a row of {len(row)} entries")
     limits.require_within(size * 2**size, limits.MAX_OPERATIONS, "operations")
     session.current().count_step(size * 2**size)
+    return Scalar(session.current().result_of(_expanded, *map(tuple, matrix)))
+
+
+def _expanded(*matrix: tuple[Node, ...]) -> Node:
+    size = len(matrix)
     minors: dict[tuple[int, ...], Node] = {(): arithmetic.ONE}
     for column in range(size):
         for chosen in combinations(range(size), column + 1):
@@ -85,4 +95,4 @@ def det(rows: Iterable[Iterable[Any]]) -> Scalar:
                 )
                 terms.append(arithmetic.negate(term) if (position + column) % 2 else term)
             minors[chosen] = arithmetic.total(terms)
-    return Scalar(minors[tuple(range(size))])
+    return minors[tuple(range(size))]

@@ -32,6 +32,16 @@ class Sign:
             known *= int(Sign(1, (test,)))
         return session.ask(self.tests[-1], lambda sign: wanted(known * sign))
 
+    def settled(self) -> Sign:
+        """The same, without the tests whose signs the path knows."""
+        coefficient, tests = self.coefficient, []
+        for test in self.tests:
+            if (known := current().known_sign(test)) is None:
+                tests.append(test)
+            else:
+                coefficient *= known
+        return self if len(tests) == len(self.tests) else Sign(coefficient, tuple(tests))
+
     def __int__(self) -> int:
         if not self.holds(bool):
             return 0
@@ -46,7 +56,7 @@ class Sign:
         return hash(int(self))
 
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> Any:
-        if not isinstance(other, Sign | Real):
+        if not isinstance(other, (int, Sign, Real)):
             return relation(int(self), other)
         bound = int(other) if isinstance(other, Sign) else other
         return self.holds(lambda sign: relation(sign, bound))

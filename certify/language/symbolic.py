@@ -14,9 +14,10 @@ from certify.graph.definition import AXES, Argument, Definition
 from certify.graph.names import check_identifier
 from certify.graph.nodes import is_polynomial
 from certify.language import functions, session
+from certify.language.places import reported_at
 from certify.language.signature import Stages, staged
 from certify.language.signs import Sign
-from certify.language.tracing import reported_at, trace
+from certify.language.tracing import trace
 from certify.language.values import Point, Scalar, scalar
 
 

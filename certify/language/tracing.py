@@ -1,154 +1,212 @@
-"""Runs a function once for each path through it, and gathers the paths into a definition."""
+"""From a function to its definition.
 
-import os
-import traceback
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+The interpreter goes first, as only there can paths join. Where it cannot see, or meets an error, Python
+itself runs the function once for each path, and has the last word.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from itertools import count, islice
-from numbers import Integral
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from certify.errors import BadInput
 from certify.graph import limits
-from certify.graph.definition import Argument, Branch, Definition, Diagram, Outcome, Result
-from certify.graph.nodes import input_node, walk
-from certify.language.session import Fork, NoSign, Session, active
+from certify.graph.definition import Argument, Branch, Definition, Outcome
+from certify.graph.limits import LimitExceeded
+from certify.graph.nodes import walk
+from certify.graph.rewriting import with_factors
+from certify.language.calls import Call
+from certify.language.interpreter.bytecode import IS_KNOWN
+from certify.language.interpreter.lookups import NeedsIdentity
+from certify.language.interpreter.machine import Budget, Machine
+from certify.language.interpreter.objects import Unseen
+from certify.language.outcomes import outcome_of, traced_arguments
+from certify.language.paths import Explorer, GaveUp, Pause
+from certify.language.places import authors_line, placed, reported_at
+from certify.language.session import NoSign, Session, active
 from certify.language.signs import Sign
-from certify.language.values import Point, Scalar, as_node
+from certify.language.values import Point
 
-PACKAGE = str(Path(__file__).parent.parent) + os.sep
-_PATHS = (
-    "paths. Each min, max, abs or if that does not return doubles them; "
-    "compare the candidates in pairs, and return at the first test that fails"
+__all__ = ["reported_at", "trace"]
+
+MAX_REPEATS = 100
+_TOO_MANY = ("paths", "tests", "operations over all of its branches")
+_CARRY_LESS = (
+    "Check that each loop ends. Paths join only where they hold the same values, so carry a flag or a small "
+    "count from one comparison to the next, not a list of answers or a sum of absolute values"
 )
 
 
 @dataclass
-class _Tree:
-    """A fork with its two subtrees, or the outcome of a path."""
+class _Shared:
+    """Among a predicate and all that it calls. A callee is None if it is traced in line."""
 
-    fork: Fork | None = None
-    outcome: Outcome | None = None
-    children: dict[bool, "_Tree"] = field(default_factory=dict)
+    compare_forms: bool
+    place: str
+    budget: Budget = field(default_factory=lambda: Budget(limits.MAX_INTERPRETED_STEPS))
+    callees: dict[object, Definition | None] = field(default_factory=dict)
 
 
 @contextmanager
-def reported_at(place: str) -> Iterator[None]:
-    """Turns any failure into a `BadInput` that names the author's line, or else `place`."""
+def _within(session: Session) -> Iterator[None]:
+    token = active.set(session)
     try:
         yield
-    except Exception as error:
-        if getattr(error, "is_placed", False):
-            raise
-        own_file = place.rpartition(":")[0] or place
-        lines = [
-            f"{frame.filename}:{frame.lineno}"
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == own_file
-            or not (frame.filename.startswith((PACKAGE, "<")) or "/lib/python" in frame.filename)
-        ]
-        cause = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
-        kind = limits.LimitExceeded if isinstance(error, limits.LimitExceeded) else BadInput
-        placed = kind(f"{lines[-1] if lines else place}: {cause}")
-        placed.is_placed = True  # type: ignore[attr-defined]
-        raise placed from error
+    finally:
+        active.reset(token)
 
 
-def _constructed(result: object, session: Session) -> Outcome:
-    is_point = isinstance(result, Point | tuple | list)
-    nodes = [as_node(each) for each in (result if is_point else [result])]  # type: ignore[attr-defined]
-    values = tuple(node for node in nodes if node is not None)
-    if isinstance(result, bool) or not values or len(values) != len(nodes):
-        raise BadInput(
-            f"a construction returns a number or a point, and this one returned {repr(result)[:60]}"
+@dataclass
+class _Trace:
+    function: Callable[..., Any]
+    name: str
+    doc: str
+    arguments: tuple[Argument, ...]
+    constructs: bool
+    shared: _Shared
+    paths: int = 0
+    obstacle: str = ""
+
+    def new_session(self, keeps_quotients: bool = True) -> Session:
+        return Session(self.arguments, self.shared.compare_forms, self.constructs, keeps_quotients)
+
+    def _definition(self, session: Session, start: int) -> Definition:
+        decision = session.diagram.finish(start)
+        limits.require_within(len(walk(decision.roots)), limits.MAX_OPERATIONS, "operations")
+        decision = with_factors(decision, self.arguments)
+        limits.require_within(len(decision.tests), limits.STORED * limits.MAX_TESTS, "tests")
+        used = walk(decision.roots)
+        limits.require_within(len(used), limits.STORED * limits.MAX_OPERATIONS, "operations")
+        if self.constructs and not session.results:
+            raise BadInput("the construction has no value for any input")
+        labels = {node: session.labels[node] for node in used if node in session.labels}
+        result = next(iter(session.results), None)
+        return Definition(
+            self.name, self.doc, self.arguments, decision, None, labels, self.shared.place, result
         )
-    limits.require_within(len(values), limits.MAX_COORDINATES, "coordinates")
-    session.results.add(Result(len(values) if is_point else None))
-    if len(session.results) > 1:
-        kinds = sorted(
-            f"a point in {each.dimension}D" if each.dimension else "a number" for each in session.results
-        )
-        raise BadInput(f"a construction returns {kinds[0]} on one path and {kinds[1]} on another")
-    return Outcome(0, (), values)
 
+    def by_python(self, session: Session) -> Definition:
+        with _within(session):
+            values = traced_arguments(self.arguments)
+            run = partial(_ending, session, lambda _: self.function(*values))
+            return self._definition(session, Explorer(session, run).explore())
 
-def outcome_of(result: object, session: Session) -> Outcome:
-    if session.constructs:
-        return _constructed(result, session)
-    if isinstance(result, Integral) and not isinstance(result, bool) and abs(int(result)) <= 1:
-        return Outcome(int(result))
-    if not isinstance(result, Sign):
-        found = (
-            "a number that is not wrapped in sign(...)" if isinstance(result, Scalar) else repr(result)[:60]
-        )
-        raise BadInput(f"a predicate returns a sign or a literal -1, 0 or 1, and this one returned {found}")
-    sign, factors = result.coefficient, []
-    for test in result.tests:
-        if len(session.possible(test)) == 1:
-            sign *= min(session.possible(test))
-        else:
-            factors.append(test)
-    return Outcome(sign, tuple(factors) if sign else ())
-
-
-def traced_arguments(arguments: Sequence[Argument]) -> list[Scalar | Point]:
-    inputs = (Scalar(input_node(index)) for index in count())
-    return [
-        next(inputs) if each.dimension is None else Point(islice(inputs, each.size)) for each in arguments
-    ]
-
-
-def _explore(function: Callable[..., Any], arguments: Sequence[Argument], session: Session) -> _Tree:
-    root = _Tree()
-    values = traced_arguments(arguments)
-    for argument, value in zip(arguments, values, strict=True):
-        if isinstance(value, Point):
-            session.points[argument.name] = [each.node for each in value]
-    answers: list[bool] = []
-    for paths in count(1):
-        limits.require_within(paths, limits.MAX_PATHS, _PATHS)
-        session.start_path(answers)
+    def by_interpreter(self) -> Definition:
         try:
-            outcome = outcome_of(function(*values), session)
-        except NoSign:
-            outcome = Outcome(None)
-        tree = root
-        for fork, answer in zip(session.forks, answers, strict=False):
-            if tree.fork not in (None, fork):
-                break
-            tree.fork = fork
-            tree = tree.children.setdefault(answer, _Tree())
-        if tree.fork is not None or len(session.forks) != len(answers):
-            raise BadInput(
-                "the predicate ran differently for the same signs; it must depend on its arguments alone"
-            )
-        tree.outcome = outcome
-        while answers and not answers[-1]:
-            answers.pop()
-        if not answers:
-            break
-        answers[-1] = False
-    return root
+            return self._joined(by_identity=False)
+        except NeedsIdentity:
+            return self._joined(by_identity=True)
+
+    def _joined(self, by_identity: bool) -> Definition:
+        """Paths keep all that they know, unless that keeps too many of them apart."""
+        session = self.new_session()
+        with suppress(GaveUp):
+            return self._interpreted(session, by_identity, max_repeats=MAX_REPEATS)
+        try:
+            return self._interpreted(session, by_identity, forgets=True)
+        except (BadInput, Unseen) as error:
+            # It may lie on a path that no input takes. Past a limit, only a short search is worth it.
+            most = limits.MAX_PATHS if isinstance(error, LimitExceeded) else math.inf
+            with suppress(GaveUp):
+                return self._interpreted(self.new_session(), by_identity, max_paths=most)
+            raise
+
+    def _interpreted(self, session: Session, by_identity: bool, **strategy: Any) -> Definition:
+        with _within(session):
+            values, call_as_test = traced_arguments(self.arguments), partial(self._call_as_test, session)
+            machine = Machine(session, self.function, values, call_as_test, self.shared.budget, by_identity)
+            session.scopes = machine.scopes
+            explorer = Explorer(session, partial(_ending, session, machine.run), **strategy)
+            try:
+                return self._definition(session, explorer.explore())
+            except (GaveUp, NeedsIdentity):
+                raise
+            except Exception as error:
+                where = authors_line(machine.lines(), self.shared.place)
+                self.paths = max(self.paths, explorer.paths)
+                if session.unjoined:
+                    reason, lines = session.unjoined
+                    self.obstacle = f"at {authors_line(lines, self.shared.place)} it {reason}"
+                if not isinstance(error, Unseen):
+                    raise placed(error, where) from error
+                if self.shared.budget.left >= 0:
+                    self.obstacle = f"at {where} it {error}"
+                error.add_note(where)
+                raise
+            finally:
+                machine.outside.restore()
+
+    def _call_as_test(self, session: Session, call: Call) -> Sign | None:
+        scalars = [each for value in call.values for each in (value if isinstance(value, Point) else [value])]
+        operands = tuple(each.node for each in scalars)
+        if len(set(operands)) < len(operands) or any(each.op != "input" for each in operands):
+            return None
+        callees, function = self.shared.callees, call.function
+        if function not in callees:
+            callees[function] = None  # also for a call of itself
+            doc = inspect.getdoc(function) or ""
+            # A callee that cannot stand alone may still work here, on what this path knows.
+            with suppress(BadInput, Unseen):
+                found = _Trace(
+                    function, function.__name__, doc, call.arguments, False, self.shared
+                ).by_interpreter()
+                branches = any(isinstance(step, Branch) for step in found.decision.steps)
+                if branches and sum(map(bool, callees.values())) < limits.MAX_CALLEES:
+                    callees[function] = found
+        if (callee := callees[function]) is None:
+            return None
+        test = session.diagram.called(callee, operands)
+        limits.require_within(len(session.diagram.tests), limits.MAX_TESTS, "tests")
+        session.require_sign(test)
+        return Sign(1, (test,))
+
+    def advised(self, error: LimitExceeded) -> LimitExceeded:
+        if not str(error).endswith(_TOO_MANY):
+            return error
+        advice = _CARRY_LESS
+        if self.obstacle:
+            advice = f"Its paths cannot join, because {self.obstacle}; write that part in plain Python"
+        advised = LimitExceeded(f"{error}. {advice}")
+        advised.is_placed = True  # type: ignore[attr-defined]
+        return advised
+
+    def definition(self) -> Definition:
+        failure: BadInput | None = None
+        try:
+            if IS_KNOWN:
+                return self.by_interpreter()
+            self.obstacle = "this version of Python is newer than certify"
+        except LimitExceeded:
+            raise
+        except BadInput as error:
+            failure = error
+        except Unseen as error:
+            if self.shared.budget.left < 0 and self.paths > limits.MAX_PATHS:
+                excess = LimitExceeded(f"the predicate is past the limit of {limits.MAX_PATHS:,} paths")
+                raise placed(excess, error.__notes__[-1]) from None
+        session = self.new_session()
+        try:
+            with reported_at(self.shared.place):
+                return self.by_python(session)
+        except LimitExceeded as error:
+            raise (failure or error) from error.__cause__
+        except BadInput:
+            if not session.has_quotients:
+                raise
+        # The error may lie on a path that the signs of a quotient's factors rule out.
+        with reported_at(self.shared.place):
+            return self.by_python(self.new_session(keeps_quotients=False))
 
 
-def _reduce(tree: _Tree, diagram: Diagram) -> int:
-    if tree.outcome is not None:
-        return diagram.step(tree.outcome)
-    assert tree.fork is not None
-    test = tree.fork.test
-    targets = {}
-    for answer, signs in ((True, tree.fork.yes), (False, tree.fork.no)):
-        target = _reduce(tree.children[answer], diagram)
-        step = diagram.steps[target]
-        for sign in sorted(signs):
-            targets[sign] = (
-                step.targets[sign + 1] if isinstance(step, Branch) and step.test == test else target
-            )
-    # A sign that an earlier fork ruled out may lead anywhere.
-    negative, zero, positive = (targets.get(sign, targets[max(targets)]) for sign in (-1, 0, 1))
-    return diagram.step(Branch(test, (negative, zero, positive)))
+def _ending(session: Session, run: Callable[[Any], Any], saved: Any) -> Outcome | Pause:
+    try:
+        result = run(saved)
+    except NoSign:
+        return Outcome(None)
+    return result if isinstance(result, Pause) else outcome_of(result, session)
 
 
 def trace(
@@ -164,20 +222,8 @@ def trace(
 
     With `constructs`, the function returns a number or a point in place of a sign.
     """
-    session = Session(compare_forms, constructs)
-    token = active.set(session)
+    tracing = _Trace(function, name, doc, arguments, constructs, _Shared(compare_forms, place))
     try:
-        with reported_at(place):
-            decision = session.diagram.finish(
-                _reduce(_explore(function, arguments, session), session.diagram)
-            )
-            used = walk(decision.roots)
-            if constructs and not session.results:
-                raise BadInput("the construction has no value for any input")
-            limits.require_within(len(used), limits.MAX_OPERATIONS, "operations")
-    finally:
-        active.reset(token)
-    labels = {node: session.labels[node] for node in used if node in session.labels}
-    return Definition(
-        name, doc, arguments, decision, labels=labels, place=place, result=next(iter(session.results), None)
-    )
+        return tracing.definition()
+    except LimitExceeded as error:
+        raise tracing.advised(error) from error.__cause__

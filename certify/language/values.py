@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import operator
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from numbers import Number, Rational
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Annotated, Any, NoReturn, overload
 
 from certify.errors import BadInput
@@ -18,18 +19,19 @@ from certify.graph.definition import AXES
 from certify.graph.doubles import ratio_of
 from certify.graph.names import is_plain
 from certify.graph.nodes import Node, make
-from certify.language.session import NoSign, current
+from certify.language.session import NoSign, Scope, current
 from certify.language.signs import Sign
 
-NAMED_FRAMES = 12
+NAMED_FRAMES = 6
+_NAMED_OPERATIONS = ("add", "sub", "mul", "div", "sqrt")
 
 
 def as_node(value: object) -> Node | None:
     """The exact node for a traced value or a constant, and None for anything else."""
     if isinstance(value, Scalar):
         return value.node
-    if isinstance(value, Sign):
-        return arithmetic.number(int(value))
+    if isinstance(value, Sign) or type(value) is int:
+        return current().result_of(arithmetic.number, int(value))
     if isinstance(value, Rational):
         return arithmetic.number(Fraction(int(value.numerator), int(value.denominator)))
     if not isinstance(value, float | Decimal):
@@ -52,27 +54,29 @@ def as_node(value: object) -> Node | None:
     return arithmetic.number(exact)
 
 
-def _name_values() -> None:
-    """Remembers the local names of the calling functions, for emitted code to reuse."""
-    labels = current().labels
+def _python_scopes() -> Iterator[Scope]:
     frame: FrameType | None = sys._getframe()
-    for _ in range(NAMED_FRAMES):
-        if frame is None:
-            return
-        module = frame.f_globals.get("__name__", "")
-        if module == "certify.language.tracing":
-            return
-        if not module.startswith(("certify.language", "certify.calling")) and not _renames_points(frame):
-            for name, value in frame.f_locals.items():
-                for label, scalar in _named_scalars(name, value):
-                    if is_plain(label) and scalar.node.op in ("add", "sub", "mul", "div", "sqrt"):
-                        labels.setdefault(scalar.node, label)
+    while frame and (module := frame.f_globals.get("__name__", "")) != "certify.language.tracing":
+        if not module.startswith(("certify.language", "certify.calling")):
+            yield frame.f_code, frame.f_locals
         frame = frame.f_back
 
 
-def _renames_points(frame: FrameType) -> bool:
+def name_values() -> None:
+    """Remembers the local names of the calling functions, for emitted code to reuse."""
+    session = current()
+    for code, local_values in islice((session.scopes or _python_scopes)(), NAMED_FRAMES):
+        if not _renames_points(code, local_values):
+            for name, value in local_values.items():
+                for label, scalar in _named_scalars(name, value):
+                    node = scalar.node
+                    if node.op in _NAMED_OPERATIONS and node not in session.labels and is_plain(label):
+                        session.labels[node] = label
+
+
+def _renames_points(code: CodeType, local_values: Mapping[str, Any]) -> bool:
     """In orient2d(b, c, p), the value named `ac` is b - p, and that name would mislead a reader."""
-    code, local_values, points = frame.f_code, frame.f_locals, current().points
+    points = current().points
     return any(
         isinstance(value := local_values.get(name), Point)
         and all(each.node.op == "input" for each in value)
@@ -90,13 +94,13 @@ def _named_scalars(name: str, value: object) -> Iterator[tuple[str, Scalar]]:
 
 
 def sign_of(node: Node, *other_forms: Node) -> Sign:
-    return Sign(*current().sign_of(node, *other_forms, name_values=_name_values))
+    return Sign(*current().sign_of(node, *other_forms, name_values=name_values))
 
 
 def _divide(left: Node, right: Node) -> Node:
     if not sign_of(right):
         raise NoSign
-    return arithmetic.divide(left, right)
+    return current().result_of(arithmetic.divide, left, right)
 
 
 def _binary(operation: Callable[[Node, Node], Node], swap: bool = False) -> Callable[[Scalar, Any], Any]:
@@ -104,7 +108,10 @@ def _binary(operation: Callable[[Node, Node], Node], swap: bool = False) -> Call
         node = as_node(other)
         if node is None:
             return NotImplemented
-        return Scalar(operation(node, self.node) if swap else operation(self.node, node))
+        left, right = (node, self.node) if swap else (self.node, node)
+        return Scalar(
+            _divide(left, right) if operation is _divide else current().result_of(operation, left, right)
+        )
 
     return method
 
@@ -126,7 +133,7 @@ def _comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Scalar, objec
         node = as_node(other)
         if node is None:
             return _not_compared(relation, other)
-        return relation(sign_of(arithmetic.subtract(self.node, node)), 0)
+        return relation(sign_of(current().result_of(arithmetic.subtract, self.node, node)), 0)
 
     return method
 
@@ -216,7 +223,7 @@ class Point:
         values = (
             coordinates[0] if len(coordinates) == 1 and isinstance(coordinates[0], Iterable) else coordinates
         )
-        self._coordinates = tuple(value if isinstance(value, Scalar) else scalar(value) for value in values)
+        self._coordinates = tuple([value if isinstance(value, Scalar) else scalar(value) for value in values])
 
     def __len__(self) -> int:
         return len(self._coordinates)

@@ -31,6 +31,7 @@ from certify import (
     sqrt,
 )
 from certify.calling.predicate import definition_of
+from certify.graph.definition import is_plain_test
 from certify.graph.nodes import count_operations, fold
 from certify.graph.serial import from_data, to_data
 
@@ -49,7 +50,7 @@ def traced(formula):
 
 
 def signs_tested(made):
-    return definition_of(made).decision.tests
+    return tuple(filter(is_plain_test, definition_of(made).decision.tests))
 
 
 @pytest.mark.parametrize(

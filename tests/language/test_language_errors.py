@@ -132,7 +132,7 @@ MANY_POINTS = ", ".join(f"{name}: Point2" for name in "abcdef")
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        (body("while x > 0:  # here\n    x = x - 1"), "100 branches on one path"),
+        (body("k = 0\nwhile x > k:  # here\n    k += 1"), "1,000 branches on one path"),
         (body("while x > 0:  # here\n    pass"), "does a loop never end?"),
         (body("while True:\n    x = x + a.x  # here"), "20,000 operations"),
         (body("while True:\n    x = x * x  # here"), "48 on the degree"),
@@ -140,14 +140,14 @@ MANY_POINTS = ", ".join(f"{name}: Point2" for name in "abcdef")
         (body("return sign(x - Decimal('1e-999999999'))  # here"), "1,000 bits in a constant"),
         (body("return sign(x - 3**700)  # here"), "1,000 bits in a constant"),
         (body("return sign(det([[x] * 40] * 40))  # here"), "20,000 operations"),
-        (body("signs = [sign(x - k) for k in range(600)]  # here"), "500 tests"),
+        (body("signs = [sign(x - k) for k in range(2100)]  # here"), "2,000 tests"),
         (body("return sign(*[x] * 9)  # here"), "8 forms"),
         (
             body("while True:\n    x = x + sum(a) + sum(b) + sum(a)\n    sign(x)  # here"),
             "all of its branches",
         ),
         (
-            "@predicate  # here\ndef f(p: Annotated[Point, 14]):\n    return int(all([bool(x) for x in p]))",
+            "@predicate\ndef f(p: Annotated[Point, 14]):\n    return int(all([bool(x) for x in p]))  # here",
             "10,000 paths",
         ),
         ("@predicate  # here\ndef f(p: Annotated[Point, 10**9]): return 0", "256 coordinates"),

@@ -7,8 +7,9 @@ from itertools import count
 import inputs
 import oracle
 from oracle_language import Interpreter
+from random_flow import Flow
 
-FEATURES = ("homogeneous", "polynomial", "branches", "division", "sqrt", "perturb")
+FEATURES = ("homogeneous", "polynomial", "branches", "division", "sqrt", "perturb", "calls", "loops")
 IMPORTS = """from fractions import Fraction
 from typing import Annotated
 from certify import Point, Point2, Point3, Point4, Scalar, cross, det, dot, norm2, predicate, sign, sqrt
@@ -37,7 +38,7 @@ class _Writer:
         self.scalars = rng.choice(("", "", "r", "w", "rw"))
         self.is_regular = feature == "homogeneous" or rng.random() < 0.4
         self.values = {}
-        self.lines = []
+        self.flow = Flow(self)
         self.roots_left = rng.randint(1, 3) if feature == "sqrt" else 0
 
     def chance(self, probability):
@@ -135,6 +136,9 @@ class _Writer:
             degree = self.random.randint(1, 2)
             yield f"v{number} = {self.polynomial(degree, 1)}"
             self.values.setdefault(degree, []).append(f"v{number}")
+        if self.feature in FEATURES[-2:]:
+            yield from getattr(self.flow, self.feature)()
+            return
         branches = {"branches": (1, 2, 3), "division": (0, 0, 1), "sqrt": (0, 0, 1)}.get(self.feature, (0,))
         last = self.answer()
         for _ in range(self.random.choice(branches)):
@@ -161,7 +165,7 @@ class _Writer:
         lines = ["@predicate" + (f"({', '.join(options)})" if options else ""), f"def {name}({signature}):"]
         lines += [f"    {line}" for line in self.body()]
         shape = "".join(str(self.dimension) if each in self.points else each for each in names)
-        return "\n".join([IMPORTS, "", *lines, ""]), shape
+        return "\n".join([IMPORTS, "", *self.flow.callees, *lines, ""]), shape
 
 
 class RandomPredicate:
