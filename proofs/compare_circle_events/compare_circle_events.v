@@ -34,8 +34,8 @@ Definition compare_circle_events_definition (ax ay bx by' cx cy dx dy ex ey fx f
   define test3 := sgn (scale1 * scale2) in
   define test4 := sgn (centres + radii) in
   define test5 := sgn (centres - radii) in
-  define step1 := by_sign test2 test5 test4 test4 in
-  define step2 := by_sign test1 (by_sign test2 test4 test5 test5) step1 step1 in
+  define step1 := by_sign test2 test4 test5 test5 in
+  define step2 := by_sign test1 step1 step1 (by_sign test2 test5 test5 test4) in
   define step3 := by_sign test3 step2 No_sign step2 in
   define step4 := by_sign test2 step3 No_sign step3 in
   by_sign test1 step4 No_sign step4.
@@ -85,11 +85,11 @@ Definition decide_code : statement := Block [
     Reached 1;
     Return (Int 2)]) Skip;
   Reached 6;
-  If (Apply Less (Var 4) (Int 0)) (Block [
+  If (Apply At_most (Var 4) (Int 0)) (Block [
     Reached 5;
     If (Apply At_most (Int 0) (Var 5)) (Assign 3 (Just (Int 2))) Skip]) (Block [
     Reached 4;
-    If (Apply Less (Var 5) (Int 0)) (Assign 3 (Just (Int 2))) Skip]);
+    If (Apply At_most (Var 5) (Int 0)) (Assign 3 (Just (Int 2))) Skip]);
   If (Apply Equal (Var 3) (Int 2)) (Block [
     Reached 3;
     Assign 7 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -629,7 +629,7 @@ Import Hinting.
 Local Open Scope positive_scope.
 
 Definition wordings : list wording := [([16; 17; 30; 31; 36; 40; 42; 46; 50; 52; 55; 60; 63; 69; 72; 75], [34;
-  62; 64; 154; 152; 11; 15; 17; 19])].
+  62; 64; 154; 152; 13; 15; 17; 19])].
 
 Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Const 1 1); Line 4 (Input 2);
@@ -674,8 +674,8 @@ Definition all : hints := {|
     Fraction 75 74 4 [16; 30] [32; 60; 148]; Fraction 76 134 4 [16; 30] [32; 60; 148; 236];
     Fraction 77 138 4 [16; 30] [32; 60; 148; 236]];
   entries := [At 1 (Called 0 [5; 8; 4; 11; 13; 7; 19; 22; 18; 25; 27; 21]); At 2 (Outcome No_sign []);
-    At 3 (Outcome Positive [154]); At 4 (Outcome Positive [152]); At 5 (Branch 62 9 7 7);
-    At 6 (Branch 62 7 9 9); At 7 (Branch 34 13 11 11); At 8 (Branch 64 15 5 15); At 9 (Branch 62 17 5 17);
+    At 3 (Outcome Positive [154]); At 4 (Outcome Positive [152]); At 5 (Branch 62 9 9 7);
+    At 6 (Branch 62 7 9 9); At 7 (Branch 34 13 13 11); At 8 (Branch 64 15 5 15); At 9 (Branch 62 17 5 17);
     At 10 (Branch 34 19 5 19)];
   definitions := [(3, 21)];
   assumed := [];

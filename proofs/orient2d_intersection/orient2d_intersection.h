@@ -8,9 +8,9 @@
 // The formula, over the real numbers:
 //   ab_x = bx - ax;  cd_y = dy - cy;  ab_y = by - ay;  cd_x = dx - cx
 //   t1 = ab_x * cd_y - ab_y * cd_x;  pq_x = qx - px;  pq_y = qy - py
-//   t2 = (pq_x * (ay - py) - pq_y * (ax - px)) * t1
-//   t3 = (pq_x * ab_y - pq_y * ab_x) * ((cx - ax) * cd_y - (cy - ay) * cd_x);  t4 = t2 + t3
-//   return no sign if t1 == 0 else sign(t4) * sign(t1)
+//   along = ((cx - ax) * cd_y - (cy - ay) * cd_x) / t1
+//   t2 = pq_x * (ay - py) - pq_y * (ax - px) + (pq_x * ab_y - pq_y * ab_x) * along
+//   return no sign if t1 == 0 else sign(t2)
 //
 // For every finite input it gives the exact sign, as -1, 0 or 1. It gives CERTIFY_UNKNOWN where there is no
 // sign: at a NaN or an infinity, a division by zero or the square root of a negative number. It needs rounding

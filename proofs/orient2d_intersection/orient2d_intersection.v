@@ -19,11 +19,10 @@ Definition orient2d_intersection_definition (ax ay bx by' cx cy dx dy px py qx q
   define cd_x := dx - cx in
   define pq_x := qx - px in
   define pq_y := qy - py in
-  define part1 := (pq_x * (ay - py) - pq_y * (ax - px)) * (ab_x * cd_y - ab_y * cd_x) in
-  define part2 := (pq_x * ab_y - pq_y * ab_x) * ((cx - ax) * cd_y - (cy - ay) * cd_x) in
+  define along := ((cx - ax) * cd_y - (cy - ay) * cd_x) / (ab_x * cd_y - ab_y * cd_x) in
   define test1 := sgn (ab_x * cd_y - ab_y * cd_x) in
-  define test2 := sgn (part1 + part2) in
-  by_sign test1 (test2 ** test1) No_sign (test2 ** test1).
+  define test2 := sgn (pq_x * (ay - py) - pq_y * (ax - px) + (pq_x * ab_y - pq_y * ab_x) * along) in
+  by_sign test1 test2 No_sign test2.
 
 Definition semi_static_delta := Dyadic 3222798343 (-82).
 Definition semi_static_delta_2 := Dyadic 2417098759 (-78).
@@ -224,7 +223,7 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([5; 8; 12; 15; 20; 25; 29; 38], [34; 78])].
+Definition wordings : list wording := [([5; 8; 12; 15; 20; 25; 37], [34; 78])].
 
 Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 2); Line 4 (Input 0);
@@ -232,25 +231,27 @@ Definition all : hints := {|
     Line 10 (Input 3); Line 11 (Input 1); Line 12 (Sub 10 11); Line 13 (Input 6); Line 14 (Input 4);
     Line 15 (Sub 13 14); Line 16 (Mul 12 15); Line 17 (Sub 9 16); Line 18 (Input 10); Line 19 (Input 8);
     Line 20 (Sub 18 19); Line 21 (Input 9); Line 22 (Sub 11 21); Line 23 (Mul 20 22); Line 24 (Input 11);
-    Line 25 (Sub 24 21); Line 26 (Sub 4 19); Line 27 (Mul 25 26); Line 28 (Sub 23 27); Line 29 (Mul 28 17);
-    Line 30 (Mul 20 12); Line 31 (Mul 25 5); Line 32 (Sub 30 31); Line 33 (Sub 14 4); Line 34 (Mul 33 8);
-    Line 35 (Sub 7 11); Line 36 (Mul 35 15); Line 37 (Sub 34 36); Line 38 (Mul 32 37); Line 39 (Add 29 38);
-    Line 40 (Sub 4 4); Line 41 (Mul 40 8); Line 42 (Sub 11 11); Line 43 (Mul 42 15); Line 44 (Sub 41 43);
-    Line 45 (Sub 7 7); Line 46 (Mul 5 45); Line 47 (Sub 14 14); Line 48 (Mul 12 47); Line 49 (Sub 46 48);
-    Line 50 (Mul 28 44); Line 51 (Mul 20 42); Line 52 (Mul 25 40); Line 53 (Sub 51 52); Line 54 (Mul 53 37);
-    Line 55 (Add 50 54); Line 56 (Mul 28 49); Line 57 (Mul 33 45); Line 58 (Mul 35 47); Line 59 (Sub 57 58);
-    Line 60 (Mul 32 59); Line 61 (Add 56 60); Line 62 (Sub 19 19); Line 63 (Mul 62 22); Line 64 (Sub 21 21);
-    Line 65 (Mul 64 26); Line 66 (Sub 63 65); Line 67 (Mul 66 17); Line 68 (Mul 62 12); Line 69 (Mul 64 5);
-    Line 70 (Sub 68 69); Line 71 (Mul 70 37); Line 72 (Add 67 71)];
-  same := [Same 40 1 1 []; Same 41 1 1 [16]; Same 42 1 1 []; Same 43 1 1 [30]; Same 44 1 1 []; Same 45 1 1 [];
-    Same 46 1 1 [10]; Same 47 1 1 []; Same 48 1 1 [24]; Same 49 1 1 []; Same 50 1 1 [56]; Same 51 1 1 [40];
-    Same 52 1 1 [50]; Same 53 1 1 []; Same 54 1 1 [74]; Same 55 1 1 []; Same 56 1 1 [56]; Same 57 1 1 [66];
-    Same 58 1 1 [70]; Same 59 1 1 []; Same 60 1 1 [64]; Same 61 1 1 []; Same 62 1 1 []; Same 63 1 1 [44];
-    Same 64 1 1 []; Same 65 1 1 [52]; Same 66 1 1 []; Same 67 1 1 [34]; Same 68 1 1 [24]; Same 69 1 1 [10];
-    Same 70 1 1 []; Same 71 1 1 [74]; Same 72 1 1 []];
-  fractions := [];
+    Line 25 (Sub 24 21); Line 26 (Sub 4 19); Line 27 (Mul 25 26); Line 28 (Sub 23 27); Line 29 (Mul 20 12);
+    Line 30 (Mul 25 5); Line 31 (Sub 29 30); Line 32 (Sub 14 4); Line 33 (Mul 32 8); Line 34 (Sub 7 11);
+    Line 35 (Mul 34 15); Line 36 (Sub 33 35); Line 37 (Div 36 17); Line 38 (Mul 31 37); Line 39 (Add 28 38);
+    Line 40 (Mul 28 17); Line 41 (Mul 31 36); Line 42 (Add 40 41); Line 43 (Sub 4 4); Line 44 (Mul 43 8);
+    Line 45 (Sub 11 11); Line 46 (Mul 45 15); Line 47 (Sub 44 46); Line 48 (Sub 7 7); Line 49 (Mul 5 48);
+    Line 50 (Sub 14 14); Line 51 (Mul 12 50); Line 52 (Sub 49 51); Line 53 (Mul 28 47); Line 54 (Mul 20 45);
+    Line 55 (Mul 25 43); Line 56 (Sub 54 55); Line 57 (Mul 56 36); Line 58 (Add 53 57); Line 59 (Mul 28 52);
+    Line 60 (Mul 32 48); Line 61 (Mul 34 50); Line 62 (Sub 60 61); Line 63 (Mul 31 62); Line 64 (Add 59 63);
+    Line 65 (Sub 19 19); Line 66 (Mul 65 22); Line 67 (Sub 21 21); Line 68 (Mul 67 26); Line 69 (Sub 66 68);
+    Line 70 (Mul 69 17); Line 71 (Mul 65 12); Line 72 (Mul 67 5); Line 73 (Sub 71 72); Line 74 (Mul 73 36);
+    Line 75 (Add 70 74)];
+  same := [Same 43 1 1 []; Same 44 1 1 [16]; Same 45 1 1 []; Same 46 1 1 [30]; Same 47 1 1 []; Same 48 1 1 [];
+    Same 49 1 1 [10]; Same 50 1 1 []; Same 51 1 1 [24]; Same 52 1 1 []; Same 53 1 1 [56]; Same 54 1 1 [40];
+    Same 55 1 1 [50]; Same 56 1 1 []; Same 57 1 1 [72]; Same 58 1 1 []; Same 59 1 1 [56]; Same 60 1 1 [64];
+    Same 61 1 1 [68]; Same 62 1 1 []; Same 63 1 1 [62]; Same 64 1 1 []; Same 65 1 1 []; Same 66 1 1 [44];
+    Same 67 1 1 []; Same 68 1 1 [52]; Same 69 1 1 []; Same 70 1 1 [34]; Same 71 1 1 [24]; Same 72 1 1 [10];
+    Same 73 1 1 []; Same 74 1 1 [72]; Same 75 1 1 []];
+  fractions := [Fraction 37 36 1 [17] [34; 72]; Fraction 38 41 1 [17] [34; 62; 72];
+    Fraction 39 42 1 [17] [34; 56; 82]];
   entries := [At 1 (Called 0 [4; 11; 3; 10; 14; 7; 13; 6; 19; 21; 18; 24]); At 2 (Outcome No_sign []);
-    At 3 (Outcome Positive [78; 34]); At 4 (Branch 34 7 5 7)];
+    At 3 (Outcome Positive [78]); At 4 (Branch 34 7 5 7)];
   definitions := [(3, 9)];
   assumed := [];
   promises := [
@@ -272,8 +273,8 @@ Definition all : hints := {|
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [21; 26]%positive))] |};
-    At 9 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 39
+    At 9 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 42
       [Columns 18 [0]%Z [11] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] [];
       Columns 21 [0]%Z [10] []; Columns 22 [0]%Z [19] []; Columns 23 [0]%Z [20] [26; 38];
       Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [21] [];
@@ -281,11 +282,11 @@ Definition all : hints := {|
       Columns 5 [0]%Z [15] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [16] [];
       Columns 9 [0]%Z [24] [30; 32]; Columns 10 [0]%Z [4] []; Columns 12 [0]%Z [17] [];
       Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [18] [];
-      Columns 16 [0]%Z [25] [34; 36]; Columns 17 [0]%Z [26] [48; 50]; Columns 29 [0]%Z [27] [46; 52];
-      Columns 30 [0]%Z [28] [26; 34]; Columns 31 [0]%Z [29] [28; 30]; Columns 32 [0]%Z [30] [56; 58];
-      Columns 33 [0]%Z [31] []; Columns 34 [0]%Z [32] [32; 62]; Columns 35 [0]%Z [33] [];
-      Columns 36 [0]%Z [34] [36; 66]; Columns 37 [0]%Z [35] [64; 68]; Columns 38 [0]%Z [36] [60; 70];
-      Columns 39 [0]%Z [37] [54; 72]] [74])); (2, For_integers (Word_hints 39 [Columns 18 [0]%Z [11] [];
+      Columns 16 [0]%Z [25] [34; 36]; Columns 17 [0]%Z [26] [48; 50]; Columns 40 [0]%Z [27] [46; 52];
+      Columns 29 [0]%Z [28] [26; 34]; Columns 30 [0]%Z [29] [28; 30]; Columns 31 [0]%Z [30] [56; 58];
+      Columns 32 [0]%Z [31] []; Columns 33 [0]%Z [32] [32; 62]; Columns 34 [0]%Z [33] [];
+      Columns 35 [0]%Z [34] [36; 66]; Columns 36 [0]%Z [35] [64; 68]; Columns 41 [0]%Z [36] [60; 70];
+      Columns 42 [0]%Z [37] [54; 72]] [74])); (2, For_integers (Word_hints 42 [Columns 18 [0]%Z [11] [];
       Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
       Columns 22 [0]%Z [15] []; Columns 23 [0]%Z [16] [26; 30]; Columns 24 [0]%Z [12] [];
       Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [17] [];
@@ -294,20 +295,21 @@ Definition all : hints := {|
       Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [4] []; Columns 12 [0]%Z [23] [];
       Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [24] [];
       Columns 16 [0]%Z [26] [46; 48]; Columns 17 [0]%Z [27] [50; 52];
-      Columns 29 [0; 1; 2]%Z [39; 52; 60] [38; 54]; Columns 30 [0]%Z [29] [26; 46];
-      Columns 31 [0]%Z [30] [28; 42]; Columns 32 [0]%Z [31] [58; 60]; Columns 33 [0]%Z [33] [];
-      Columns 34 [0]%Z [34] [44; 66]; Columns 35 [0]%Z [35] []; Columns 36 [0]%Z [36] [48; 70];
-      Columns 37 [0]%Z [37] [68; 72]; Columns 38 [0; 1; 2]%Z [40; 55; 61] [62; 74]; Columns 39 [0; 1; 2]%Z
+      Columns 40 [0; 1; 2]%Z [39; 52; 60] [38; 54]; Columns 29 [0]%Z [29] [26; 46];
+      Columns 30 [0]%Z [30] [28; 42]; Columns 31 [0]%Z [31] [58; 60]; Columns 32 [0]%Z [33] [];
+      Columns 33 [0]%Z [34] [44; 66]; Columns 34 [0]%Z [35] []; Columns 35 [0]%Z [36] [48; 70];
+      Columns 36 [0]%Z [37] [68; 72]; Columns 41 [0; 1; 2]%Z [40; 55; 61] [62; 74]; Columns 42 [0; 1; 2]%Z
       [41; 56; 62] [78; 80; 104; 110; 120; 122]] [82; 112; 124]))] |};
-    At 10 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 10 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 6 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 4 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [49; 61]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3;
+      By_algebra (Factored 39 [42; 17] 1 1 [] [] [34; 84])]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 

@@ -12,6 +12,118 @@
 From Certify Require Import Programs.
 Open Scope R_scope.
 
+Definition segment_meets_triangle2d_definition (px py qx qy ax ay bx by' cx cy : R) : answer :=
+  define ac_x := ax - cx in
+  define bc_y := by' - cy in
+  define bc_x := bx - cx in
+  define ac_y := ay - cy in
+  define test1 := sgn (ac_x * bc_y - bc_x * ac_y) in
+  define test2 := sgn ((cx - px) * (ay - py) - (ax - px) * (cy - py)) in
+  define test3 := sgn ((bx - px) * (cy - py) - (cx - px) * (by' - py)) in
+  define test4 := sgn ((ax - px) * (by' - py) - (bx - px) * (ay - py)) in
+  define test5 := sgn ((px - ax) * (qy - ay) - (qx - ax) * (py - ay)) in
+  define test6 := sgn ((px - bx) * (qy - by') - (qx - bx) * (py - by')) in
+  define test7 := sgn ((px - cx) * (qy - cy) - (qx - cx) * (py - cy)) in
+  define test8 := sgn ((ax - qx) * (by' - qy) - (bx - qx) * (ay - qy)) in
+  define test9 := sgn ((bx - qx) * (cy - qy) - (cx - qx) * (by' - qy)) in
+  define test10 := sgn ((cx - qx) * (ay - qy) - (ax - qx) * (cy - qy)) in
+  define test11 := sgn (px - ax) in
+  define test12 := sgn (px - bx) in
+  define test13 := sgn (px - cx) in
+  define test14 := sgn (qx - ax) in
+  define test15 := sgn (qx - bx) in
+  define test16 := sgn (qx - cx) in
+  define test17 := sgn (py - ay) in
+  define test18 := sgn (py - by') in
+  define test19 := sgn (py - cy) in
+  define test20 := sgn (qy - ay) in
+  define test21 := sgn (qy - by') in
+  define test22 := sgn (qy - cy) in
+  define step1 := by_sign test5
+    (by_sign test6
+      (by_sign test7 Negative Positive Positive)
+      Positive
+      Positive)
+    Positive
+    (by_sign test6
+      Positive
+      Positive
+      (by_sign test7 Positive Positive Negative)) in
+  define step2 := by_sign test2
+    (by_sign test10 Negative step1 step1)
+    step1
+    step1 in
+  define step3 := by_sign test3
+    (by_sign test9 Negative step2 step2)
+    step2
+    step2 in
+  define step4 := by_sign test4
+    (by_sign test8 Negative step3 step3)
+    step3
+    step3 in
+  define step5 := by_sign test19
+    (by_sign test20
+      (by_sign test21
+        (by_sign test22 Negative step4 step4)
+        step4
+        step4)
+      step4
+      step4)
+    step4
+    step4 in
+  define step6 := by_sign test18
+    step4
+    step4
+    (by_sign test21
+      step4
+      step4
+      (by_sign test19
+        step4
+        step4
+        (by_sign test22 step4 step4 Negative))) in
+  define step7 := by_sign test17
+    (by_sign test18 step5 step4 step4)
+    step4
+    (by_sign test20 step4 step4 step6) in
+  define step8 := by_sign test13
+    (by_sign test14
+      (by_sign test15
+        (by_sign test16 Negative step7 step7)
+        step7
+        step7)
+      step7
+      step7)
+    step7
+    step7 in
+  define step9 := by_sign test12
+    step7
+    step7
+    (by_sign test15
+      step7
+      step7
+      (by_sign test13
+        step7
+        step7
+        (by_sign test16 step7 step7 Negative))) in
+  define step10 := by_sign test4
+    step1
+    step1
+    (by_sign test8 step1 step1 Negative) in
+  define step11 := by_sign test3
+    step10
+    step10
+    (by_sign test9 step10 step10 Negative) in
+  by_sign test1
+    (by_sign test2
+      step11
+      step11
+      (by_sign test10 step11 step11 Negative))
+    (by_sign test11
+      (by_sign test12 step8 step7 step7)
+      step7
+      (by_sign test14 step7 step7 step9))
+    step4.
+
 Definition segment_triangle3d_definition (px py pz qx qy qz ax ay az bx by' bz cx cy cz : R) : answer :=
   define part1 := (bx - qx) * (cy - qy) - (cx - qx) * (by' - qy) in
   define part2 := (ax - qx) * (cy - qy) in
@@ -23,166 +135,65 @@ Definition segment_triangle3d_definition (px py pz qx qy qz ax ay az bx by' bz c
   define part8 := (bx - qx) * (py - qy) - (px - qx) * (by' - qy) in
   define part9 := (ax - qx) * (py - qy) - (px - qx) * (ay - qy) in
   define part10 := (cx - qx) * (py - qy) - (px - qx) * (cy - qy) in
-  define normal_x := (by' - ay) * (cz - az) - (bz - az) * (cy - ay) in
-  define normal_y := (bz - az) * (cx - ax) - (bx - ax) * (cz - az) in
-  define normal_z := (bx - ax) * (cy - ay) - (by' - ay) * (cx - ax) in
-  define part11 := (by' - ay) * (pz - az) - (bz - az) * (py - ay) in
-  define part12 := (bz - az) * (px - ax) - (bx - ax) * (pz - az) in
-  define part13 := (bx - ax) * (py - ay) - (by' - ay) * (px - ax) in
-  define part14 := (by' - ay) * (qz - az) - (bz - az) * (qy - ay) in
-  define part15 := (bz - az) * (qx - ax) - (bx - ax) * (qz - az) in
-  define part16 := (bx - ax) * (qy - ay) - (by' - ay) * (qx - ax) in
-  define part17 := (cy - by') * (pz - bz) - (cz - bz) * (py - by') in
-  define part18 := (cz - bz) * (px - bx) - (cx - bx) * (pz - bz) in
-  define part19 := (cx - bx) * (py - by') - (cy - by') * (px - bx) in
-  define part20 := (cy - by') * (qz - bz) - (cz - bz) * (qy - by') in
-  define part21 := (cz - bz) * (qx - bx) - (cx - bx) * (qz - bz) in
-  define part22 := (cx - bx) * (qy - by') - (cy - by') * (qx - bx) in
-  define part23 := (ay - cy) * (pz - cz) - (az - cz) * (py - cy) in
-  define part24 := (az - cz) * (px - cx) - (ax - cx) * (pz - cz) in
-  define part25 := (ax - cx) * (py - cy) - (ay - cy) * (px - cx) in
-  define part26 := (ay - cy) * (qz - cz) - (az - cz) * (qy - cy) in
-  define part27 := (az - cz) * (qx - cx) - (ax - cx) * (qz - cz) in
-  define part28 := (ax - cx) * (qy - cy) - (ay - cy) * (qx - cx) in
-  define part29 := (qy - py) * (az - pz) - (qz - pz) * (ay - py) in
-  define part30 := (qz - pz) * (ax - px) - (qx - px) * (az - pz) in
-  define part31 := (qx - px) * (ay - py) - (qy - py) * (ax - px) in
-  define part32 := (qy - py) * (bz - pz) - (qz - pz) * (by' - py) in
-  define part33 := (qz - pz) * (bx - px) - (qx - px) * (bz - pz) in
-  define part34 := (qx - px) * (by' - py) - (qy - py) * (bx - px) in
-  define part35 := (qy - py) * (cz - pz) - (qz - pz) * (cy - py) in
-  define part36 := (qz - pz) * (cx - px) - (qx - px) * (cz - pz) in
-  define part37 := (qx - px) * (cy - py) - (qy - py) * (cx - px) in
-  define part38 := (qx - bx) * (ay - by') - (ax - bx) * (qy - by') in
-  define part39 := (px - bx) * (ay - by') - (ax - bx) * (py - by') in
-  define part40 := (px - bx) * (qy - by') - (qx - bx) * (py - by') in
-  define part41 := (qx - cx) * (by' - cy) - (bx - cx) * (qy - cy) in
-  define part42 := (px - cx) * (by' - cy) - (bx - cx) * (py - cy) in
-  define part43 := (px - cx) * (qy - cy) - (qx - cx) * (py - cy) in
-  define part44 := (px - bx) * (qx - bx) + (py - by') * (qy - by') in
-  define part45 := (px - cx) * (qx - cx) + (py - cy) * (qy - cy) in
-  define part46 := (bx - px) * (cx - px) + (by' - py) * (cy - py) in
-  define part47 := (px - ax) * (qx - ax) + (py - ay) * (qy - ay) in
-  define part48 := (ax - px) * (bx - px) + (ay - py) * (by' - py) in
   define test1 := sgn (part1 * (az - qz) - (part2 - part3) * (bz - qz) + part4 * (cz - qz)) in
   define test2 := sgn (part5 * (az - pz) - part6 * (bz - pz) + part7 * (cz - pz)) in
   define test3 := sgn (part8 * (az - qz) - part9 * (bz - qz) + part4 * (pz - qz)) in
   define test4 := sgn (part10 * (bz - qz) - part8 * (cz - qz) + part1 * (pz - qz)) in
   define test5 := sgn (part9 * (cz - qz) - part10 * (az - qz) + (part3 - part2) * (pz - qz)) in
-  define test6 := sgn (normal_x * normal_x + normal_y * normal_y + normal_z * normal_z) in
-  define test7 := sgn (normal_x * part11 + normal_y * part12 + normal_z * part13) in
-  define test8 := sgn (normal_x * part14 + normal_y * part15 + normal_z * part16) in
-  define test9 := sgn (normal_x * part17 + normal_y * part18 + normal_z * part19) in
-  define test10 := sgn (normal_x * part20 + normal_y * part21 + normal_z * part22) in
-  define test11 := sgn (normal_x * part23 + normal_y * part24 + normal_z * part25) in
-  define test12 := sgn (normal_x * part26 + normal_y * part27 + normal_z * part28) in
-  define test13 := sgn (normal_x * part29 + normal_y * part30 + normal_z * part31) in
-  define test14 := sgn (normal_x * part32 + normal_y * part33 + normal_z * part34) in
-  define test15 := sgn (normal_x * part35 + normal_y * part36 + normal_z * part37) in
-  define test16 := sgn (part38 * (pz - bz) - part39 * (qz - bz) + part40 * (az - bz)) in
-  define test17 := sgn (part41 * (pz - cz) - part42 * (qz - cz) + part43 * (bz - cz)) in
-  define test18 := sgn (part32 * part35 + part33 * part36 + part34 * part37) in
-  define test19 := sgn (part17 * part20 + part18 * part21 + part19 * part22) in
-  define test20 := sgn (part44 + (pz - bz) * (qz - bz)) in
-  define test21 := sgn (part45 + (pz - cz) * (qz - cz)) in
-  define test22 := sgn (part46 + (bz - pz) * (cz - pz)) in
-  define test23 := sgn (part29 * part32 + part30 * part33 + part31 * part34) in
-  define test24 := sgn (part11 * part14 + part12 * part15 + part13 * part16) in
-  define test25 := sgn (part47 + (pz - az) * (qz - az)) in
-  define test26 := sgn (part48 + (az - pz) * (bz - pz)) in
-  define step1 := by_sign test21
-    Zero
-    Zero
-    (by_sign test22 Zero Zero Negative) in
-  define step2 := by_sign test20 Zero Zero step1 in
-  define step3 := by_sign test19 Zero step2 step2 in
-  define step4 := by_sign test18 Zero step3 step3 in
-  define step5 := by_sign test19 step4 step4 Negative in
-  define step6 := by_sign test17
+  define test6 := sgn ((ax - cx) * (by' - cy) - (bx - cx) * (ay - cy)) in
+  define test7 := segment_meets_triangle2d_definition px py qx qy ax ay bx by' cx cy in
+  define test8 := sgn ((ay - cy) * (bz - cz) - (by' - cy) * (az - cz)) in
+  define test9 := segment_meets_triangle2d_definition py pz qy qz ay az by' bz cy cz in
+  define test10 := sgn ((az - cz) * (bx - cx) - (bz - cz) * (ax - cx)) in
+  define test11 := segment_meets_triangle2d_definition pz px qz qx az ax bz bx cz cx in
+  define step1 := by_sign test11 Negative Negative Zero in
+  define step2 := by_sign test3
     Negative
-    (by_sign test18 step5 step5 Negative)
-    Negative in
-  define step7 := by_sign test19 Zero step1 step1 in
-  define step8 := by_sign test18 Zero step7 step7 in
-  define step9 := by_sign test19 step8 step8 Negative in
-  define step10 := by_sign test20
-    Zero
-    Zero
-    (by_sign test26
-      Zero
-      Zero
-      (by_sign test17
+    (by_sign test4
+      Negative
+      (by_sign test7
         Negative
-        (by_sign test18 step9 step9 Negative)
-        Negative)) in
-  define step11 := by_sign test25 Zero Zero step10 in
-  define step12 := by_sign test24 Zero step11 step11 in
-  define step13 := by_sign test23 Zero step12 step12 in
-  define step14 := by_sign test24 step13 step13 step6 in
-  define step15 := by_sign test13
-    (by_sign test14
-      (by_sign test15 Negative Zero Zero)
-      Zero
-      Zero)
-    Zero
-    (by_sign test14
-      Zero
-      Zero
-      (by_sign test15 Zero Zero Negative)) in
-  define step16 := by_sign test11
-    (by_sign test12 Negative step15 step15)
-    step15
-    step15 in
-  define step17 := by_sign test9
-    (by_sign test10 Negative step16 step16)
-    step16
-    step16 in
-  define step18 := by_sign test7
-    (by_sign test8 Negative step17 step17)
-    step17
-    step17 in
-  define step19 := by_sign test5 Zero Zero Negative in
-  define step20 := by_sign test4 step19 step19 Negative in
-  define step21 := by_sign test5 Negative Zero Zero in
-  define step22 := by_sign test4 Negative step21 step21 in
-  define step23 := by_sign test2
-    (by_sign test3 Negative step22 step22)
+        Negative
+        (by_sign test9 Negative Negative step1))
+      Negative)
+    Negative in
+  define step3 := by_sign test9 Negative Negative Zero in
+  define step4 := by_sign test7 Negative Negative Zero in
+  define step5 := by_sign test5 Zero Zero Negative in
+  define step6 := by_sign test4 step5 step5 Negative in
+  define step7 := by_sign test5 Negative Zero Zero in
+  define step8 := by_sign test4 Negative step7 step7 in
+  define step9 := by_sign test2
+    (by_sign test3 Negative step8 step8)
     (by_sign test6
-      step18
-      (by_sign test16
-        step6
-        (by_sign test23 step14 step14 step6)
-        step6)
-      step18)
-    (by_sign test3 step20 step20 Negative) in
-  define step24 := by_sign test5 Positive Zero Positive in
-  define step25 := by_sign test4 step24 Zero step24 in
-  define step26 := by_sign test2 (by_sign test3 step25 Zero step25) Zero Zero in
-  define step27 := by_sign test5 Negative step26 step26 in
-  define step28 := by_sign test4 Negative step27 step27 in
-  define step29 := by_sign test3 Negative step28 step28 in
-  define step30 := by_sign test3
-    (by_sign test4 (by_sign test5 Positive Zero Zero) Zero Zero)
-    Zero
-    Zero in
-  define step31 := by_sign test2 step30 Zero step30 in
-  define step32 := by_sign test5 step31 step31 Negative in
-  define step33 := by_sign test4 step32 step32 Negative in
-  define step34 := by_sign test3 step33 step33 Negative in
+      step4
+      (by_sign test8
+        step3
+        (by_sign test10 step1 step2 step1)
+        step3)
+      step4)
+    (by_sign test3 step6 step6 Negative) in
+  define step10 := by_sign test5 Positive Zero Positive in
+  define step11 := by_sign test4 step10 Zero step10 in
+  define step12 := by_sign test3 step11 Zero step11 in
+  define step13 := by_sign test2 step12 Zero step12 in
+  define step14 := by_sign test5 Negative step13 step13 in
+  define step15 := by_sign test4 Negative step14 step14 in
+  define step16 := by_sign test3 Negative step15 step15 in
+  define step17 := by_sign test5 step13 step13 Negative in
+  define step18 := by_sign test4 step17 step17 Negative in
+  define step19 := by_sign test3 step18 step18 Negative in
   by_sign test1
-    (by_sign test2 Negative step34 step34)
-    step23
-    (by_sign test2 step29 step29 Negative).
+    (by_sign test2 Negative step19 step19)
+    step9
+    (by_sign test2 step16 step16 Negative).
 
 Definition semi_static_delta := Dyadic 1342832643 (-78).
-Definition semi_static_delta_2 := Dyadic 1947107333 (-77).
-Definition semi_static_delta_3 := Dyadic 1477115907 (-80).
+Definition semi_static_delta_2 := Dyadic 3222798343 (-82).
 Definition semi_static_lower := Dyadic 1 (-299).
-Definition semi_static_lower_2 := Dyadic 1 (-224).
-Definition semi_static_lower_3 := Dyadic 1 (-449).
+Definition semi_static_lower_2 := Dyadic 1 (-449).
 Definition semi_static_upper := Dyadic 1 338.
-Definition semi_static_upper_2 := Dyadic 1 253.
-Definition semi_static_upper_3 := Dyadic 1 508.
+Definition semi_static_upper_2 := Dyadic 1 509.
 
 (* The program. *)
 Module Code.
@@ -197,1175 +208,435 @@ Definition main : statement := Block [
 Definition decide_code : statement := Block [
   Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2]);
   If (Var 2) (Return (Int 2)) Skip;
-  Assign 3 (Just (Int (-1)));
-  Reached 60;
-  Assign 4 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
+  Reached 33;
+  Assign 3 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
     Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-  If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 4) (Int 0)) (Block [
-    Reached 59;
-    Assign 5 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
+  If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 3) (Int 0)) (Block [
+    Reached 32;
+    Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
       Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-    If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 5) (Int 0)) (Block [
-      Reached 1;
+    If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 4) (Int 0)) (Block [
+      Reached 2;
       Return (Int (-1))]) Skip;
-    Reached 58;
-    Assign 6 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
+    Reached 31;
+    Assign 5 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
       Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
+    If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Int 0) (Var 5)) (Block [
+      Reached 2;
+      Return (Int (-1))]) Skip;
+    Reached 30;
+    Assign 6 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11; Argument 12;
+      Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
     If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 6)) (Block [
-      Reached 1;
+      Reached 2;
       Return (Int (-1))]) Skip;
-    Reached 57;
-    Assign 7 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11; Argument 12;
-      Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
+    Reached 29;
+    Assign 7 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14; Argument 6;
+      Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
     If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 7)) (Block [
-      Reached 1;
-      Return (Int (-1))]) Skip;
-    Reached 56;
-    Assign 8 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14; Argument 6;
-      Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
-    If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Int 0) (Var 8)) (Block [
-      Reached 1;
-      Return (Int (-1))]) Skip;
-    Reached 55;
-    If (Apply Equal (Var 5) (Int 0)) (Block [
       Reached 2;
-      Return (Int 0)]) Skip;
-    Reached 54;
-    If (Apply At_most (Int 0) (Var 6)) (Block [
-      Reached 2;
-      Return (Int 0)]) Skip;
-    Reached 53;
-    If (Apply At_most (Int 0) (Var 7)) (Block [
-      Reached 2;
-      Return (Int 0)]) Skip;
-    Reached 52;
-    If (Apply Less (Var 8) (Int 0)) (Block [
-      Reached 43;
-      Return (Int 1)]) Skip;
-    Reached 2;
-    Return (Int 0)]) (Block [
-    If (Apply Equal (Var 4) (Int 0)) (Block [
-      Reached 42;
-      Assign 9 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
+      Return (Int (-1))]) Skip]) (Block [
+    If (Apply Equal (Var 3) (Int 0)) (Block [
+      Reached 19;
+      Assign 8 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
         Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-      If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 9) (Int 0)) (Block [
-        Reached 41;
-        Assign 10 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
+      If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 8) (Int 0)) (Block [
+        Reached 18;
+        Assign 9 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
           Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
+        If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 9) (Int 0)) (Block [
+          Reached 2;
+          Return (Int (-1))]) Skip;
+        Reached 17;
+        Assign 10 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
+          Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
         If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 10) (Int 0)) (Block [
-          Reached 1;
+          Reached 2;
           Return (Int (-1))]) Skip;
-        Reached 40;
-        Assign 11 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
-          Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
+        Reached 16;
+        Assign 11 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
+          Argument 6; Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
         If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 11) (Int 0)) (Block [
-          Reached 1;
+          Reached 2;
           Return (Int (-1))]) Skip;
-        Reached 39;
-        Assign 12 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
-          Argument 6; Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
-        If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 12) (Int 0)) (Block [
-          Reached 1;
-          Return (Int (-1))]) Skip;
-        Reached 2;
+        Reached 1;
         Return (Int 0)]) (Block [
-        If (Apply Equal (Var 9) (Int 0)) (Block [
-          Reached 35;
-          Assign 13 (Call 4 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11;
+        If (Apply Equal (Var 8) (Int 0)) (Block [
+          Reached 12;
+          Assign 12 (Call 4 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11;
             Argument 12; Argument 13; Argument 14] [Var 1]);
-          If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Unequal (Var 13) (Int 0)) (Block [
-            Reached 34;
-            Assign 14 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8;
-              Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
+          If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply Unequal (Var 12) (Int 0)) (Block [
+            Reached 11;
+            Assign 13 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
+              Argument 9; Argument 10; Argument 12; Argument 13] [Var 1]);
+            If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
+            If (Apply At_most (Var 13) (Int 0)) (Block [
+              Reached 2;
+              Return (Int (-1))]) Skip;
+            Reached 1;
+            Return (Int 0)]) (Block [
+            Reached 10;
+            Assign 14 (Call 4 [Argument 7; Argument 8; Literal (Dyadic 0 0); Argument 10; Argument 11;
+              Literal (Dyadic 0 0); Argument 13; Argument 14; Literal (Dyadic 0 0)] [Var 1]);
             If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply Less (Var 14) (Int 0)) (Block [
-              Reached 33;
-              Assign 15 (Call 5 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-                Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Var 15) (Int 0)) (Block [
-                Reached 1;
-                Return (Int (-1))]) Skip]) Skip;
-            Reached 32;
-            Assign 16 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8;
-              Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-            If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply Less (Var 16) (Int 0)) (Block [
-              Reached 31;
-              Assign 17 (Call 6 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-                Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Var 17) (Int 0)) (Block [
-                Reached 1;
-                Return (Int (-1))]) Skip]) Skip;
-            Reached 30;
-            Assign 18 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8;
-              Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-            If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply Less (Var 18) (Int 0)) (Block [
-              Reached 29;
-              Assign 19 (Call 7 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-                Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Var 19) (Int 0)) (Block [
-                Reached 1;
-                Return (Int (-1))]) Skip]) Skip;
-            Reached 28;
-            Assign 20 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12;
-              Argument 13; Argument 14] [Var 1]);
-            If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply Equal (Var 20) (Int 0)) (Block [
-              Reached 2;
-              Return (Int 0)]) Skip;
-            If (Apply Less (Var 20) (Int 0)) (Block [
-              Reached 27;
-              Assign 21 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12;
-                Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 21) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply At_most (Int 0) (Var 21)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip;
-              Reached 26;
-              Assign 22 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12;
-                Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Var 22) (Int 0)) (Block [
-                Reached 1;
-                Return (Int (-1))]) Skip;
-              Reached 2;
-              Return (Int 0)]) (Block [
-              Reached 25;
-              Assign 23 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12;
-                Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 23) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply At_most (Var 23) (Int 0)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip;
-              Reached 24;
-              Assign 24 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12;
-                Argument 13; Argument 14] [Var 1]);
-              If (Apply Equal (Var 24) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply At_most (Var 24) (Int 0)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip;
-              Reached 1;
-              Return (Int (-1))])]) (Block [
-            Reached 23;
-            Assign 25 (Call 3 [Argument 9; Argument 10; Argument 11; Argument 0; Argument 1; Argument 2;
-              Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8] [Var 1]);
-            If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply Unequal (Var 25) (Int 0)) (Assign 3 (Just (Int 9))) (Block [
-              Reached 22;
-              Assign 26 (Call 5 [Argument 9; Argument 10; Argument 11; Argument 0; Argument 1; Argument 2;
-                Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8] [Var 1]);
-              If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply At_most (Var 26) (Int 0)) (Block [
-                Reached 21;
-                Assign 27 (Call 5 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-                  Argument 9; Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
-                If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
-                If (Apply At_most (Var 27) (Int 0)) (Block [
-                  Reached 20;
-                  If (Apply Less (Var 26) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 19;
-                  If (Apply Less (Var 27) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 18;
-                  Assign 28 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                    Argument 6; Argument 7; Argument 8] [Var 1]);
-                  If (Apply Equal (Var 28) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply At_most (Var 28) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 17;
-                  Assign 29 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                    Argument 9; Argument 10; Argument 11] [Var 1]);
-                  If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply At_most (Var 29) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 16;
-                  Assign 30 (Call 11 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10;
-                    Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
-                  If (Apply Equal (Var 30) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply At_most (Var 30) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 15;
-                  Assign 31 (Call 3 [Argument 12; Argument 13; Argument 14; Argument 0; Argument 1;
-                    Argument 2; Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11]
-                    [Var 1]);
-                  If (Apply Equal (Var 31) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply Unequal (Var 31) (Int 0)) (Block [
-                    Reached 1;
-                    Return (Int (-1))]) Skip;
-                  Reached 14;
-                  Assign 32 (Call 5 [Argument 12; Argument 13; Argument 14; Argument 0; Argument 1;
-                    Argument 2; Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11]
-                    [Var 1]);
-                  If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply Less (Int 0) (Var 32)) (Block [
-                    Reached 1;
-                    Return (Int (-1))]) Skip;
-                  Reached 13;
-                  Assign 33 (Call 5 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
-                    Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
-                  If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
-                  If (Apply Less (Int 0) (Var 33)) (Block [
-                    Reached 1;
-                    Return (Int (-1))]) Skip;
-                  Reached 12;
-                  If (Apply Less (Var 32) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip;
-                  Reached 11;
-                  If (Apply Less (Var 33) (Int 0)) (Block [
-                    Reached 2;
-                    Return (Int 0)]) Skip]) (Assign 3 (Just (Int 9)))]) (Assign 3 (Just (Int 9)))]);
-            If (Apply Equal (Var 3) (Int 9)) (Block [
-              Reached 10;
-              Assign 34 (Call 3 [Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2;
-                Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11] [Var 1]);
-              If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Unequal (Var 34) (Int 0)) (Block [
-                Reached 1;
-                Return (Int (-1))]) Skip;
+            If (Apply Unequal (Var 14) (Int 0)) (Block [
               Reached 9;
-              Assign 35 (Call 5 [Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2;
-                Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11] [Var 1]);
-              If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Int 0) (Var 35)) (Block [
-                Reached 1;
+              Assign 15 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
+                Argument 10; Argument 11; Argument 13; Argument 14] [Var 1]);
+              If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
+              If (Apply At_most (Var 15) (Int 0)) (Block [
+                Reached 2;
                 Return (Int (-1))]) Skip;
+              Reached 1;
+              Return (Int 0)]) (Block [
               Reached 8;
-              Assign 36 (Call 5 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
-                Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
-              If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply Less (Int 0) (Var 36)) (Block [
-                Reached 1;
+              Assign 16 (Call 4 [Argument 8; Argument 6; Literal (Dyadic 0 0); Argument 11; Argument 9;
+                Literal (Dyadic 0 0); Argument 14; Argument 12; Literal (Dyadic 0 0)] [Var 1]);
+              If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
+              If (Apply Equal (Var 16) (Int 0)) (Block [
+                Reached 7;
+                Assign 17 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
+                  Argument 9; Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
+                If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
+                If (Apply Unequal (Var 17) (Int 0)) (Block [
+                  Reached 2;
+                  Return (Int (-1))]) Skip;
+                Reached 6;
+                Assign 18 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
+                  Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
+                If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
+                If (Apply Unequal (Var 18) (Int 0)) (Block [
+                  Reached 2;
+                  Return (Int (-1))]) Skip;
+                Reached 5;
+                Assign 19 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
+                  Argument 9; Argument 10; Argument 12; Argument 13] [Var 1]);
+                If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
+                If (Apply At_most (Var 19) (Int 0)) (Block [
+                  Reached 2;
+                  Return (Int (-1))]) Skip;
+                Reached 4;
+                Assign 20 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
+                  Argument 10; Argument 11; Argument 13; Argument 14] [Var 1]);
+                If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
+                If (Apply At_most (Var 20) (Int 0)) (Block [
+                  Reached 2;
+                  Return (Int (-1))]) Skip]) Skip;
+              Reached 3;
+              Assign 21 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6;
+                Argument 11; Argument 9; Argument 14; Argument 12] [Var 1]);
+              If (Apply Equal (Var 21) (Int 2)) (Return (Int 2)) Skip;
+              If (Apply At_most (Var 21) (Int 0)) (Block [
+                Reached 2;
                 Return (Int (-1))]) Skip;
-              Reached 7;
-              If (Apply Less (Var 35) (Int 0)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip;
-              Reached 6;
-              If (Apply Less (Var 36) (Int 0)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip;
-              Reached 5;
-              Assign 37 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 9; Argument 10; Argument 11] [Var 1]);
-              If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
-              If (Apply At_most (Var 37) (Int 0)) (Block [
-                Reached 2;
-                Return (Int 0)]) Skip]) Skip;
-            Reached 4;
-            Assign 38 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 12; Argument 13; Argument 14] [Var 1]);
-            If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply At_most (Var 38) (Int 0)) (Block [
-              Reached 2;
-              Return (Int 0)]) Skip;
-            Reached 3;
-            Assign 39 (Call 11 [Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14;
-              Argument 0; Argument 1; Argument 2] [Var 1]);
-            If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
-            If (Apply At_most (Var 39) (Int 0)) (Block [
-              Reached 2;
-              Return (Int 0)]) Skip;
-            Reached 1;
-            Return (Int (-1))])]) (Block [
-          Reached 38;
-          Assign 40 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
+              Reached 1;
+              Return (Int 0)])])]) (Block [
+          Reached 15;
+          Assign 22 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
             Argument 9; Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
-          If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Less (Int 0) (Var 40)) (Block [
-            Reached 1;
-            Return (Int (-1))]) Skip;
-          Reached 37;
-          Assign 41 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
-            Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
-          If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Less (Int 0) (Var 41)) (Block [
-            Reached 1;
-            Return (Int (-1))]) Skip;
-          Reached 36;
-          Assign 42 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
-            Argument 6; Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
-          If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply At_most (Var 42) (Int 0)) (Block [
+          If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply Less (Int 0) (Var 22)) (Block [
             Reached 2;
+            Return (Int (-1))]) Skip;
+          Reached 14;
+          Assign 23 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
+            Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
+          If (Apply Equal (Var 23) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply Less (Int 0) (Var 23)) (Block [
+            Reached 2;
+            Return (Int (-1))]) Skip;
+          Reached 13;
+          Assign 24 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
+            Argument 6; Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
+          If (Apply Equal (Var 24) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply At_most (Var 24) (Int 0)) (Block [
+            Reached 1;
             Return (Int 0)]) Skip;
-          Reached 1;
+          Reached 2;
           Return (Int (-1))])])]) (Block [
-      Reached 51;
-      Assign 43 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
+      Reached 28;
+      Assign 25 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
         Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
-      If (Apply Equal (Var 43) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Int 0) (Var 43)) (Block [
-        Reached 1;
+      If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 25)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip;
-      Reached 50;
-      Assign 44 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
+      Reached 27;
+      Assign 26 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
         Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
-      If (Apply Equal (Var 44) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 44) (Int 0)) (Block [
-        Reached 1;
+      If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 26) (Int 0)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip;
-      Reached 49;
-      Assign 45 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
+      Reached 26;
+      Assign 27 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11;
         Argument 12; Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
-      If (Apply Equal (Var 45) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 45) (Int 0)) (Block [
-        Reached 1;
+      If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 27) (Int 0)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip;
-      Reached 48;
-      Assign 46 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
+      Reached 25;
+      Assign 28 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14;
         Argument 6; Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
-      If (Apply Equal (Var 46) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 46) (Int 0)) (Block [
+      If (Apply Equal (Var 28) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 28) (Int 0)) (Block [
+        Reached 2;
+        Return (Int (-1))]) Skip])]);
+  Reached 24;
+  Assign 29 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8; Argument 9;
+    Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] [Var 1]);
+  If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Equal (Var 29) (Int 0)) (Block [
+    Reached 1;
+    Return (Int 0)]) Skip;
+  Reached 23;
+  Assign 30 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9;
+    Argument 10; Argument 11; Argument 0; Argument 1; Argument 2] [Var 1]);
+  If (Apply Equal (Var 30) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Equal (Var 30) (Int 0)) (Block [
+    Reached 1;
+    Return (Int 0)]) Skip;
+  Reached 22;
+  Assign 31 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 9; Argument 10; Argument 11; Argument 12;
+    Argument 13; Argument 14; Argument 0; Argument 1; Argument 2] [Var 1]);
+  If (Apply Equal (Var 31) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Equal (Var 31) (Int 0)) (Block [
+    Reached 1;
+    Return (Int 0)]) Skip;
+  Reached 21;
+  Assign 32 (Call 3 [Argument 3; Argument 4; Argument 5; Argument 12; Argument 13; Argument 14; Argument 6;
+    Argument 7; Argument 8; Argument 0; Argument 1; Argument 2] [Var 1]);
+  If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Unequal (Var 32) (Int 0)) (Block [
+    Reached 20;
+    Return (Int 1)]) Skip;
+  Reached 1;
+  Return (Int 0)].
+
+Definition call_segment_meets_triangle2d_code : statement := Block [
+  Assign 2 (Just (Int (-1)));
+  Reached 42;
+  Assign 3 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
+    Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+  If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 3) (Int 0)) (Block [
+    Reached 41;
+    Assign 4 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Int 0) (Var 4)) (Block [
+      Reached 40;
+      Assign 5 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 1;
-        Return (Int (-1))]) Skip;
-      Reached 47;
-      If (Apply At_most (Int 0) (Var 43)) (Block [
-        Reached 2;
-        Return (Int 0)]) Skip;
-      Reached 46;
-      If (Apply Equal (Var 44) (Int 0)) (Block [
-        Reached 2;
-        Return (Int 0)]) Skip;
-      Reached 45;
-      If (Apply Equal (Var 45) (Int 0)) (Block [
-        Reached 2;
-        Return (Int 0)]) Skip;
-      Reached 44;
-      If (Apply Unequal (Var 46) (Int 0)) (Block [
-        Reached 43;
-        Return (Int 1)]) Skip;
+        Return (Int (-1))]) Skip]) Skip;
+    Reached 39;
+    Assign 6 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Int 0) (Var 6)) (Block [
+      Reached 38;
+      Assign 7 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 7)) (Block [
+        Reached 1;
+        Return (Int (-1))]) Skip]) Skip;
+    Reached 37;
+    Assign 8 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Int 0) (Var 8)) (Block [
+      Reached 36;
+      Assign 9 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 9)) (Block [
+        Reached 1;
+        Return (Int (-1))]) Skip]) Skip]) (Block [
+    If (Apply Equal (Var 3) (Int 0)) (Block [
+      Reached 35;
+      Assign 10 (Order (Argument 0) (Argument 4));
+      If (Apply Less (Var 10) (Int 0)) (Block [
+        Reached 29;
+        Assign 11 (Order (Argument 0) (Argument 6));
+        If (Apply Less (Var 11) (Int 0)) (Block [
+          Reached 28;
+          Assign 12 (Order (Argument 0) (Argument 8));
+          If (Apply Less (Var 12) (Int 0)) (Block [
+            Reached 27;
+            Assign 13 (Order (Argument 2) (Argument 4));
+            If (Apply Less (Var 13) (Int 0)) (Block [
+              Reached 26;
+              Assign 14 (Order (Argument 2) (Argument 6));
+              If (Apply Less (Var 14) (Int 0)) (Block [
+                Reached 25;
+                Assign 15 (Order (Argument 2) (Argument 8));
+                If (Apply Less (Var 15) (Int 0)) (Block [
+                  Reached 1;
+                  Return (Int (-1))]) Skip]) Skip]) Skip]) Skip]) Skip]) (Block [
+        If (Apply Unequal (Var 10) (Int 0)) (Block [
+          Reached 34;
+          Assign 16 (Order (Argument 2) (Argument 4));
+          If (Apply Less (Int 0) (Var 16)) (Block [
+            Reached 33;
+            Assign 17 (Order (Argument 0) (Argument 6));
+            If (Apply Less (Int 0) (Var 17)) (Block [
+              Reached 32;
+              Assign 18 (Order (Argument 2) (Argument 6));
+              If (Apply Less (Int 0) (Var 18)) (Block [
+                Reached 31;
+                Assign 19 (Order (Argument 0) (Argument 8));
+                If (Apply Less (Int 0) (Var 19)) (Block [
+                  Reached 30;
+                  Assign 20 (Order (Argument 2) (Argument 8));
+                  If (Apply Less (Int 0) (Var 20)) (Block [
+                    Reached 1;
+                    Return (Int (-1))]) Skip]) Skip]) Skip]) Skip]) Skip]) Skip]);
+      Reached 24;
+      Assign 21 (Order (Argument 1) (Argument 5));
+      If (Apply Less (Var 21) (Int 0)) (Block [
+        Reached 18;
+        Assign 22 (Order (Argument 1) (Argument 7));
+        If (Apply Less (Var 22) (Int 0)) (Block [
+          Reached 17;
+          Assign 23 (Order (Argument 1) (Argument 9));
+          If (Apply Less (Var 23) (Int 0)) (Block [
+            Reached 16;
+            Assign 24 (Order (Argument 3) (Argument 5));
+            If (Apply Less (Var 24) (Int 0)) (Block [
+              Reached 15;
+              Assign 25 (Order (Argument 3) (Argument 7));
+              If (Apply Less (Var 25) (Int 0)) (Block [
+                Reached 14;
+                Assign 26 (Order (Argument 3) (Argument 9));
+                If (Apply Less (Var 26) (Int 0)) (Block [
+                  Reached 1;
+                  Return (Int (-1))]) Skip;
+                Assign 2 (Just (Int 12))]) (Assign 2 (Just (Int 12)))]) (Assign 2 (Just (Int 12)))]) (Assign 2 (Just (Int 12)))]) (Assign 2 (Just (Int 12)))]) (Block [
+        If (Apply Equal (Var 21) (Int 0)) (Assign 2 (Just (Int 12))) (Block [
+          Reached 23;
+          Assign 27 (Order (Argument 3) (Argument 5));
+          If (Apply At_most (Var 27) (Int 0)) (Assign 2 (Just (Int 12))) (Block [
+            Reached 22;
+            Assign 28 (Order (Argument 1) (Argument 7));
+            If (Apply At_most (Var 28) (Int 0)) (Assign 2 (Just (Int 12))) (Block [
+              Reached 21;
+              Assign 29 (Order (Argument 3) (Argument 7));
+              If (Apply At_most (Var 29) (Int 0)) (Assign 2 (Just (Int 12))) (Block [
+                Reached 20;
+                Assign 30 (Order (Argument 1) (Argument 9));
+                If (Apply At_most (Var 30) (Int 0)) (Assign 2 (Just (Int 12))) (Block [
+                  Reached 19;
+                  Assign 31 (Order (Argument 3) (Argument 9));
+                  If (Apply Less (Int 0) (Var 31)) (Block [
+                    Reached 1;
+                    Return (Int (-1))]) Skip;
+                  Assign 2 (Just (Int 12))])])])])])])]) (Assign 2 (Just (Int 12)))]);
+  If (Apply Equal (Var 2) (Int 12)) (Block [
+    Reached 13;
+    Assign 32 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 32) (Int 0)) (Block [
+      Reached 12;
+      Assign 33 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 33) (Int 0)) (Block [
+        Reached 1;
+        Return (Int (-1))]) Skip]) Skip;
+    Reached 11;
+    Assign 34 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 34) (Int 0)) (Block [
+      Reached 10;
+      Assign 35 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 35) (Int 0)) (Block [
+        Reached 1;
+        Return (Int (-1))]) Skip]) Skip;
+    Reached 9;
+    Assign 36 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
+      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 36) (Int 0)) (Block [
+      Reached 8;
+      Assign 37 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
+        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 37) (Int 0)) (Block [
+        Reached 1;
+        Return (Int (-1))]) Skip]) Skip]) Skip;
+  Reached 7;
+  Assign 38 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
+    Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+  If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Equal (Var 38) (Int 0)) (Block [
+    Reached 2;
+    Return (Int 1)]) Skip;
+  If (Apply Less (Var 38) (Int 0)) (Block [
+    Reached 4;
+    Assign 39 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
+      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply At_most (Int 0) (Var 39)) (Block [
       Reached 2;
-      Return (Int 0)])])].
-
-Definition test9_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Sub 4 2);
-      Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 7); Line 9 (Sub 7 8); Line 10 (Input 4);
-      Line 11 (Sub 10 8); Line 12 (Mul 9 11); Line 13 (Add 6 12); Line 14 (Input 2); Line 15 (Input 8);
-      Line 16 (Sub 14 15); Line 17 (Input 5); Line 18 (Sub 17 15); Line 19 (Mul 16 18); Line 20 (Add 13 19);
-      Line 21 (Constant semi_static_delta_3); Line 22 (Abs 3); Line 23 (Abs 5); Line 24 (Max 22 23);
-      Line 25 (Constant semi_static_lower_3); Line 26 (Max 24 25); Line 27 (Abs 9); Line 28 (Abs 11);
-      Line 29 (Max 27 28); Line 30 (Max 29 25); Line 31 (Max 26 30); Line 32 (Abs 16); Line 33 (Abs 18);
-      Line 34 (Max 32 33); Line 35 (Max 34 25); Line 36 (Max 31 35); Line 37 (Mul 21 36);
-      Line 38 (Mul 37 36)];
-    value := 20;
-    threshold := 38;
-    guards := [Below 36 semi_static_upper_3] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 20 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  Return (Var 3)].
-
-Definition slow9_code : statement := Block [
-  Assign 1 (Any_same [[(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 37 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 38 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  Return (Var 4)].
-
-Definition exact_9_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 6)); Long 2 36 36
-    (Load_difference (Argument 3) (Argument 6)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
-    (Argument 1) (Argument 7)); Long 5 36 36 (Load_difference (Argument 4) (Argument 7));
-    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_add 3 6); Long 8 70 36 (Load_difference (Argument 2)
-    (Argument 8)); Long 9 106 36 (Load_difference (Argument 5) (Argument 8)); Long 10 142 70 (Long_mul 8 9);
-    Long 11 70 70 (Long_add 7 10)] 11);
-  Return (Var 2)].
-
-Definition integer9_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 29;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 1 7); Word 11 64 (Minus 4 7); Word 12 64 (Times 10 11);
-    Word 13 64 (Minus 2 8); Word 14 64 (Minus 5 8); Word 15 64 (Times 13 14); Word 16 64 (Plus 12 15);
-    Word 17 64 (Minus 3 9); Word 18 64 (Minus 6 9); Word 19 64 (Times 17 18); Word 20 64 (Plus 16 19)]; limbs
-    := [20] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 1 7); Word 11 64 (Minus 4 7); Word 12 128 (Times 10 11);
-    Word 13 64 (Minus 2 8); Word 14 64 (Minus 5 8); Word 15 128 (Times 13 14); Word 16 128 (Plus 12 15);
-    Word 17 64 (Minus 3 9); Word 18 64 (Minus 6 9); Word 19 128 (Times 17 18); Word 20 128 (Plus 16 19);
-    Word 21 128 (Carry 20); Word 22 128 (Carry 21); Word 23 64 (Copy 22); Word 24 64 (Low 21);
-    Word 25 64 (Low 20)]; limbs := [23; 24; 25] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test8_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 4); Line 15 (Input 1);
-      Line 16 (Sub 14 15); Line 17 (Input 2); Line 18 (Sub 4 17); Line 19 (Mul 16 18); Line 20 (Input 5);
-      Line 21 (Sub 20 17); Line 22 (Sub 10 15); Line 23 (Mul 21 22); Line 24 (Sub 19 23); Line 25 (Mul 13 24);
-      Line 26 (Input 12); Line 27 (Input 6); Line 28 (Sub 26 27); Line 29 (Mul 9 28); Line 30 (Input 9);
-      Line 31 (Sub 30 27); Line 32 (Mul 31 6); Line 33 (Sub 29 32); Line 34 (Input 0); Line 35 (Sub 26 34);
-      Line 36 (Mul 21 35); Line 37 (Input 3); Line 38 (Sub 37 34); Line 39 (Mul 38 18); Line 40 (Sub 36 39);
-      Line 41 (Mul 33 40); Line 42 (Add 25 41); Line 43 (Mul 31 11); Line 44 (Mul 3 28); Line 45 (Sub 43 44);
-      Line 46 (Mul 38 22); Line 47 (Mul 16 35); Line 48 (Sub 46 47); Line 49 (Mul 45 48); Line 50 (Add 42 49);
-      Line 51 (Constant semi_static_delta_2); Line 52 (Abs 3); Line 53 (Abs 11); Line 54 (Max 52 53);
-      Line 55 (Abs 16); Line 56 (Max 54 55); Line 57 (Abs 22); Line 58 (Constant semi_static_lower_2);
-      Line 59 (Max 57 58); Line 60 (Max 56 59); Line 61 (Mul 60 60); Line 62 (Abs 6); Line 63 (Abs 9);
-      Line 64 (Max 62 63); Line 65 (Abs 18); Line 66 (Max 64 65); Line 67 (Abs 21); Line 68 (Max 67 58);
-      Line 69 (Max 66 68); Line 70 (Abs 28); Line 71 (Abs 31); Line 72 (Max 70 71); Line 73 (Abs 35);
-      Line 74 (Max 72 73); Line 75 (Abs 38); Line 76 (Max 75 58); Line 77 (Max 74 76); Line 78 (Max 69 77);
-      Line 79 (Mul 78 78); Line 80 (Mul 61 79); Line 81 (Mul 69 69); Line 82 (Mul 77 77); Line 83 (Mul 81 82);
-      Line 84 (Max 80 83); Line 85 (Mul 51 84); Line 86 (Max 60 69); Line 87 (Max 86 77)];
-    value := 50;
-    threshold := 85;
-    guards := [Below 87 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 19 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
-
-Definition slow8_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 12); (1, 13); (2, 14)]; [(3, 12); (4, 13); (5, 14)];
-    [(6, 9); (7, 10); (8, 11)]; [(6, 12); (7, 13); (8, 14)]; [(9, 12); (10, 13); (11, 14)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 35 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 36 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 4)].
-
-Definition exact_8_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 978 [Long 1 0 36 (Load_difference (Argument 10) (Argument 7)); Long 2 36 36
-    (Load_difference (Argument 14) (Argument 8)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 11) (Argument 8)); Long 5 178 36 (Load_difference (Argument 13) (Argument 7));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 4)
-    (Argument 1)); Long 9 214 36 (Load_difference (Argument 14) (Argument 2)); Long 10 354 70 (Long_mul 8 9);
-    Long 11 424 36 (Load_difference (Argument 5) (Argument 2)); Long 12 460 36 (Load_difference (Argument 13)
-    (Argument 1)); Long 13 496 70 (Long_mul 11 12); Long 14 566 70 (Long_sub 10 13);
-    Long 15 636 136 (Long_mul 7 14); Long 16 250 36 (Load_difference (Argument 12) (Argument 6));
-    Long 17 286 70 (Long_mul 4 16); Long 18 108 36 (Load_difference (Argument 9) (Argument 6));
-    Long 19 496 70 (Long_mul 18 2); Long 20 566 70 (Long_sub 17 19); Long 21 36 36 (Load_difference (Argument
-    12) (Argument 0)); Long 22 286 70 (Long_mul 11 21); Long 23 356 36 (Load_difference (Argument 3) (Argument
-    0)); Long 24 496 70 (Long_mul 23 9); Long 25 772 70 (Long_sub 22 24); Long 26 842 136 (Long_mul 20 25);
-    Long 27 496 136 (Long_add 15 26); Long 28 286 70 (Long_mul 18 5); Long 29 108 70 (Long_mul 1 16);
-    Long 30 178 70 (Long_sub 28 29); Long 31 108 70 (Long_mul 23 12); Long 32 248 70 (Long_mul 8 21);
-    Long 33 0 70 (Long_sub 31 32); Long 34 248 136 (Long_mul 30 33); Long 35 0 136 (Long_add 27 34)] 35);
-  Return (Var 2)].
-
-Definition integer8_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    13; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 64 (Minus 5 2);
-    Word 21 64 (Minus 15 3); Word 22 64 (Minus 6 3); Word 23 64 (Minus 14 2); Word 24 64 (Times 16 17);
-    Word 25 64 (Times 18 19); Word 26 64 (Minus 24 25); Word 27 64 (Times 20 21); Word 28 64 (Times 22 23);
-    Word 29 64 (Minus 27 28); Word 30 64 (Times 26 29); Word 31 64 (Minus 13 7); Word 32 64 (Minus 10 7);
-    Word 33 64 (Minus 13 1); Word 34 64 (Minus 4 1); Word 35 64 (Times 18 31); Word 36 64 (Times 32 17);
-    Word 37 64 (Minus 35 36); Word 38 64 (Times 22 33); Word 39 64 (Times 34 21); Word 40 64 (Minus 38 39);
-    Word 41 64 (Times 37 40); Word 42 64 (Times 32 19); Word 43 64 (Times 16 31); Word 44 64 (Minus 42 43);
-    Word 45 64 (Times 34 23); Word 46 64 (Times 20 33); Word 47 64 (Minus 45 46); Word 48 64 (Times 44 47);
-    Word 49 64 (Plus 30 41); Word 50 64 (Plus 49 48)]; limbs := [50] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 128 (Times 16 17);
-    Word 21 128 (Times 18 19); Word 22 128 (Minus 20 21); Word 23 64 (Low 22); Word 24 64 (Minus 5 2);
-    Word 25 64 (Minus 15 3); Word 26 64 (Minus 6 3); Word 27 64 (Minus 14 2); Word 28 128 (Times 24 25);
-    Word 29 128 (Times 26 27); Word 30 128 (Minus 28 29); Word 31 64 (Low 30); Word 32 64 (Minus 13 7);
-    Word 33 64 (Minus 10 7); Word 34 128 (Times 18 32); Word 35 128 (Times 33 17); Word 36 128 (Minus 34 35);
-    Word 37 64 (Low 36); Word 38 64 (Minus 13 1); Word 39 64 (Minus 4 1); Word 40 128 (Times 26 38);
-    Word 41 128 (Times 39 25); Word 42 128 (Minus 40 41); Word 43 64 (Low 42); Word 44 128 (Times 23 31);
-    Word 45 128 (Times 37 43); Word 46 128 (Plus 44 45); Word 47 128 (Times 33 19); Word 48 128 (Times 16 32);
-    Word 49 128 (Minus 47 48); Word 50 64 (Low 49); Word 51 128 (Times 39 27); Word 52 128 (Times 24 38);
-    Word 53 128 (Minus 51 52); Word 54 64 (Low 53); Word 55 128 (Times 50 54); Word 56 64 (Low 46);
-    Word 57 64 (Low 55); Word 58 64 (Plus 56 57); Word 59 128 (Copy 58); Word 60 128 (Carry 30);
-    Word 61 64 (Copy 60); Word 62 128 (Carry 22); Word 63 64 (Copy 62); Word 64 128 (Carry 42);
-    Word 65 64 (Copy 64); Word 66 128 (Carry 36); Word 67 64 (Copy 66); Word 68 128 (Times 23 61);
-    Word 69 128 (Times 63 31); Word 70 128 (Plus 68 69); Word 71 128 (Times 37 65); Word 72 128 (Times 67 43);
-    Word 73 128 (Plus 71 72); Word 74 128 (Plus 70 73); Word 75 128 (Carry 46); Word 76 128 (Plus 75 74);
-    Word 77 128 (Carry 53); Word 78 64 (Copy 77); Word 79 128 (Carry 49); Word 80 64 (Copy 79);
-    Word 81 128 (Carry 55); Word 82 128 (Times 50 78); Word 83 128 (Times 80 54); Word 84 128 (Plus 82 83);
-    Word 85 128 (Plus 81 84); Word 86 128 (Carry 59); Word 87 64 (Low 76); Word 88 64 (Low 85);
-    Word 89 64 (Plus 87 88); Word 90 128 (Copy 89); Word 91 128 (Plus 86 90); Word 92 128 (Carry 76);
-    Word 93 128 (Times 63 61); Word 94 128 (Times 67 65); Word 95 128 (Plus 93 94); Word 96 128 (Plus 92 95);
-    Word 97 128 (Carry 85); Word 98 128 (Times 80 78); Word 99 128 (Plus 97 98); Word 100 128 (Carry 91);
-    Word 101 64 (Low 96); Word 102 64 (Low 99); Word 103 64 (Plus 101 102); Word 104 128 (Copy 103);
-    Word 105 128 (Plus 100 104); Word 106 128 (Carry 96); Word 107 128 (Carry 99); Word 108 128 (Carry 105);
-    Word 109 64 (Low 106); Word 110 64 (Low 107); Word 111 64 (Plus 109 110); Word 112 128 (Copy 111);
-    Word 113 128 (Plus 108 112); Word 114 128 (Carry 106); Word 115 64 (Copy 114); Word 116 128 (Carry 107);
-    Word 117 64 (Copy 116); Word 118 64 (Plus 115 117); Word 119 128 (Copy 118); Word 120 128 (Carry 113);
-    Word 121 128 (Plus 120 119); Word 122 64 (Copy 121); Word 123 64 (Low 113); Word 124 64 (Low 105);
-    Word 125 64 (Low 91); Word 126 64 (Low 59)]; limbs := [122; 123; 124; 125; 126] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test7_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 4); Line 15 (Input 1);
-      Line 16 (Sub 14 15); Line 17 (Input 2); Line 18 (Sub 8 17); Line 19 (Mul 16 18); Line 20 (Input 5);
-      Line 21 (Sub 20 17); Line 22 (Sub 1 15); Line 23 (Mul 21 22); Line 24 (Sub 19 23); Line 25 (Mul 13 24);
-      Line 26 (Input 12); Line 27 (Input 6); Line 28 (Sub 26 27); Line 29 (Mul 9 28); Line 30 (Input 9);
-      Line 31 (Sub 30 27); Line 32 (Mul 31 6); Line 33 (Sub 29 32); Line 34 (Input 0); Line 35 (Sub 30 34);
-      Line 36 (Mul 21 35); Line 37 (Input 3); Line 38 (Sub 37 34); Line 39 (Mul 38 18); Line 40 (Sub 36 39);
-      Line 41 (Mul 33 40); Line 42 (Add 25 41); Line 43 (Mul 31 11); Line 44 (Mul 3 28); Line 45 (Sub 43 44);
-      Line 46 (Mul 38 22); Line 47 (Mul 16 35); Line 48 (Sub 46 47); Line 49 (Mul 45 48); Line 50 (Add 42 49);
-      Line 51 (Constant semi_static_delta_2); Line 52 (Abs 3); Line 53 (Abs 11); Line 54 (Max 52 53);
-      Line 55 (Abs 16); Line 56 (Max 54 55); Line 57 (Abs 22); Line 58 (Constant semi_static_lower_2);
-      Line 59 (Max 57 58); Line 60 (Max 56 59); Line 61 (Mul 60 60); Line 62 (Abs 6); Line 63 (Abs 9);
-      Line 64 (Max 62 63); Line 65 (Abs 18); Line 66 (Max 64 65); Line 67 (Abs 21); Line 68 (Max 67 58);
-      Line 69 (Max 66 68); Line 70 (Abs 28); Line 71 (Abs 31); Line 72 (Max 70 71); Line 73 (Abs 35);
-      Line 74 (Max 72 73); Line 75 (Abs 38); Line 76 (Max 75 58); Line 77 (Max 74 76); Line 78 (Max 69 77);
-      Line 79 (Mul 78 78); Line 80 (Mul 61 79); Line 81 (Mul 69 69); Line 82 (Mul 77 77); Line 83 (Mul 81 82);
-      Line 84 (Max 80 83); Line 85 (Mul 51 84); Line 86 (Max 60 69); Line 87 (Max 86 77)];
-    value := 50;
-    threshold := 85;
-    guards := [Below 87 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 18 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
-
-Definition slow7_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 9); (1, 10); (2, 11)]; [(3, 9); (4, 10); (5, 11)];
-    [(6, 9); (7, 10); (8, 11)]; [(6, 12); (7, 13); (8, 14)]; [(9, 12); (10, 13); (11, 14)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 33 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 34 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 4)].
-
-Definition exact_7_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 978 [Long 1 0 36 (Load_difference (Argument 10) (Argument 7)); Long 2 36 36
-    (Load_difference (Argument 14) (Argument 8)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 11) (Argument 8)); Long 5 178 36 (Load_difference (Argument 13) (Argument 7));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 4)
-    (Argument 1)); Long 9 214 36 (Load_difference (Argument 11) (Argument 2)); Long 10 354 70 (Long_mul 8 9);
-    Long 11 424 36 (Load_difference (Argument 5) (Argument 2)); Long 12 460 36 (Load_difference (Argument 10)
-    (Argument 1)); Long 13 496 70 (Long_mul 11 12); Long 14 566 70 (Long_sub 10 13);
-    Long 15 636 136 (Long_mul 7 14); Long 16 250 36 (Load_difference (Argument 12) (Argument 6));
-    Long 17 286 70 (Long_mul 4 16); Long 18 108 36 (Load_difference (Argument 9) (Argument 6));
-    Long 19 496 70 (Long_mul 18 2); Long 20 566 70 (Long_sub 17 19); Long 21 36 36 (Load_difference (Argument
-    9) (Argument 0)); Long 22 286 70 (Long_mul 11 21); Long 23 356 36 (Load_difference (Argument 3) (Argument
-    0)); Long 24 496 70 (Long_mul 23 9); Long 25 772 70 (Long_sub 22 24); Long 26 842 136 (Long_mul 20 25);
-    Long 27 496 136 (Long_add 15 26); Long 28 286 70 (Long_mul 18 5); Long 29 108 70 (Long_mul 1 16);
-    Long 30 178 70 (Long_sub 28 29); Long 31 108 70 (Long_mul 23 12); Long 32 248 70 (Long_mul 8 21);
-    Long 33 0 70 (Long_sub 31 32); Long 34 248 136 (Long_mul 30 33); Long 35 0 136 (Long_add 27 34)] 35);
-  Return (Var 2)].
-
-Definition integer7_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    13; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 64 (Minus 5 2);
-    Word 21 64 (Minus 12 3); Word 22 64 (Minus 6 3); Word 23 64 (Minus 11 2); Word 24 64 (Times 16 17);
-    Word 25 64 (Times 18 19); Word 26 64 (Minus 24 25); Word 27 64 (Times 20 21); Word 28 64 (Times 22 23);
-    Word 29 64 (Minus 27 28); Word 30 64 (Times 26 29); Word 31 64 (Minus 13 7); Word 32 64 (Minus 10 7);
-    Word 33 64 (Minus 10 1); Word 34 64 (Minus 4 1); Word 35 64 (Times 18 31); Word 36 64 (Times 32 17);
-    Word 37 64 (Minus 35 36); Word 38 64 (Times 22 33); Word 39 64 (Times 34 21); Word 40 64 (Minus 38 39);
-    Word 41 64 (Times 37 40); Word 42 64 (Times 32 19); Word 43 64 (Times 16 31); Word 44 64 (Minus 42 43);
-    Word 45 64 (Times 34 23); Word 46 64 (Times 20 33); Word 47 64 (Minus 45 46); Word 48 64 (Times 44 47);
-    Word 49 64 (Plus 30 41); Word 50 64 (Plus 49 48)]; limbs := [50] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 128 (Times 16 17);
-    Word 21 128 (Times 18 19); Word 22 128 (Minus 20 21); Word 23 64 (Low 22); Word 24 64 (Minus 5 2);
-    Word 25 64 (Minus 12 3); Word 26 64 (Minus 6 3); Word 27 64 (Minus 11 2); Word 28 128 (Times 24 25);
-    Word 29 128 (Times 26 27); Word 30 128 (Minus 28 29); Word 31 64 (Low 30); Word 32 64 (Minus 13 7);
-    Word 33 64 (Minus 10 7); Word 34 128 (Times 18 32); Word 35 128 (Times 33 17); Word 36 128 (Minus 34 35);
-    Word 37 64 (Low 36); Word 38 64 (Minus 10 1); Word 39 64 (Minus 4 1); Word 40 128 (Times 26 38);
-    Word 41 128 (Times 39 25); Word 42 128 (Minus 40 41); Word 43 64 (Low 42); Word 44 128 (Times 23 31);
-    Word 45 128 (Times 37 43); Word 46 128 (Plus 44 45); Word 47 128 (Times 33 19); Word 48 128 (Times 16 32);
-    Word 49 128 (Minus 47 48); Word 50 64 (Low 49); Word 51 128 (Times 39 27); Word 52 128 (Times 24 38);
-    Word 53 128 (Minus 51 52); Word 54 64 (Low 53); Word 55 128 (Times 50 54); Word 56 64 (Low 46);
-    Word 57 64 (Low 55); Word 58 64 (Plus 56 57); Word 59 128 (Copy 58); Word 60 128 (Carry 30);
-    Word 61 64 (Copy 60); Word 62 128 (Carry 22); Word 63 64 (Copy 62); Word 64 128 (Carry 42);
-    Word 65 64 (Copy 64); Word 66 128 (Carry 36); Word 67 64 (Copy 66); Word 68 128 (Times 23 61);
-    Word 69 128 (Times 63 31); Word 70 128 (Plus 68 69); Word 71 128 (Times 37 65); Word 72 128 (Times 67 43);
-    Word 73 128 (Plus 71 72); Word 74 128 (Plus 70 73); Word 75 128 (Carry 46); Word 76 128 (Plus 75 74);
-    Word 77 128 (Carry 53); Word 78 64 (Copy 77); Word 79 128 (Carry 49); Word 80 64 (Copy 79);
-    Word 81 128 (Carry 55); Word 82 128 (Times 50 78); Word 83 128 (Times 80 54); Word 84 128 (Plus 82 83);
-    Word 85 128 (Plus 81 84); Word 86 128 (Carry 59); Word 87 64 (Low 76); Word 88 64 (Low 85);
-    Word 89 64 (Plus 87 88); Word 90 128 (Copy 89); Word 91 128 (Plus 86 90); Word 92 128 (Carry 76);
-    Word 93 128 (Times 63 61); Word 94 128 (Times 67 65); Word 95 128 (Plus 93 94); Word 96 128 (Plus 92 95);
-    Word 97 128 (Carry 85); Word 98 128 (Times 80 78); Word 99 128 (Plus 97 98); Word 100 128 (Carry 91);
-    Word 101 64 (Low 96); Word 102 64 (Low 99); Word 103 64 (Plus 101 102); Word 104 128 (Copy 103);
-    Word 105 128 (Plus 100 104); Word 106 128 (Carry 96); Word 107 128 (Carry 99); Word 108 128 (Carry 105);
-    Word 109 64 (Low 106); Word 110 64 (Low 107); Word 111 64 (Plus 109 110); Word 112 128 (Copy 111);
-    Word 113 128 (Plus 108 112); Word 114 128 (Carry 106); Word 115 64 (Copy 114); Word 116 128 (Carry 107);
-    Word 117 64 (Copy 116); Word 118 64 (Plus 115 117); Word 119 128 (Copy 118); Word 120 128 (Carry 113);
-    Word 121 128 (Plus 120 119); Word 122 64 (Copy 121); Word 123 64 (Low 113); Word 124 64 (Low 105);
-    Word 125 64 (Low 91); Word 126 64 (Low 59)]; limbs := [122; 123; 124; 125; 126] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test6_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 4); Line 15 (Input 1);
-      Line 16 (Sub 14 15); Line 17 (Input 2); Line 18 (Sub 5 17); Line 19 (Mul 16 18); Line 20 (Input 5);
-      Line 21 (Sub 20 17); Line 22 (Sub 2 15); Line 23 (Mul 21 22); Line 24 (Sub 19 23); Line 25 (Mul 13 24);
-      Line 26 (Input 12); Line 27 (Input 6); Line 28 (Sub 26 27); Line 29 (Mul 9 28); Line 30 (Input 9);
-      Line 31 (Sub 30 27); Line 32 (Mul 31 6); Line 33 (Sub 29 32); Line 34 (Input 0); Line 35 (Sub 27 34);
-      Line 36 (Mul 21 35); Line 37 (Input 3); Line 38 (Sub 37 34); Line 39 (Mul 38 18); Line 40 (Sub 36 39);
-      Line 41 (Mul 33 40); Line 42 (Add 25 41); Line 43 (Mul 31 11); Line 44 (Mul 3 28); Line 45 (Sub 43 44);
-      Line 46 (Mul 38 22); Line 47 (Mul 16 35); Line 48 (Sub 46 47); Line 49 (Mul 45 48); Line 50 (Add 42 49);
-      Line 51 (Constant semi_static_delta_2); Line 52 (Abs 3); Line 53 (Abs 11); Line 54 (Max 52 53);
-      Line 55 (Abs 16); Line 56 (Max 54 55); Line 57 (Abs 22); Line 58 (Constant semi_static_lower_2);
-      Line 59 (Max 57 58); Line 60 (Max 56 59); Line 61 (Mul 60 60); Line 62 (Abs 6); Line 63 (Abs 9);
-      Line 64 (Max 62 63); Line 65 (Abs 18); Line 66 (Max 64 65); Line 67 (Abs 21); Line 68 (Max 67 58);
-      Line 69 (Max 66 68); Line 70 (Abs 28); Line 71 (Abs 31); Line 72 (Max 70 71); Line 73 (Abs 35);
-      Line 74 (Max 72 73); Line 75 (Abs 38); Line 76 (Max 75 58); Line 77 (Max 74 76); Line 78 (Max 69 77);
-      Line 79 (Mul 78 78); Line 80 (Mul 61 79); Line 81 (Mul 69 69); Line 82 (Mul 77 77); Line 83 (Mul 81 82);
-      Line 84 (Max 80 83); Line 85 (Mul 51 84); Line 86 (Max 60 69); Line 87 (Max 86 77)];
-    value := 50;
-    threshold := 85;
-    guards := [Below 87 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
-
-Definition slow6_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)];
-    [(6, 9); (7, 10); (8, 11)]; [(6, 12); (7, 13); (8, 14)]; [(9, 12); (10, 13); (11, 14)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 31 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 32 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 4)].
-
-Definition exact_6_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 978 [Long 1 0 36 (Load_difference (Argument 10) (Argument 7)); Long 2 36 36
-    (Load_difference (Argument 14) (Argument 8)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 11) (Argument 8)); Long 5 178 36 (Load_difference (Argument 13) (Argument 7));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 4)
-    (Argument 1)); Long 9 214 36 (Load_difference (Argument 8) (Argument 2)); Long 10 354 70 (Long_mul 8 9);
-    Long 11 424 36 (Load_difference (Argument 5) (Argument 2)); Long 12 460 36 (Load_difference (Argument 7)
-    (Argument 1)); Long 13 496 70 (Long_mul 11 12); Long 14 566 70 (Long_sub 10 13);
-    Long 15 636 136 (Long_mul 7 14); Long 16 250 36 (Load_difference (Argument 12) (Argument 6));
-    Long 17 286 70 (Long_mul 4 16); Long 18 108 36 (Load_difference (Argument 9) (Argument 6));
-    Long 19 496 70 (Long_mul 18 2); Long 20 566 70 (Long_sub 17 19); Long 21 36 36 (Load_difference (Argument
-    6) (Argument 0)); Long 22 286 70 (Long_mul 11 21); Long 23 356 36 (Load_difference (Argument 3) (Argument
-    0)); Long 24 496 70 (Long_mul 23 9); Long 25 772 70 (Long_sub 22 24); Long 26 842 136 (Long_mul 20 25);
-    Long 27 496 136 (Long_add 15 26); Long 28 286 70 (Long_mul 18 5); Long 29 108 70 (Long_mul 1 16);
-    Long 30 178 70 (Long_sub 28 29); Long 31 108 70 (Long_mul 23 12); Long 32 248 70 (Long_mul 8 21);
-    Long 33 0 70 (Long_sub 31 32); Long 34 248 136 (Long_mul 30 33); Long 35 0 136 (Long_add 27 34)] 35);
-  Return (Var 2)].
-
-Definition integer6_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    13; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 64 (Minus 5 2);
-    Word 21 64 (Minus 9 3); Word 22 64 (Minus 6 3); Word 23 64 (Minus 8 2); Word 24 64 (Times 16 17);
-    Word 25 64 (Times 18 19); Word 26 64 (Minus 24 25); Word 27 64 (Times 20 21); Word 28 64 (Times 22 23);
-    Word 29 64 (Minus 27 28); Word 30 64 (Times 26 29); Word 31 64 (Minus 13 7); Word 32 64 (Minus 10 7);
-    Word 33 64 (Minus 7 1); Word 34 64 (Minus 4 1); Word 35 64 (Times 18 31); Word 36 64 (Times 32 17);
-    Word 37 64 (Minus 35 36); Word 38 64 (Times 22 33); Word 39 64 (Times 34 21); Word 40 64 (Minus 38 39);
-    Word 41 64 (Times 37 40); Word 42 64 (Times 32 19); Word 43 64 (Times 16 31); Word 44 64 (Minus 42 43);
-    Word 45 64 (Times 34 23); Word 46 64 (Times 20 33); Word 47 64 (Minus 45 46); Word 48 64 (Times 44 47);
-    Word 49 64 (Plus 30 41); Word 50 64 (Plus 49 48)]; limbs := [50] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 128 (Times 16 17);
-    Word 21 128 (Times 18 19); Word 22 128 (Minus 20 21); Word 23 64 (Low 22); Word 24 64 (Minus 5 2);
-    Word 25 64 (Minus 9 3); Word 26 64 (Minus 6 3); Word 27 64 (Minus 8 2); Word 28 128 (Times 24 25);
-    Word 29 128 (Times 26 27); Word 30 128 (Minus 28 29); Word 31 64 (Low 30); Word 32 64 (Minus 13 7);
-    Word 33 64 (Minus 10 7); Word 34 128 (Times 18 32); Word 35 128 (Times 33 17); Word 36 128 (Minus 34 35);
-    Word 37 64 (Low 36); Word 38 64 (Minus 7 1); Word 39 64 (Minus 4 1); Word 40 128 (Times 26 38);
-    Word 41 128 (Times 39 25); Word 42 128 (Minus 40 41); Word 43 64 (Low 42); Word 44 128 (Times 23 31);
-    Word 45 128 (Times 37 43); Word 46 128 (Plus 44 45); Word 47 128 (Times 33 19); Word 48 128 (Times 16 32);
-    Word 49 128 (Minus 47 48); Word 50 64 (Low 49); Word 51 128 (Times 39 27); Word 52 128 (Times 24 38);
-    Word 53 128 (Minus 51 52); Word 54 64 (Low 53); Word 55 128 (Times 50 54); Word 56 64 (Low 46);
-    Word 57 64 (Low 55); Word 58 64 (Plus 56 57); Word 59 128 (Copy 58); Word 60 128 (Carry 30);
-    Word 61 64 (Copy 60); Word 62 128 (Carry 22); Word 63 64 (Copy 62); Word 64 128 (Carry 42);
-    Word 65 64 (Copy 64); Word 66 128 (Carry 36); Word 67 64 (Copy 66); Word 68 128 (Times 23 61);
-    Word 69 128 (Times 63 31); Word 70 128 (Plus 68 69); Word 71 128 (Times 37 65); Word 72 128 (Times 67 43);
-    Word 73 128 (Plus 71 72); Word 74 128 (Plus 70 73); Word 75 128 (Carry 46); Word 76 128 (Plus 75 74);
-    Word 77 128 (Carry 53); Word 78 64 (Copy 77); Word 79 128 (Carry 49); Word 80 64 (Copy 79);
-    Word 81 128 (Carry 55); Word 82 128 (Times 50 78); Word 83 128 (Times 80 54); Word 84 128 (Plus 82 83);
-    Word 85 128 (Plus 81 84); Word 86 128 (Carry 59); Word 87 64 (Low 76); Word 88 64 (Low 85);
-    Word 89 64 (Plus 87 88); Word 90 128 (Copy 89); Word 91 128 (Plus 86 90); Word 92 128 (Carry 76);
-    Word 93 128 (Times 63 61); Word 94 128 (Times 67 65); Word 95 128 (Plus 93 94); Word 96 128 (Plus 92 95);
-    Word 97 128 (Carry 85); Word 98 128 (Times 80 78); Word 99 128 (Plus 97 98); Word 100 128 (Carry 91);
-    Word 101 64 (Low 96); Word 102 64 (Low 99); Word 103 64 (Plus 101 102); Word 104 128 (Copy 103);
-    Word 105 128 (Plus 100 104); Word 106 128 (Carry 96); Word 107 128 (Carry 99); Word 108 128 (Carry 105);
-    Word 109 64 (Low 106); Word 110 64 (Low 107); Word 111 64 (Plus 109 110); Word 112 128 (Copy 111);
-    Word 113 128 (Plus 108 112); Word 114 128 (Carry 106); Word 115 64 (Copy 114); Word 116 128 (Carry 107);
-    Word 117 64 (Copy 116); Word 118 64 (Plus 115 117); Word 119 128 (Copy 118); Word 120 128 (Carry 113);
-    Word 121 128 (Plus 120 119); Word 122 64 (Copy 121); Word 123 64 (Low 113); Word 124 64 (Low 105);
-    Word 125 64 (Low 91); Word 126 64 (Low 59)]; limbs := [122; 123; 124; 125; 126] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test5_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 2 10); Line 15 (Input 2);
-      Line 16 (Sub 15 4); Line 17 (Mul 14 16); Line 18 (Sub 5 4); Line 19 (Input 1); Line 20 (Sub 19 10);
-      Line 21 (Mul 18 20); Line 22 (Sub 17 21); Line 23 (Mul 13 22); Line 24 (Input 9); Line 25 (Input 3);
-      Line 26 (Sub 24 25); Line 27 (Mul 9 26); Line 28 (Input 6); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
-      Line 31 (Sub 27 30); Line 32 (Input 0); Line 33 (Sub 32 24); Line 34 (Mul 18 33); Line 35 (Sub 25 24);
-      Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37); Line 39 (Add 23 38); Line 40 (Mul 29 11);
-      Line 41 (Mul 3 26); Line 42 (Sub 40 41); Line 43 (Mul 35 20); Line 44 (Mul 14 33); Line 45 (Sub 43 44);
-      Line 46 (Mul 42 45); Line 47 (Add 39 46); Line 48 (Constant semi_static_delta_2); Line 49 (Abs 3);
-      Line 50 (Abs 11); Line 51 (Max 49 50); Line 52 (Abs 14); Line 53 (Max 51 52); Line 54 (Abs 20);
-      Line 55 (Constant semi_static_lower_2); Line 56 (Max 54 55); Line 57 (Max 53 56); Line 58 (Mul 57 57);
-      Line 59 (Abs 6); Line 60 (Abs 9); Line 61 (Max 59 60); Line 62 (Abs 16); Line 63 (Max 61 62);
-      Line 64 (Abs 18); Line 65 (Max 64 55); Line 66 (Max 63 65); Line 67 (Abs 26); Line 68 (Abs 29);
-      Line 69 (Max 67 68); Line 70 (Abs 33); Line 71 (Max 69 70); Line 72 (Abs 35); Line 73 (Max 72 55);
-      Line 74 (Max 71 73); Line 75 (Max 66 74); Line 76 (Mul 75 75); Line 77 (Mul 58 76); Line 78 (Mul 66 66);
-      Line 79 (Mul 74 74); Line 80 (Mul 78 79); Line 81 (Max 77 80); Line 82 (Mul 48 81); Line 83 (Max 57 66);
-      Line 84 (Max 83 74)];
-    value := 47;
-    threshold := 82;
-    guards := [Below 84 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
-
-Definition slow5_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 9); (1, 10); (2, 11)]; [(3, 6); (4, 7); (5, 8)];
-    [(3, 9); (4, 10); (5, 11)]; [(6, 9); (7, 10); (8, 11)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 29 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 30 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 4)].
-
-Definition exact_5_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 978 [Long 1 0 36 (Load_difference (Argument 7) (Argument 4)); Long 2 36 36
-    (Load_difference (Argument 11) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 8) (Argument 5)); Long 5 178 36 (Load_difference (Argument 10) (Argument 4));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 4)
-    (Argument 10)); Long 9 214 36 (Load_difference (Argument 2) (Argument 11)); Long 10 354 70 (Long_mul 8 9);
-    Long 11 424 36 (Load_difference (Argument 5) (Argument 11)); Long 12 460 36 (Load_difference (Argument 1)
-    (Argument 10)); Long 13 496 70 (Long_mul 11 12); Long 14 566 70 (Long_sub 10 13);
-    Long 15 636 136 (Long_mul 7 14); Long 16 250 36 (Load_difference (Argument 9) (Argument 3));
-    Long 17 286 70 (Long_mul 4 16); Long 18 108 36 (Load_difference (Argument 6) (Argument 3));
-    Long 19 496 70 (Long_mul 18 2); Long 20 566 70 (Long_sub 17 19); Long 21 36 36 (Load_difference (Argument
-    0) (Argument 9)); Long 22 286 70 (Long_mul 11 21); Long 23 356 36 (Load_difference (Argument 3) (Argument
-    9)); Long 24 496 70 (Long_mul 23 9); Long 25 772 70 (Long_sub 22 24); Long 26 842 136 (Long_mul 20 25);
-    Long 27 496 136 (Long_add 15 26); Long 28 286 70 (Long_mul 18 5); Long 29 108 70 (Long_mul 1 16);
-    Long 30 178 70 (Long_sub 28 29); Long 31 108 70 (Long_mul 23 12); Long 32 248 70 (Long_mul 8 21);
-    Long 33 0 70 (Long_sub 31 32); Long 34 248 136 (Long_mul 30 33); Long 35 0 136 (Long_add 27 34)] 35);
-  Return (Var 2)].
-
-Definition integer5_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 13; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 64 (Minus 5 11);
-    Word 18 64 (Minus 3 12); Word 19 64 (Minus 6 12); Word 20 64 (Minus 2 11); Word 21 64 (Times 13 14);
-    Word 22 64 (Times 15 16); Word 23 64 (Minus 21 22); Word 24 64 (Times 17 18); Word 25 64 (Times 19 20);
-    Word 26 64 (Minus 24 25); Word 27 64 (Times 23 26); Word 28 64 (Minus 10 4); Word 29 64 (Minus 7 4);
-    Word 30 64 (Minus 1 10); Word 31 64 (Minus 4 10); Word 32 64 (Times 15 28); Word 33 64 (Times 29 14);
-    Word 34 64 (Minus 32 33); Word 35 64 (Times 19 30); Word 36 64 (Times 31 18); Word 37 64 (Minus 35 36);
-    Word 38 64 (Times 34 37); Word 39 64 (Times 29 16); Word 40 64 (Times 13 28); Word 41 64 (Minus 39 40);
-    Word 42 64 (Times 31 20); Word 43 64 (Times 17 30); Word 44 64 (Minus 42 43); Word 45 64 (Times 41 44);
-    Word 46 64 (Plus 27 38); Word 47 64 (Plus 46 45)]; limbs := [47] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 128 (Times 13 14);
-    Word 18 128 (Times 15 16); Word 19 128 (Minus 17 18); Word 20 64 (Low 19); Word 21 64 (Minus 5 11);
-    Word 22 64 (Minus 3 12); Word 23 64 (Minus 6 12); Word 24 64 (Minus 2 11); Word 25 128 (Times 21 22);
-    Word 26 128 (Times 23 24); Word 27 128 (Minus 25 26); Word 28 64 (Low 27); Word 29 64 (Minus 10 4);
-    Word 30 64 (Minus 7 4); Word 31 128 (Times 15 29); Word 32 128 (Times 30 14); Word 33 128 (Minus 31 32);
-    Word 34 64 (Low 33); Word 35 64 (Minus 1 10); Word 36 64 (Minus 4 10); Word 37 128 (Times 23 35);
-    Word 38 128 (Times 36 22); Word 39 128 (Minus 37 38); Word 40 64 (Low 39); Word 41 128 (Times 20 28);
-    Word 42 128 (Times 34 40); Word 43 128 (Plus 41 42); Word 44 128 (Times 30 16); Word 45 128 (Times 13 29);
-    Word 46 128 (Minus 44 45); Word 47 64 (Low 46); Word 48 128 (Times 36 24); Word 49 128 (Times 21 35);
-    Word 50 128 (Minus 48 49); Word 51 64 (Low 50); Word 52 128 (Times 47 51); Word 53 64 (Low 43);
-    Word 54 64 (Low 52); Word 55 64 (Plus 53 54); Word 56 128 (Copy 55); Word 57 128 (Carry 27);
-    Word 58 64 (Copy 57); Word 59 128 (Carry 19); Word 60 64 (Copy 59); Word 61 128 (Carry 39);
-    Word 62 64 (Copy 61); Word 63 128 (Carry 33); Word 64 64 (Copy 63); Word 65 128 (Times 20 58);
-    Word 66 128 (Times 60 28); Word 67 128 (Plus 65 66); Word 68 128 (Times 34 62); Word 69 128 (Times 64 40);
-    Word 70 128 (Plus 68 69); Word 71 128 (Plus 67 70); Word 72 128 (Carry 43); Word 73 128 (Plus 72 71);
-    Word 74 128 (Carry 50); Word 75 64 (Copy 74); Word 76 128 (Carry 46); Word 77 64 (Copy 76);
-    Word 78 128 (Carry 52); Word 79 128 (Times 47 75); Word 80 128 (Times 77 51); Word 81 128 (Plus 79 80);
-    Word 82 128 (Plus 78 81); Word 83 128 (Carry 56); Word 84 64 (Low 73); Word 85 64 (Low 82);
-    Word 86 64 (Plus 84 85); Word 87 128 (Copy 86); Word 88 128 (Plus 83 87); Word 89 128 (Carry 73);
-    Word 90 128 (Times 60 58); Word 91 128 (Times 64 62); Word 92 128 (Plus 90 91); Word 93 128 (Plus 89 92);
-    Word 94 128 (Carry 82); Word 95 128 (Times 77 75); Word 96 128 (Plus 94 95); Word 97 128 (Carry 88);
-    Word 98 64 (Low 93); Word 99 64 (Low 96); Word 100 64 (Plus 98 99); Word 101 128 (Copy 100);
-    Word 102 128 (Plus 97 101); Word 103 128 (Carry 93); Word 104 128 (Carry 96); Word 105 128 (Carry 102);
-    Word 106 64 (Low 103); Word 107 64 (Low 104); Word 108 64 (Plus 106 107); Word 109 128 (Copy 108);
-    Word 110 128 (Plus 105 109); Word 111 128 (Carry 103); Word 112 64 (Copy 111); Word 113 128 (Carry 104);
-    Word 114 64 (Copy 113); Word 115 64 (Plus 112 114); Word 116 128 (Copy 115); Word 117 128 (Carry 110);
-    Word 118 128 (Plus 117 116); Word 119 64 (Copy 118); Word 120 64 (Low 110); Word 121 64 (Low 102);
-    Word 122 64 (Low 88); Word 123 64 (Low 56)]; limbs := [119; 120; 121; 122; 123] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test4_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Sub 10 1); Line 15 (Input 2);
-      Line 16 (Sub 15 8); Line 17 (Mul 14 16); Line 18 (Sub 4 8); Line 19 (Input 1); Line 20 (Sub 19 1);
-      Line 21 (Mul 18 20); Line 22 (Sub 17 21); Line 23 (Mul 13 22); Line 24 (Input 9); Line 25 (Input 3);
-      Line 26 (Sub 24 25); Line 27 (Mul 9 26); Line 28 (Input 6); Line 29 (Sub 28 25); Line 30 (Mul 29 6);
-      Line 31 (Sub 27 30); Line 32 (Input 0); Line 33 (Sub 32 28); Line 34 (Mul 18 33); Line 35 (Sub 24 28);
-      Line 36 (Mul 35 16); Line 37 (Sub 34 36); Line 38 (Mul 31 37); Line 39 (Add 23 38); Line 40 (Mul 29 11);
-      Line 41 (Mul 3 26); Line 42 (Sub 40 41); Line 43 (Mul 35 20); Line 44 (Mul 14 33); Line 45 (Sub 43 44);
-      Line 46 (Mul 42 45); Line 47 (Add 39 46); Line 48 (Constant semi_static_delta_2); Line 49 (Abs 3);
-      Line 50 (Abs 11); Line 51 (Max 49 50); Line 52 (Abs 14); Line 53 (Max 51 52); Line 54 (Abs 20);
-      Line 55 (Constant semi_static_lower_2); Line 56 (Max 54 55); Line 57 (Max 53 56); Line 58 (Mul 57 57);
-      Line 59 (Abs 6); Line 60 (Abs 9); Line 61 (Max 59 60); Line 62 (Abs 16); Line 63 (Max 61 62);
-      Line 64 (Abs 18); Line 65 (Max 64 55); Line 66 (Max 63 65); Line 67 (Abs 26); Line 68 (Abs 29);
-      Line 69 (Max 67 68); Line 70 (Abs 33); Line 71 (Max 69 70); Line 72 (Abs 35); Line 73 (Max 72 55);
-      Line 74 (Max 71 73); Line 75 (Max 66 74); Line 76 (Mul 75 75); Line 77 (Mul 58 76); Line 78 (Mul 66 66);
-      Line 79 (Mul 74 74); Line 80 (Mul 78 79); Line 81 (Max 77 80); Line 82 (Mul 48 81); Line 83 (Max 57 66);
-      Line 84 (Max 83 74)];
-    value := 47;
-    threshold := 82;
-    guards := [Below 84 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
-
-Definition slow4_code : statement := Block [
-  Assign 1 (Any_same [[(0, 6); (1, 7); (2, 8)]; [(0, 9); (1, 10); (2, 11)]; [(3, 6); (4, 7); (5, 8)];
-    [(3, 9); (4, 10); (5, 11)]; [(6, 9); (7, 10); (8, 11)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 27 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 28 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 4)].
-
-Definition exact_4_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 978 [Long 1 0 36 (Load_difference (Argument 7) (Argument 4)); Long 2 36 36
-    (Load_difference (Argument 11) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 8) (Argument 5)); Long 5 178 36 (Load_difference (Argument 10) (Argument 4));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 10)
-    (Argument 7)); Long 9 214 36 (Load_difference (Argument 2) (Argument 8)); Long 10 354 70 (Long_mul 8 9);
-    Long 11 424 36 (Load_difference (Argument 11) (Argument 8)); Long 12 460 36 (Load_difference (Argument 1)
-    (Argument 7)); Long 13 496 70 (Long_mul 11 12); Long 14 566 70 (Long_sub 10 13);
-    Long 15 636 136 (Long_mul 7 14); Long 16 250 36 (Load_difference (Argument 9) (Argument 3));
-    Long 17 286 70 (Long_mul 4 16); Long 18 108 36 (Load_difference (Argument 6) (Argument 3));
-    Long 19 496 70 (Long_mul 18 2); Long 20 566 70 (Long_sub 17 19); Long 21 36 36 (Load_difference (Argument
-    0) (Argument 6)); Long 22 286 70 (Long_mul 11 21); Long 23 356 36 (Load_difference (Argument 9) (Argument
-    6)); Long 24 496 70 (Long_mul 23 9); Long 25 772 70 (Long_sub 22 24); Long 26 842 136 (Long_mul 20 25);
-    Long 27 496 136 (Long_add 15 26); Long 28 286 70 (Long_mul 18 5); Long 29 108 70 (Long_mul 1 16);
-    Long 30 178 70 (Long_sub 28 29); Long 31 108 70 (Long_mul 23 12); Long 32 248 70 (Long_mul 8 21);
-    Long 33 0 70 (Long_sub 31 32); Long 34 248 136 (Long_mul 30 33); Long 35 0 136 (Long_add 27 34)] 35);
-  Return (Var 2)].
-
-Definition integer4_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 13; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 64 (Minus 11 8);
-    Word 18 64 (Minus 3 9); Word 19 64 (Minus 12 9); Word 20 64 (Minus 2 8); Word 21 64 (Times 13 14);
-    Word 22 64 (Times 15 16); Word 23 64 (Minus 21 22); Word 24 64 (Times 17 18); Word 25 64 (Times 19 20);
-    Word 26 64 (Minus 24 25); Word 27 64 (Times 23 26); Word 28 64 (Minus 10 4); Word 29 64 (Minus 7 4);
-    Word 30 64 (Minus 1 7); Word 31 64 (Minus 10 7); Word 32 64 (Times 15 28); Word 33 64 (Times 29 14);
-    Word 34 64 (Minus 32 33); Word 35 64 (Times 19 30); Word 36 64 (Times 31 18); Word 37 64 (Minus 35 36);
-    Word 38 64 (Times 34 37); Word 39 64 (Times 29 16); Word 40 64 (Times 13 28); Word 41 64 (Minus 39 40);
-    Word 42 64 (Times 31 20); Word 43 64 (Times 17 30); Word 44 64 (Minus 42 43); Word 45 64 (Times 41 44);
-    Word 46 64 (Plus 27 38); Word 47 64 (Plus 46 45)]; limbs := [47] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 128 (Times 13 14);
-    Word 18 128 (Times 15 16); Word 19 128 (Minus 17 18); Word 20 64 (Low 19); Word 21 64 (Minus 11 8);
-    Word 22 64 (Minus 3 9); Word 23 64 (Minus 12 9); Word 24 64 (Minus 2 8); Word 25 128 (Times 21 22);
-    Word 26 128 (Times 23 24); Word 27 128 (Minus 25 26); Word 28 64 (Low 27); Word 29 64 (Minus 10 4);
-    Word 30 64 (Minus 7 4); Word 31 128 (Times 15 29); Word 32 128 (Times 30 14); Word 33 128 (Minus 31 32);
-    Word 34 64 (Low 33); Word 35 64 (Minus 1 7); Word 36 64 (Minus 10 7); Word 37 128 (Times 23 35);
-    Word 38 128 (Times 36 22); Word 39 128 (Minus 37 38); Word 40 64 (Low 39); Word 41 128 (Times 20 28);
-    Word 42 128 (Times 34 40); Word 43 128 (Plus 41 42); Word 44 128 (Times 30 16); Word 45 128 (Times 13 29);
-    Word 46 128 (Minus 44 45); Word 47 64 (Low 46); Word 48 128 (Times 36 24); Word 49 128 (Times 21 35);
-    Word 50 128 (Minus 48 49); Word 51 64 (Low 50); Word 52 128 (Times 47 51); Word 53 64 (Low 43);
-    Word 54 64 (Low 52); Word 55 64 (Plus 53 54); Word 56 128 (Copy 55); Word 57 128 (Carry 27);
-    Word 58 64 (Copy 57); Word 59 128 (Carry 19); Word 60 64 (Copy 59); Word 61 128 (Carry 39);
-    Word 62 64 (Copy 61); Word 63 128 (Carry 33); Word 64 64 (Copy 63); Word 65 128 (Times 20 58);
-    Word 66 128 (Times 60 28); Word 67 128 (Plus 65 66); Word 68 128 (Times 34 62); Word 69 128 (Times 64 40);
-    Word 70 128 (Plus 68 69); Word 71 128 (Plus 67 70); Word 72 128 (Carry 43); Word 73 128 (Plus 72 71);
-    Word 74 128 (Carry 50); Word 75 64 (Copy 74); Word 76 128 (Carry 46); Word 77 64 (Copy 76);
-    Word 78 128 (Carry 52); Word 79 128 (Times 47 75); Word 80 128 (Times 77 51); Word 81 128 (Plus 79 80);
-    Word 82 128 (Plus 78 81); Word 83 128 (Carry 56); Word 84 64 (Low 73); Word 85 64 (Low 82);
-    Word 86 64 (Plus 84 85); Word 87 128 (Copy 86); Word 88 128 (Plus 83 87); Word 89 128 (Carry 73);
-    Word 90 128 (Times 60 58); Word 91 128 (Times 64 62); Word 92 128 (Plus 90 91); Word 93 128 (Plus 89 92);
-    Word 94 128 (Carry 82); Word 95 128 (Times 77 75); Word 96 128 (Plus 94 95); Word 97 128 (Carry 88);
-    Word 98 64 (Low 93); Word 99 64 (Low 96); Word 100 64 (Plus 98 99); Word 101 128 (Copy 100);
-    Word 102 128 (Plus 97 101); Word 103 128 (Carry 93); Word 104 128 (Carry 96); Word 105 128 (Carry 102);
-    Word 106 64 (Low 103); Word 107 64 (Low 104); Word 108 64 (Plus 106 107); Word 109 128 (Copy 108);
-    Word 110 128 (Plus 105 109); Word 111 128 (Carry 103); Word 112 64 (Copy 111); Word 113 128 (Carry 104);
-    Word 114 64 (Copy 113); Word 115 64 (Plus 112 114); Word 116 128 (Copy 115); Word 117 128 (Carry 110);
-    Word 118 128 (Plus 117 116); Word 119 64 (Copy 118); Word 120 64 (Low 110); Word 121 64 (Low 102);
-    Word 122 64 (Low 88); Word 123 64 (Low 56)]; limbs := [119; 120; 121; 122; 123] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test3_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 7); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 11); Line 5 (Input 5);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 8); Line 9 (Sub 8 5); Line 10 (Input 10);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Sub 14 5);
-      Line 16 (Mul 3 15); Line 17 (Input 1); Line 18 (Sub 17 2); Line 19 (Mul 9 18); Line 20 (Sub 16 19);
-      Line 21 (Mul 13 20); Line 22 (Input 9); Line 23 (Input 3); Line 24 (Sub 22 23); Line 25 (Mul 9 24);
-      Line 26 (Input 6); Line 27 (Sub 26 23); Line 28 (Mul 27 6); Line 29 (Sub 25 28); Line 30 (Input 0);
-      Line 31 (Sub 30 23); Line 32 (Mul 9 31); Line 33 (Mul 27 15); Line 34 (Sub 32 33); Line 35 (Mul 29 34);
-      Line 36 (Add 21 35); Line 37 (Mul 27 11); Line 38 (Mul 3 24); Line 39 (Sub 37 38); Line 40 (Mul 27 18);
-      Line 41 (Mul 3 31); Line 42 (Sub 40 41); Line 43 (Mul 39 42); Line 44 (Add 36 43);
-      Line 45 (Constant semi_static_delta_2); Line 46 (Abs 3); Line 47 (Abs 11); Line 48 (Max 46 47);
-      Line 49 (Abs 18); Line 50 (Constant semi_static_lower_2); Line 51 (Max 49 50); Line 52 (Max 48 51);
-      Line 53 (Mul 52 52); Line 54 (Abs 6); Line 55 (Abs 9); Line 56 (Max 54 55); Line 57 (Abs 15);
-      Line 58 (Max 57 50); Line 59 (Max 56 58); Line 60 (Abs 24); Line 61 (Abs 27); Line 62 (Max 60 61);
-      Line 63 (Abs 31); Line 64 (Max 63 50); Line 65 (Max 62 64); Line 66 (Max 59 65); Line 67 (Mul 66 66);
-      Line 68 (Mul 53 67); Line 69 (Mul 59 59); Line 70 (Mul 65 65); Line 71 (Mul 69 70); Line 72 (Max 68 71);
-      Line 73 (Mul 45 72); Line 74 (Max 52 59); Line 75 (Max 74 65)];
-    value := 44;
-    threshold := 73;
-    guards := [Below 75 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
-
-Definition slow3_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)];
-    [(3, 9); (4, 10); (5, 11)]; [(6, 9); (7, 10); (8, 11)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 25 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 26 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 4)].
-
-Definition exact_3_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 1008 [Long 1 0 36 (Load_difference (Argument 7) (Argument 4)); Long 2 36 36
-    (Load_difference (Argument 11) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 8) (Argument 5)); Long 5 178 36 (Load_difference (Argument 10) (Argument 4));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 2)
-    (Argument 5)); Long 9 214 70 (Long_mul 1 8); Long 10 354 36 (Load_difference (Argument 1) (Argument 4));
-    Long 11 390 70 (Long_mul 4 10); Long 12 460 70 (Long_sub 9 11); Long 13 530 136 (Long_mul 7 12); Long 14
-    214 36 (Load_difference (Argument 9) (Argument 3)); Long 15 250 70 (Long_mul 4 14); Long 16 390 36
-    (Load_difference (Argument 6) (Argument 3)); Long 17 426 70 (Long_mul 16 2);
-    Long 18 666 70 (Long_sub 15 17); Long 19 36 36 (Load_difference (Argument 0) (Argument 3));
-    Long 20 250 70 (Long_mul 4 19); Long 21 108 70 (Long_mul 16 8); Long 22 426 70 (Long_sub 20 21);
-    Long 23 736 136 (Long_mul 18 22); Long 24 872 136 (Long_add 13 23); Long 25 72 70 (Long_mul 16 5);
-    Long 26 142 70 (Long_mul 1 14); Long 27 212 70 (Long_sub 25 26); Long 28 72 70 (Long_mul 16 10);
-    Long 29 142 70 (Long_mul 1 19); Long 30 0 70 (Long_sub 28 29); Long 31 70 136 (Long_mul 27 30);
-    Long 32 206 136 (Long_add 24 31)] 32);
-  Return (Var 2)].
-
-Definition integer3_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 13; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 64 (Minus 3 6);
-    Word 18 64 (Minus 2 5); Word 19 64 (Times 13 14); Word 20 64 (Times 15 16); Word 21 64 (Minus 19 20);
-    Word 22 64 (Times 13 17); Word 23 64 (Times 15 18); Word 24 64 (Minus 22 23); Word 25 64 (Times 21 24);
-    Word 26 64 (Minus 10 4); Word 27 64 (Minus 7 4); Word 28 64 (Minus 1 4); Word 29 64 (Times 15 26);
-    Word 30 64 (Times 27 14); Word 31 64 (Minus 29 30); Word 32 64 (Times 15 28); Word 33 64 (Times 27 17);
-    Word 34 64 (Minus 32 33); Word 35 64 (Times 31 34); Word 36 64 (Times 27 16); Word 37 64 (Times 13 26);
-    Word 38 64 (Minus 36 37); Word 39 64 (Times 27 18); Word 40 64 (Times 13 28); Word 41 64 (Minus 39 40);
-    Word 42 64 (Times 38 41); Word 43 64 (Plus 25 35); Word 44 64 (Plus 43 42)]; limbs := [44] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 5);
-    Word 14 64 (Minus 12 6); Word 15 64 (Minus 9 6); Word 16 64 (Minus 11 5); Word 17 128 (Times 13 14);
-    Word 18 128 (Times 15 16); Word 19 128 (Minus 17 18); Word 20 64 (Low 19); Word 21 64 (Minus 3 6);
-    Word 22 64 (Minus 2 5); Word 23 128 (Times 13 21); Word 24 128 (Times 15 22); Word 25 128 (Minus 23 24);
-    Word 26 64 (Low 25); Word 27 64 (Minus 10 4); Word 28 64 (Minus 7 4); Word 29 128 (Times 15 27);
-    Word 30 128 (Times 28 14); Word 31 128 (Minus 29 30); Word 32 64 (Low 31); Word 33 64 (Minus 1 4);
-    Word 34 128 (Times 15 33); Word 35 128 (Times 28 21); Word 36 128 (Minus 34 35); Word 37 64 (Low 36);
-    Word 38 128 (Times 20 26); Word 39 128 (Times 32 37); Word 40 128 (Plus 38 39); Word 41 128 (Times 28 16);
-    Word 42 128 (Times 13 27); Word 43 128 (Minus 41 42); Word 44 64 (Low 43); Word 45 128 (Times 28 22);
-    Word 46 128 (Times 13 33); Word 47 128 (Minus 45 46); Word 48 64 (Low 47); Word 49 128 (Times 44 48);
-    Word 50 64 (Low 40); Word 51 64 (Low 49); Word 52 64 (Plus 50 51); Word 53 128 (Copy 52);
-    Word 54 128 (Carry 25); Word 55 64 (Copy 54); Word 56 128 (Carry 19); Word 57 64 (Copy 56);
-    Word 58 128 (Carry 36); Word 59 64 (Copy 58); Word 60 128 (Carry 31); Word 61 64 (Copy 60);
-    Word 62 128 (Times 20 55); Word 63 128 (Times 57 26); Word 64 128 (Plus 62 63); Word 65 128 (Times 32 59);
-    Word 66 128 (Times 61 37); Word 67 128 (Plus 65 66); Word 68 128 (Plus 64 67); Word 69 128 (Carry 40);
-    Word 70 128 (Plus 69 68); Word 71 128 (Carry 47); Word 72 64 (Copy 71); Word 73 128 (Carry 43);
-    Word 74 64 (Copy 73); Word 75 128 (Carry 49); Word 76 128 (Times 44 72); Word 77 128 (Times 74 48);
-    Word 78 128 (Plus 76 77); Word 79 128 (Plus 75 78); Word 80 128 (Carry 53); Word 81 64 (Low 70);
-    Word 82 64 (Low 79); Word 83 64 (Plus 81 82); Word 84 128 (Copy 83); Word 85 128 (Plus 80 84);
-    Word 86 128 (Carry 70); Word 87 128 (Times 57 55); Word 88 128 (Times 61 59); Word 89 128 (Plus 87 88);
-    Word 90 128 (Plus 86 89); Word 91 128 (Carry 79); Word 92 128 (Times 74 72); Word 93 128 (Plus 91 92);
-    Word 94 128 (Carry 85); Word 95 64 (Low 90); Word 96 64 (Low 93); Word 97 64 (Plus 95 96);
-    Word 98 128 (Copy 97); Word 99 128 (Plus 94 98); Word 100 128 (Carry 90); Word 101 128 (Carry 93);
-    Word 102 128 (Carry 99); Word 103 64 (Low 100); Word 104 64 (Low 101); Word 105 64 (Plus 103 104);
-    Word 106 128 (Copy 105); Word 107 128 (Plus 102 106); Word 108 128 (Carry 100); Word 109 64 (Copy 108);
-    Word 110 128 (Carry 101); Word 111 64 (Copy 110); Word 112 64 (Plus 109 111); Word 113 128 (Copy 112);
-    Word 114 128 (Carry 107); Word 115 128 (Plus 114 113); Word 116 64 (Copy 115); Word 117 64 (Low 107);
-    Word 118 64 (Low 99); Word 119 64 (Low 85); Word 120 64 (Low 53)]; limbs := [116; 117; 118; 119; 120] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
+      Return (Int 1)]) Skip;
+    Reached 3;
+    Assign 40 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
+      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 40) (Int 0)) (Block [
+      Reached 1;
+      Return (Int (-1))]) Skip;
+    Reached 2;
+    Return (Int 1)]) (Block [
+    Reached 6;
+    Assign 41 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
+      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply At_most (Var 41) (Int 0)) (Block [
+      Reached 2;
+      Return (Int 1)]) Skip;
+    Reached 5;
+    Assign 42 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
+      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply At_most (Var 42) (Int 0)) (Block [
+      Reached 2;
+      Return (Int 1)]) Skip;
+    Reached 1;
+    Return (Int (-1))])].
 
 Definition test2_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 4); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 8); Line 5 (Input 2);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 5); Line 9 (Sub 8 5); Line 10 (Input 7);
-      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Mul 13 13); Line 15 (Input 6);
-      Line 16 (Input 0); Line 17 (Sub 15 16); Line 18 (Mul 9 17); Line 19 (Input 3); Line 20 (Sub 19 16);
-      Line 21 (Mul 20 6); Line 22 (Sub 18 21); Line 23 (Mul 22 22); Line 24 (Add 14 23); Line 25 (Mul 20 11);
-      Line 26 (Mul 3 17); Line 27 (Sub 25 26); Line 28 (Mul 27 27); Line 29 (Add 24 28);
-      Line 30 (Constant semi_static_delta_2); Line 31 (Abs 3); Line 32 (Abs 11); Line 33 (Max 31 32);
-      Line 34 (Constant semi_static_lower_2); Line 35 (Max 33 34); Line 36 (Mul 35 35); Line 37 (Abs 6);
-      Line 38 (Abs 9); Line 39 (Max 37 38); Line 40 (Max 39 34); Line 41 (Abs 17); Line 42 (Abs 20);
-      Line 43 (Max 41 42); Line 44 (Max 43 34); Line 45 (Max 40 44); Line 46 (Mul 45 45); Line 47 (Mul 36 46);
-      Line 48 (Mul 40 40); Line 49 (Mul 44 44); Line 50 (Mul 48 49); Line 51 (Max 47 50); Line 52 (Mul 30 51);
-      Line 53 (Max 35 40); Line 54 (Max 53 44)];
-    value := 29;
-    threshold := 52;
-    guards := [Below 54 semi_static_upper_2] |});
+    program := [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 4); Line 5 (Input 7);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 3); Line 9 (Sub 8 2); Line 10 (Input 1);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta_2);
+      Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower_2);
+      Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
+      Line 24 (Max 23 18); Line 25 (Mul 20 24); Line 26 (Max 19 24)];
+    value := 13;
+    threshold := 25;
+    guards := [Below 26 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   Return (Var 3)].
 
@@ -1376,10 +647,10 @@ Definition slow2_code : statement := Block [
       Argument 7; Argument 8]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 23 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 24 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   Return (Var 4)].
 
@@ -1387,47 +658,25 @@ Definition exact_2_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 626 [Long 1 0 36 (Load_difference (Argument 4) (Argument 1)); Long 2 36 36
-    (Load_difference (Argument 8) (Argument 2)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 5) (Argument 2)); Long 5 178 36 (Load_difference (Argument 7) (Argument 1));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 354 136 (Long_mul 7 7); Long 9 72 36
-    (Load_difference (Argument 6) (Argument 0)); Long 10 214 70 (Long_mul 4 9); Long 11 108 36
-    (Load_difference (Argument 3) (Argument 0)); Long 12 284 70 (Long_mul 11 2);
-    Long 13 490 70 (Long_sub 10 12); Long 14 214 136 (Long_mul 13 13); Long 15 490 136 (Long_add 8 14);
-    Long 16 214 70 (Long_mul 11 5); Long 17 108 70 (Long_mul 1 9); Long 18 0 70 (Long_sub 16 17);
-    Long 19 70 136 (Long_mul 18 18); Long 20 206 136 (Long_add 15 19)] 20);
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 6)); Long 2 36 36
+    (Load_difference (Argument 4) (Argument 7)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 3) (Argument 6)); Long 5 36 36 (Load_difference (Argument 1) (Argument 7));
+    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
 Definition integer2_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 13;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 5 2); Word 11 64 (Minus 9 3); Word 12 64 (Minus 6 3);
-    Word 13 64 (Minus 8 2); Word 14 64 (Times 10 11); Word 15 64 (Times 12 13); Word 16 64 (Minus 14 15);
-    Word 17 64 (Minus 7 1); Word 18 64 (Minus 4 1); Word 19 64 (Times 12 17); Word 20 64 (Times 18 11);
-    Word 21 64 (Minus 19 20); Word 22 64 (Times 18 13); Word 23 64 (Times 10 17); Word 24 64 (Minus 22 23);
-    Word 25 64 (Times 16 16); Word 26 64 (Times 21 21); Word 27 64 (Plus 25 26); Word 28 64 (Times 24 24);
-    Word 29 64 (Plus 27 28)]; limbs := [29] |});
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
+    (Argument 6, 1); (Argument 7, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 60;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 5 2); Word 11 64 (Minus 9 3); Word 12 64 (Minus 6 3);
-    Word 13 64 (Minus 8 2); Word 14 128 (Times 10 11); Word 15 128 (Times 12 13); Word 16 128 (Minus 14 15);
-    Word 17 64 (Low 16); Word 18 64 (Minus 7 1); Word 19 64 (Minus 4 1); Word 20 128 (Times 12 18);
-    Word 21 128 (Times 19 11); Word 22 128 (Minus 20 21); Word 23 64 (Low 22); Word 24 128 (Times 19 13);
-    Word 25 128 (Times 10 18); Word 26 128 (Minus 24 25); Word 27 64 (Low 26); Word 28 128 (Times 17 17);
-    Word 29 128 (Times 23 23); Word 30 128 (Plus 28 29); Word 31 128 (Times 27 27); Word 32 128 (Plus 30 31);
-    Word 33 128 (Carry 16); Word 34 64 (Copy 33); Word 35 128 (Carry 22); Word 36 64 (Copy 35);
-    Word 37 128 (Times 17 34); Word 38 128 (Times 34 17); Word 39 128 (Plus 37 38); Word 40 128 (Times 23 36);
-    Word 41 128 (Times 36 23); Word 42 128 (Plus 40 41); Word 43 128 (Plus 39 42); Word 44 128 (Carry 26);
-    Word 45 64 (Copy 44); Word 46 128 (Carry 32); Word 47 128 (Times 27 45); Word 48 128 (Times 45 27);
-    Word 49 128 (Plus 47 48); Word 50 128 (Plus 43 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51);
-    Word 53 128 (Times 34 34); Word 54 128 (Times 36 36); Word 55 128 (Plus 53 54); Word 56 128 (Times 45 45);
-    Word 57 128 (Plus 55 56); Word 58 128 (Plus 52 57); Word 59 128 (Carry 58); Word 60 64 (Copy 59);
-    Word 61 64 (Low 58); Word 62 64 (Low 51); Word 63 64 (Low 32)]; limbs := [60; 61; 62; 63] |});
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
+    (Argument 6, 1); (Argument 7, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -1451,7 +700,7 @@ Definition test1_code : statement := Block [
     guards := [Below 60 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 3)].
 
@@ -1463,10 +712,10 @@ Definition slow1_code : statement := Block [
       Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 21 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 22 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 4)].
 
@@ -1522,16 +771,10 @@ Definition integer1_code : statement := Block [
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
-Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 11 test9_code;
-  Function 20 slow9_code; Function 38 exact_9_code; Function 37 integer9_code; Function 10 test8_code;
-  Function 19 slow8_code; Function 36 exact_8_code; Function 35 integer8_code; Function 9 test7_code;
-  Function 18 slow7_code; Function 34 exact_7_code; Function 33 integer7_code; Function 8 test6_code;
-  Function 17 slow6_code; Function 32 exact_6_code; Function 31 integer6_code; Function 7 test5_code;
-  Function 16 slow5_code; Function 30 exact_5_code; Function 29 integer5_code; Function 6 test4_code;
-  Function 15 slow4_code; Function 28 exact_4_code; Function 27 integer4_code; Function 5 test3_code;
-  Function 14 slow3_code; Function 26 exact_3_code; Function 25 integer3_code; Function 4 test2_code;
-  Function 13 slow2_code; Function 24 exact_2_code; Function 23 integer2_code; Function 3 test1_code;
-  Function 12 slow1_code; Function 22 exact_code; Function 21 integer1_code].
+Definition functions : list function := [Function 1 main; Function 2 decide_code;
+  Function 5 call_segment_meets_triangle2d_code; Function 4 test2_code; Function 7 slow2_code;
+  Function 11 exact_2_code; Function 10 integer2_code; Function 3 test1_code; Function 6 slow1_code;
+  Function 9 exact_code; Function 8 integer1_code].
 
 End Code.
 
@@ -1540,12 +783,10 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([15; 22; 25; 33; 46; 54; 60; 68; 72; 80; 98; 104; 109; 116; 121; 126;
-  133; 138; 143; 152; 158; 163; 170; 175; 180; 189; 195; 200; 207; 212; 217; 224; 229; 234; 239; 243; 248;
-  253; 257; 262; 269; 273; 278; 311; 315; 320; 299; 336; 341; 294; 304], [74; 126; 154; 170; 182; 222; 256;
-  290; 330; 364; 404; 438; 472; 500; 528; 562; 646; 656; 666; 602; 676; 686; 572; 582; 592; 612; 11; 13; 15;
-  17; 19; 23; 25; 27; 29; 37; 39; 41; 43; 45; 59; 63; 67; 71; 75; 77; 81; 83; 87; 91; 93; 97; 99; 101; 103;
-  111; 113; 115; 117; 119])].
+Definition wordings : list wording := [([99; 100; 102; 103], [210; 224; 240; 256; 292; 298; 304; 262; 250;
+  234; 264; 268; 272; 266; 270; 274; 276; 280; 284; 278; 282; 286; 17; 21; 25; 29; 37; 47; 51; 59; 69; 77;
+  81]); ([15; 22; 25; 33; 46; 54; 60; 68; 72; 80], [74; 126; 154; 170; 182; 196; 89; 314; 91; 320; 93; 101;
+  109; 113; 117; 121; 123; 127; 129; 133; 137; 139; 141; 143; 145; 147; 149; 153; 155; 157])].
 
 Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 9); Line 4 (Input 3);
@@ -1566,659 +807,145 @@ Definition all : hints := {|
     Line 75 (Sub 47 17); Line 76 (Mul 33 75); Line 77 (Add 74 76); Line 78 (Mul 11 64); Line 79 (Mul 66 8);
     Line 80 (Sub 78 79); Line 81 (Mul 80 28); Line 82 (Mul 68 35); Line 83 (Sub 81 82); Line 84 (Mul 15 75);
     Line 85 (Add 83 84); Line 86 (Mul 72 35); Line 87 (Mul 80 18); Line 88 (Sub 86 87); Line 89 (Sub 25 22);
-    Line 90 (Mul 89 75); Line 91 (Add 88 90); Line 92 (Sub 12 23); Line 93 (Sub 34 16); Line 94 (Mul 92 93);
-    Line 95 (Sub 27 16); Line 96 (Sub 6 23); Line 97 (Mul 95 96); Line 98 (Sub 94 97); Line 99 (Mul 98 98);
-    Line 100 (Sub 10 20); Line 101 (Mul 95 100); Line 102 (Sub 3 20); Line 103 (Mul 102 93);
-    Line 104 (Sub 101 103); Line 105 (Mul 104 104); Line 106 (Add 99 105); Line 107 (Mul 102 96);
-    Line 108 (Mul 92 100); Line 109 (Sub 107 108); Line 110 (Mul 109 109); Line 111 (Add 106 110);
-    Line 112 (Sub 47 16); Line 113 (Mul 92 112); Line 114 (Sub 40 23); Line 115 (Mul 95 114);
-    Line 116 (Sub 113 115); Line 117 (Mul 98 116); Line 118 (Sub 38 20); Line 119 (Mul 95 118);
-    Line 120 (Mul 102 112); Line 121 (Sub 119 120); Line 122 (Mul 104 121); Line 123 (Add 117 122);
-    Line 124 (Mul 102 114); Line 125 (Mul 92 118); Line 126 (Sub 124 125); Line 127 (Mul 109 126);
-    Line 128 (Add 123 127); Line 129 (Sub 17 16); Line 130 (Mul 92 129); Line 131 (Sub 7 23);
-    Line 132 (Mul 95 131); Line 133 (Sub 130 132); Line 134 (Mul 98 133); Line 135 (Sub 4 20);
-    Line 136 (Mul 95 135); Line 137 (Mul 102 129); Line 138 (Sub 136 137); Line 139 (Mul 104 138);
-    Line 140 (Add 134 139); Line 141 (Mul 102 131); Line 142 (Mul 92 135); Line 143 (Sub 141 142);
-    Line 144 (Mul 109 143); Line 145 (Add 140 144); Line 146 (Sub 6 12); Line 147 (Sub 47 27);
-    Line 148 (Mul 146 147); Line 149 (Sub 34 27); Line 150 (Sub 40 12); Line 151 (Mul 149 150);
-    Line 152 (Sub 148 151); Line 153 (Mul 98 152); Line 154 (Sub 38 3); Line 155 (Mul 149 154);
-    Line 156 (Sub 10 3); Line 157 (Mul 156 147); Line 158 (Sub 155 157); Line 159 (Mul 104 158);
-    Line 160 (Add 153 159); Line 161 (Mul 156 150); Line 162 (Mul 146 154); Line 163 (Sub 161 162);
-    Line 164 (Mul 109 163); Line 165 (Add 160 164); Line 166 (Sub 17 27); Line 167 (Mul 146 166);
-    Line 168 (Sub 7 12); Line 169 (Mul 149 168); Line 170 (Sub 167 169); Line 171 (Mul 98 170);
-    Line 172 (Sub 4 3); Line 173 (Mul 149 172); Line 174 (Mul 156 166); Line 175 (Sub 173 174);
-    Line 176 (Mul 104 175); Line 177 (Add 171 176); Line 178 (Mul 156 168); Line 179 (Mul 146 172);
-    Line 180 (Sub 178 179); Line 181 (Mul 109 180); Line 182 (Add 177 181); Line 183 (Sub 23 6);
-    Line 184 (Sub 47 34); Line 185 (Mul 183 184); Line 186 (Sub 16 34); Line 187 (Sub 40 6);
-    Line 188 (Mul 186 187); Line 189 (Sub 185 188); Line 190 (Mul 98 189); Line 191 (Sub 38 10);
-    Line 192 (Mul 186 191); Line 193 (Sub 20 10); Line 194 (Mul 193 184); Line 195 (Sub 192 194);
-    Line 196 (Mul 104 195); Line 197 (Add 190 196); Line 198 (Mul 193 187); Line 199 (Mul 183 191);
-    Line 200 (Sub 198 199); Line 201 (Mul 109 200); Line 202 (Add 197 201); Line 203 (Sub 17 34);
-    Line 204 (Mul 183 203); Line 205 (Sub 7 6); Line 206 (Mul 186 205); Line 207 (Sub 204 206);
-    Line 208 (Mul 98 207); Line 209 (Sub 4 10); Line 210 (Mul 186 209); Line 211 (Mul 193 203);
-    Line 212 (Sub 210 211); Line 213 (Mul 104 212); Line 214 (Add 208 213); Line 215 (Mul 193 205);
-    Line 216 (Mul 183 209); Line 217 (Sub 215 216); Line 218 (Mul 109 217); Line 219 (Add 214 218);
-    Line 220 (Sub 7 40); Line 221 (Mul 220 48); Line 222 (Sub 17 47); Line 223 (Mul 222 52);
-    Line 224 (Sub 221 223); Line 225 (Mul 98 224); Line 226 (Mul 222 50); Line 227 (Sub 4 38);
-    Line 228 (Mul 227 48); Line 229 (Sub 226 228); Line 230 (Mul 104 229); Line 231 (Add 225 230);
-    Line 232 (Mul 227 52); Line 233 (Mul 220 50); Line 234 (Sub 232 233); Line 235 (Mul 109 234);
-    Line 236 (Add 231 235); Line 237 (Mul 220 55); Line 238 (Mul 222 44); Line 239 (Sub 237 238);
-    Line 240 (Mul 98 239); Line 241 (Mul 222 39); Line 242 (Mul 227 55); Line 243 (Sub 241 242);
-    Line 244 (Mul 104 243); Line 245 (Add 240 244); Line 246 (Mul 227 44); Line 247 (Mul 220 39);
-    Line 248 (Sub 246 247); Line 249 (Mul 109 248); Line 250 (Add 245 249); Line 251 (Mul 220 61);
-    Line 252 (Mul 222 41); Line 253 (Sub 251 252); Line 254 (Mul 98 253); Line 255 (Mul 222 43);
-    Line 256 (Mul 227 61); Line 257 (Sub 255 256); Line 258 (Mul 104 257); Line 259 (Add 254 258);
-    Line 260 (Mul 227 41); Line 261 (Mul 220 43); Line 262 (Sub 260 261); Line 263 (Mul 109 262);
-    Line 264 (Add 259 263); Line 265 (Sub 23 12); Line 266 (Mul 172 265); Line 267 (Sub 20 3);
-    Line 268 (Mul 267 168); Line 269 (Sub 266 268); Line 270 (Mul 269 147); Line 271 (Mul 154 265);
-    Line 272 (Mul 267 150); Line 273 (Sub 271 272); Line 274 (Mul 273 166); Line 275 (Sub 270 274);
-    Line 276 (Mul 154 168); Line 277 (Mul 172 150); Line 278 (Sub 276 277); Line 279 (Sub 16 27);
-    Line 280 (Mul 278 279); Line 281 (Add 275 280); Line 282 (Mul 224 239); Line 283 (Mul 229 243);
-    Line 284 (Add 282 283); Line 285 (Mul 234 248); Line 286 (Add 284 285); Line 287 (Mul 116 133);
-    Line 288 (Mul 121 138); Line 289 (Add 287 288); Line 290 (Mul 126 143); Line 291 (Add 289 290);
-    Line 292 (Mul 118 135); Line 293 (Mul 114 131); Line 294 (Add 292 293); Line 295 (Mul 112 129);
-    Line 296 (Add 294 295); Line 297 (Mul 154 172); Line 298 (Mul 150 168); Line 299 (Add 297 298);
-    Line 300 (Mul 147 166); Line 301 (Add 299 300); Line 302 (Mul 50 39); Line 303 (Mul 52 44);
-    Line 304 (Add 302 303); Line 305 (Mul 48 55); Line 306 (Add 304 305); Line 307 (Sub 12 6);
-    Line 308 (Mul 209 307); Line 309 (Sub 3 10); Line 310 (Mul 309 205); Line 311 (Sub 308 310);
-    Line 312 (Mul 311 184); Line 313 (Mul 191 307); Line 314 (Mul 309 187); Line 315 (Sub 313 314);
-    Line 316 (Mul 315 203); Line 317 (Sub 312 316); Line 318 (Mul 191 205); Line 319 (Mul 209 187);
-    Line 320 (Sub 318 319); Line 321 (Sub 27 34); Line 322 (Mul 320 321); Line 323 (Add 317 322);
-    Line 324 (Mul 239 253); Line 325 (Mul 243 257); Line 326 (Add 324 325); Line 327 (Mul 248 262);
-    Line 328 (Add 326 327); Line 329 (Mul 152 170); Line 330 (Mul 158 175); Line 331 (Add 329 330);
-    Line 332 (Mul 163 180); Line 333 (Add 331 332); Line 334 (Mul 191 209); Line 335 (Mul 187 205);
-    Line 336 (Add 334 335); Line 337 (Mul 184 203); Line 338 (Add 336 337); Line 339 (Mul 39 43);
-    Line 340 (Mul 44 41); Line 341 (Add 339 340); Line 342 (Mul 55 61); Line 343 (Add 341 342);
-    Line 344 (Mul 60 222); Line 345 (Mul 39 220); Line 346 (Sub 246 345); Line 347 (Mul 346 48);
-    Line 348 (Sub 344 347); Line 349 (Mul 50 220); Line 350 (Sub 232 349); Line 351 (Mul 350 55);
-    Line 352 (Add 348 351); Line 353 (Sub 47 47); Line 354 (Mul 60 353); Line 355 (Sub 38 38);
-    Line 356 (Mul 355 44); Line 357 (Sub 40 40); Line 358 (Mul 39 357); Line 359 (Sub 356 358);
-    Line 360 (Mul 359 48); Line 361 (Sub 354 360); Line 362 (Mul 355 52); Line 363 (Mul 50 357);
-    Line 364 (Sub 362 363); Line 365 (Mul 364 55); Line 366 (Add 361 365); Line 367 (Mul 359 222);
-    Line 368 (Mul 346 353); Line 369 (Sub 367 368); Line 370 (Mul 227 357); Line 371 (Mul 355 220);
-    Line 372 (Sub 370 371); Line 373 (Mul 372 55); Line 374 (Add 369 373); Line 375 (Sub 363 362);
-    Line 376 (Mul 375 222); Line 377 (Mul 372 48); Line 378 (Sub 376 377); Line 379 (Mul 350 353);
-    Line 380 (Add 378 379); Line 381 (Mul 346 222); Line 382 (Sub 381 381); Line 383 (Mul 227 220);
-    Line 384 (Sub 383 383); Line 385 (Mul 384 55); Line 386 (Add 382 385); Line 387 (Sub 349 232);
-    Line 388 (Mul 387 222); Line 389 (Mul 384 48); Line 390 (Sub 388 389); Line 391 (Mul 350 222);
-    Line 392 (Add 390 391); Line 393 (Mul 50 52); Line 394 (Sub 393 393); Line 395 (Mul 394 222);
-    Line 396 (Mul 350 48); Line 397 (Sub 395 396); Line 398 (Add 397 396); Line 399 (Mul 224 224);
-    Line 400 (Mul 229 229); Line 401 (Add 399 400); Line 402 (Mul 234 234); Line 403 (Add 401 402);
-    Line 404 (Mul 357 48); Line 405 (Mul 353 52); Line 406 (Sub 404 405); Line 407 (Mul 406 406);
-    Line 408 (Mul 353 50); Line 409 (Mul 355 48); Line 410 (Sub 408 409); Line 411 (Mul 410 410);
-    Line 412 (Add 407 411); Line 413 (Mul 357 50); Line 414 (Sub 362 413); Line 415 (Mul 414 414);
-    Line 416 (Add 412 415); Line 417 (Mul 220 353); Line 418 (Mul 222 357); Line 419 (Sub 417 418);
-    Line 420 (Mul 419 419); Line 421 (Mul 222 355); Line 422 (Mul 227 353); Line 423 (Sub 421 422);
-    Line 424 (Mul 423 423); Line 425 (Add 420 424); Line 426 (Mul 220 355); Line 427 (Sub 370 426);
-    Line 428 (Mul 427 427); Line 429 (Add 425 428); Line 430 (Mul 220 222); Line 431 (Mul 222 220);
-    Line 432 (Sub 430 431); Line 433 (Mul 432 432); Line 434 (Mul 222 227); Line 435 (Mul 227 222);
-    Line 436 (Sub 434 435); Line 437 (Mul 436 436); Line 438 (Add 433 437); Line 439 (Mul 220 227);
-    Line 440 (Sub 383 439); Line 441 (Mul 440 440); Line 442 (Add 438 441); Line 443 (Mul 24 28);
-    Line 444 (Mul 18 13); Line 445 (Sub 443 444); Line 446 (Mul 24 75); Line 447 (Mul 18 64);
-    Line 448 (Sub 446 447); Line 449 (Mul 445 448); Line 450 (Mul 18 5); Line 451 (Mul 21 28);
-    Line 452 (Sub 450 451); Line 453 (Mul 18 66); Line 454 (Mul 21 75); Line 455 (Sub 453 454);
-    Line 456 (Mul 452 455); Line 457 (Add 449 456); Line 458 (Mul 24 5); Line 459 (Sub 31 458);
-    Line 460 (Mul 24 66); Line 461 (Sub 70 460); Line 462 (Mul 459 461); Line 463 (Add 457 462);
-    Line 464 (Mul 52 55); Line 465 (Mul 48 44); Line 466 (Sub 464 465); Line 467 (Mul 52 353);
-    Line 468 (Mul 48 357); Line 469 (Sub 467 468); Line 470 (Mul 466 469); Line 471 (Mul 48 39);
-    Line 472 (Mul 50 55); Line 473 (Sub 471 472); Line 474 (Mul 48 355); Line 475 (Mul 50 353);
-    Line 476 (Sub 474 475); Line 477 (Mul 473 476); Line 478 (Add 470 477); Line 479 (Mul 52 39);
-    Line 480 (Sub 58 479); Line 481 (Mul 52 355); Line 482 (Sub 363 481); Line 483 (Mul 480 482);
-    Line 484 (Add 478 483); Line 485 (Mul 64 28); Line 486 (Mul 75 13); Line 487 (Sub 485 486);
-    Line 488 (Mul 64 75); Line 489 (Mul 75 64); Line 490 (Sub 488 489); Line 491 (Mul 487 490);
-    Line 492 (Mul 75 5); Line 493 (Mul 66 28); Line 494 (Sub 492 493); Line 495 (Mul 75 66);
-    Line 496 (Mul 66 75); Line 497 (Sub 495 496); Line 498 (Mul 494 497); Line 499 (Add 491 498);
-    Line 500 (Mul 64 5)] ++ [Line 501 (Sub 67 500); Line 502 (Mul 66 64); Line 503 (Mul 64 66);
-    Line 504 (Sub 502 503); Line 505 (Mul 501 504); Line 506 (Add 499 505); Line 507 (Sub 7 7);
-    Line 508 (Mul 507 28); Line 509 (Sub 17 17); Line 510 (Mul 509 13); Line 511 (Sub 508 510);
-    Line 512 (Mul 507 75); Line 513 (Mul 509 64); Line 514 (Sub 512 513); Line 515 (Mul 511 514);
-    Line 516 (Mul 509 5); Line 517 (Sub 4 4); Line 518 (Mul 517 28); Line 519 (Sub 516 518);
-    Line 520 (Mul 509 66); Line 521 (Mul 517 75); Line 522 (Sub 520 521); Line 523 (Mul 519 522);
-    Line 524 (Add 515 523); Line 525 (Mul 517 13); Line 526 (Mul 507 5); Line 527 (Sub 525 526);
-    Line 528 (Mul 517 64); Line 529 (Mul 507 66); Line 530 (Sub 528 529); Line 531 (Mul 527 530);
-    Line 532 (Add 524 531); Line 533 (Mul 24 509); Line 534 (Mul 18 507); Line 535 (Sub 533 534);
-    Line 536 (Mul 535 448); Line 537 (Mul 18 517); Line 538 (Mul 21 509); Line 539 (Sub 537 538);
-    Line 540 (Mul 539 455); Line 541 (Add 536 540); Line 542 (Mul 21 507); Line 543 (Mul 24 517);
-    Line 544 (Sub 542 543); Line 545 (Mul 544 461); Line 546 (Add 541 545); Line 547 (Mul 24 18);
-    Line 548 (Mul 18 24); Line 549 (Sub 547 548); Line 550 (Mul 549 448); Line 551 (Mul 18 21);
-    Line 552 (Mul 21 18); Line 553 (Sub 551 552); Line 554 (Mul 553 455); Line 555 (Add 550 554);
-    Line 556 (Mul 21 24); Line 557 (Mul 24 21); Line 558 (Sub 556 557); Line 559 (Mul 558 461);
-    Line 560 (Add 555 559); Line 561 (Mul 445 116); Line 562 (Mul 452 121); Line 563 (Add 561 562);
-    Line 564 (Mul 459 126); Line 565 (Add 563 564); Line 566 (Mul 44 353); Line 567 (Mul 55 357);
-    Line 568 (Sub 566 567); Line 569 (Mul 487 568); Line 570 (Mul 55 355); Line 571 (Mul 39 353);
-    Line 572 (Sub 570 571); Line 573 (Mul 494 572); Line 574 (Add 569 573); Line 575 (Mul 44 355);
-    Line 576 (Sub 358 575); Line 577 (Mul 501 576); Line 578 (Add 574 577); Line 579 (Mul 114 112);
-    Line 580 (Mul 112 114); Line 581 (Sub 579 580); Line 582 (Mul 448 581); Line 583 (Mul 112 118);
-    Line 584 (Mul 118 112); Line 585 (Sub 583 584); Line 586 (Mul 455 585); Line 587 (Add 582 586);
-    Line 588 (Mul 118 114); Line 589 (Mul 114 118); Line 590 (Sub 588 589); Line 591 (Mul 461 590);
-    Line 592 (Add 587 591); Line 593 (Mul 13 75); Line 594 (Mul 28 64); Line 595 (Sub 593 594);
-    Line 596 (Mul 511 595); Line 597 (Mul 28 66); Line 598 (Mul 5 75); Line 599 (Sub 597 598);
-    Line 600 (Mul 519 599); Line 601 (Add 596 600); Line 602 (Mul 13 66); Line 603 (Sub 65 602);
-    Line 604 (Mul 527 603); Line 605 (Add 601 604); Line 606 (Mul 131 112); Line 607 (Mul 129 114);
-    Line 608 (Sub 606 607); Line 609 (Mul 535 608); Line 610 (Mul 129 118); Line 611 (Mul 135 112);
-    Line 612 (Sub 610 611); Line 613 (Mul 539 612); Line 614 (Add 609 613); Line 615 (Mul 135 114);
-    Line 616 (Mul 131 118); Line 617 (Sub 615 616); Line 618 (Mul 544 617); Line 619 (Add 614 618);
-    Line 620 (Sub 23 23); Line 621 (Mul 620 112); Line 622 (Sub 16 16); Line 623 (Mul 622 114);
-    Line 624 (Sub 621 623); Line 625 (Mul 549 624); Line 626 (Mul 622 118); Line 627 (Sub 20 20);
-    Line 628 (Mul 627 112); Line 629 (Sub 626 628); Line 630 (Mul 553 629); Line 631 (Add 625 630);
-    Line 632 (Mul 627 114); Line 633 (Mul 620 118); Line 634 (Sub 632 633); Line 635 (Mul 558 634);
-    Line 636 (Add 631 635); Line 637 (Mul 168 147); Line 638 (Mul 166 150); Line 639 (Sub 637 638);
-    Line 640 (Mul 445 639); Line 641 (Mul 166 154); Line 642 (Mul 172 147); Line 643 (Sub 641 642);
-    Line 644 (Mul 452 643); Line 645 (Add 640 644); Line 646 (Mul 168 154); Line 647 (Sub 277 646);
-    Line 648 (Mul 459 647); Line 649 (Add 645 648); Line 650 (Mul 150 147); Line 651 (Mul 147 150);
-    Line 652 (Sub 650 651); Line 653 (Mul 466 652); Line 654 (Mul 147 154); Line 655 (Mul 154 147);
-    Line 656 (Sub 654 655); Line 657 (Mul 473 656); Line 658 (Add 653 657); Line 659 (Mul 154 150);
-    Line 660 (Mul 150 154); Line 661 (Sub 659 660); Line 662 (Mul 480 661); Line 663 (Add 658 662);
-    Line 664 (Mul 448 419); Line 665 (Mul 455 423); Line 666 (Add 664 665); Line 667 (Mul 461 427);
-    Line 668 (Add 666 667); Line 669 (Mul 511 639); Line 670 (Mul 519 643); Line 671 (Add 669 670);
-    Line 672 (Mul 527 647); Line 673 (Add 671 672); Line 674 (Mul 535 514); Line 675 (Mul 539 522);
-    Line 676 (Add 674 675); Line 677 (Mul 544 530); Line 678 (Add 676 677); Line 679 (Mul 549 608);
-    Line 680 (Mul 553 612); Line 681 (Add 679 680); Line 682 (Mul 558 617); Line 683 (Add 681 682);
-    Line 684 (Mul 98 406); Line 685 (Mul 104 410); Line 686 (Add 684 685); Line 687 (Mul 109 414);
-    Line 688 (Add 686 687); Line 689 (Mul 44 61); Line 690 (Mul 55 41); Line 691 (Sub 689 690);
-    Line 692 (Mul 691 419); Line 693 (Mul 55 43); Line 694 (Mul 39 61); Line 695 (Sub 693 694);
-    Line 696 (Mul 695 423); Line 697 (Add 692 696); Line 698 (Mul 44 43); Line 699 (Sub 42 698);
-    Line 700 (Mul 699 427); Line 701 (Add 697 700); Line 702 (Mul 13 35); Line 703 (Mul 28 8);
-    Line 704 (Sub 702 703); Line 705 (Mul 704 432); Line 706 (Mul 28 11); Line 707 (Mul 5 35);
-    Line 708 (Sub 706 707); Line 709 (Mul 708 436); Line 710 (Add 705 709); Line 711 (Mul 13 11);
-    Line 712 (Sub 9 711); Line 713 (Mul 712 440); Line 714 (Add 710 713); Line 715 (Mul 620 93);
-    Line 716 (Mul 622 96); Line 717 (Sub 715 716); Line 718 (Mul 717 224); Line 719 (Mul 622 100);
-    Line 720 (Mul 627 93); Line 721 (Sub 719 720); Line 722 (Mul 721 229); Line 723 (Add 718 722);
-    Line 724 (Mul 627 96); Line 725 (Mul 620 100); Line 726 (Sub 724 725); Line 727 (Mul 726 234);
-    Line 728 (Add 723 727); Line 729 (Mul 92 622); Line 730 (Mul 95 620); Line 731 (Sub 729 730);
-    Line 732 (Mul 731 224); Line 733 (Mul 95 627); Line 734 (Mul 102 622); Line 735 (Sub 733 734);
-    Line 736 (Mul 735 229); Line 737 (Add 732 736); Line 738 (Mul 102 620); Line 739 (Mul 92 627);
-    Line 740 (Sub 738 739); Line 741 (Mul 740 234); Line 742 (Add 737 741); Line 743 (Mul 92 95);
-    Line 744 (Mul 95 92); Line 745 (Sub 743 744); Line 746 (Mul 745 224); Line 747 (Mul 95 102);
-    Line 748 (Mul 102 95); Line 749 (Sub 747 748); Line 750 (Mul 749 229); Line 751 (Add 746 750);
-    Line 752 (Mul 102 92); Line 753 (Mul 92 102); Line 754 (Sub 752 753); Line 755 (Mul 754 234);
-    Line 756 (Add 751 755); Line 757 (Mul 357 55); Line 758 (Mul 353 44); Line 759 (Sub 757 758);
-    Line 760 (Mul 98 759); Line 761 (Mul 353 39); Line 762 (Mul 355 55); Line 763 (Sub 761 762);
-    Line 764 (Mul 104 763); Line 765 (Add 760 764); Line 766 (Mul 357 39); Line 767 (Sub 356 766);
-    Line 768 (Mul 109 767); Line 769 (Add 765 768); Line 770 (Mul 114 93); Line 771 (Mul 112 96);
-    Line 772 (Sub 770 771); Line 773 (Mul 772 419); Line 774 (Mul 112 100); Line 775 (Mul 118 93);
-    Line 776 (Sub 774 775); Line 777 (Mul 776 423); Line 778 (Add 773 777); Line 779 (Mul 118 96);
-    Line 780 (Mul 114 100); Line 781 (Sub 779 780); Line 782 (Mul 781 427); Line 783 (Add 778 782);
-    Line 784 (Mul 131 93); Line 785 (Mul 129 96); Line 786 (Sub 784 785); Line 787 (Mul 786 432);
-    Line 788 (Mul 129 100); Line 789 (Mul 135 93); Line 790 (Sub 788 789); Line 791 (Mul 790 436);
-    Line 792 (Add 787 791); Line 793 (Mul 135 96); Line 794 (Mul 131 100); Line 795 (Sub 793 794);
-    Line 796 (Mul 795 440); Line 797 (Add 792 796); Line 798 (Mul 731 239); Line 799 (Mul 735 243);
-    Line 800 (Add 798 799); Line 801 (Mul 740 248); Line 802 (Add 800 801); Line 803 (Mul 745 239);
-    Line 804 (Mul 749 243); Line 805 (Add 803 804); Line 806 (Mul 754 248); Line 807 (Add 805 806);
-    Line 808 (Mul 357 61); Line 809 (Mul 353 41); Line 810 (Sub 808 809); Line 811 (Mul 98 810);
-    Line 812 (Mul 353 43); Line 813 (Mul 355 61); Line 814 (Sub 812 813); Line 815 (Mul 104 814);
-    Line 816 (Add 811 815); Line 817 (Mul 355 41); Line 818 (Mul 357 43); Line 819 (Sub 817 818);
-    Line 820 (Mul 109 819); Line 821 (Add 816 820); Line 822 (Mul 116 419); Line 823 (Mul 121 423);
-    Line 824 (Add 822 823); Line 825 (Mul 126 427); Line 826 (Add 824 825); Line 827 (Mul 133 432);
-    Line 828 (Mul 138 436); Line 829 (Add 827 828); Line 830 (Mul 143 440); Line 831 (Add 829 830);
-    Line 832 (Mul 717 253); Line 833 (Mul 721 257); Line 834 (Add 832 833); Line 835 (Mul 726 262);
-    Line 836 (Add 834 835); Line 837 (Mul 355 227); Line 838 (Mul 357 220); Line 839 (Add 837 838);
-    Line 840 (Mul 353 222); Line 841 (Add 839 840); Line 842 (Mul 66 517); Line 843 (Mul 64 507);
-    Line 844 (Add 842 843); Line 845 (Mul 75 509); Line 846 (Add 844 845)];
-  same := [Same 89 (-1) 26 [44; 50]; Same 112 (-1) 48 []; Same 114 (-1) 52 []; Same 118 (-1) 50 [];
-    Same 126 1 60 []; Same 129 (-1) 18 []; Same 131 (-1) 24 []; Same 135 (-1) 21 []; Same 143 1 33 [];
-    Same 147 (-1) 55 []; Same 150 (-1) 44 []; Same 154 (-1) 39 []; Same 163 1 46 []; Same 166 (-1) 28 [];
-    Same 168 (-1) 13 []; Same 172 (-1) 5 []; Same 180 1 15 []; Same 183 (-1) 96 []; Same 184 (-1) 61 [];
-    Same 186 (-1) 93 []; Same 187 (-1) 41 []; Same 191 (-1) 43 []; Same 193 (-1) 100 []; Same 200 (-1) 54 [];
-    Same 203 (-1) 35 []; Same 205 (-1) 8 []; Same 209 (-1) 11 []; Same 217 (-1) 26 []; Same 220 (-1) 64 [];
-    Same 222 (-1) 75 []; Same 227 (-1) 66 []; Same 234 1 72 []; Same 248 1 68 []; Same 262 1 80 [];
-    Same 265 (-1) 92 []; Same 267 (-1) 102 []; Same 269 1 33 []; Same 273 1 60 []; Same 278 1 68 [];
-    Same 279 (-1) 95 []; Same 281 1 77 []; Same 307 (-1) 146 []; Same 309 (-1) 156 []; Same 311 1 15 [];
-    Same 315 1 46 []; Same 320 1 80 []; Same 321 (-1) 149 []; Same 323 1 85 []; Same 345 1 247 [78; 128];
-    Same 346 1 68 []; Same 349 1 233 [100; 128]; Same 350 1 72 []; Same 352 (-1) 77 []; Same 353 1 1 [];
-    Same 354 1 1 [120]; Same 355 1 1 []; Same 356 1 1 [88]; Same 357 1 1 []; Same 358 1 1 [78];
-    Same 359 1 1 []; Same 360 1 1 [96]; Same 361 1 1 []; Same 362 1 1 [104]; Same 363 1 1 [100];
-    Same 364 1 1 []; Same 365 1 1 [110]; Same 366 1 1 []; Same 367 1 1 [150]; Same 368 1 1 [136];
-    Same 369 1 1 []; Same 370 1 1 [132]; Same 371 1 1 [128]; Same 372 1 1 []; Same 373 1 1 [110];
-    Same 374 1 1 []; Same 375 1 1 []; Same 376 1 1 [150]; Same 377 1 1 [96]; Same 378 1 1 [];
-    Same 379 1 1 [144]; Same 380 1 1 []; Same 382 1 1 [762]; Same 384 1 1 [766]; Same 385 1 1 [110];
-    Same 386 1 1 []; Same 387 (-1) 72 []; Same 389 1 1 [96]; Same 390 1 388 [776];
-    Same 391 (-1) 388 [144; 150]; Same 392 1 1 [776]; Same 394 1 1 [786]; Same 395 1 1 [150];
-    Same 397 (-1) 396 [792]; Same 398 1 1 [792]; Same 404 1 1 [96]; Same 405 1 1 [104]; Same 406 1 1 [];
-    Same 407 1 1 []; Same 408 1 1 [100]; Same 409 1 1 [96]; Same 410 1 1 []; Same 411 1 1 []; Same 412 1 1 [];
-    Same 413 1 1 [100]; Same 414 1 1 []; Same 415 1 1 []; Same 416 1 1 []; Same 417 1 1 [128];
-    Same 418 1 1 [150]; Same 419 1 1 []; Same 420 1 1 []; Same 421 1 1 [150]; Same 422 1 1 [132];
-    Same 423 1 1 []; Same 424 1 1 []; Same 425 1 1 []; Same 426 1 1 [128]; Same 427 1 1 []; Same 428 1 1 [];
-    Same 429 1 1 []; Same 431 1 430 [128; 150]; Same 432 1 1 [860]; Same 433 1 1 [];
-    Same 435 1 434 [132; 150]; Same 436 1 1 [868]; Same 437 1 1 []; Same 438 1 1 [];
-    Same 439 1 383 [128; 132]; Same 440 1 1 [766]; Same 441 1 1 []; Same 442 1 1 []; Same 445 1 133 [];
-    Same 448 1 224 []; Same 452 1 138 []; Same 455 1 229 []; Same 458 1 32 [10; 48]; Same 459 1 33 [62; 64];
-    Same 460 1 71 [48; 132]; Same 461 1 72 [140; 142]; Same 466 1 116 []; Same 467 1 1 [104];
-    Same 468 1 1 [96]; Same 469 1 1 []; Same 470 1 1 [232]; Same 473 1 121 []; Same 474 1 1 [96];
-    Same 475 1 1 [100]; Same 476 1 1 []; Same 477 1 1 [242]; Same 478 1 1 []; Same 479 1 59 [78; 104];
-    Same 480 1 60 [116; 118]; Same 481 1 1 [104]; Same 482 1 1 []; Same 483 1 1 [120]; Same 484 1 1 [];
-    Same 487 (-1) 239 []; Same 488 1 430 [128; 150]; Same 489 1 430 [128; 150]; Same 490 1 1 [860];
-    Same 491 1 1 [478]; Same 494 (-1) 243 []; Same 495 1 434 [132; 150]; Same 496 1 434 [132; 150];
-    Same 497 1 1 [868]; Same 498 1 1 [486]; Same 499 1 1 []; Same 500 1 65 [10; 128];
-    Same 501 (-1) 68 [130; 134]; Same 502 1 383 [128; 132]; Same 503 1 383 [128; 132]; Same 504 1 1 [766];
-    Same 505 1 1 [136]; Same 506 1 1 []; Same 507 1 1 []; Same 508 1 1 [56]; Same 509 1 1 [];
-    Same 510 1 1 [26]; Same 511 1 1 []; Same 512 1 1 [150]; Same 513 1 1 [128]; Same 514 1 1 [];
-    Same 515 1 1 []; Same 516 1 1 [10]; Same 517 1 1 []; Same 518 1 1 [56]; Same 519 1 1 [];
-    Same 520 1 1 [132]; Same 521 1 1 [150]; Same 522 1 1 []; Same 523 1 1 []; Same 524 1 1 [];
-    Same 525 1 1 [26]; Same 526 1 1 [10]; Same 527 1 1 []; Same 528 1 1 [128]; Same 529 1 1 [132];
-    Same 530 1 1 []; Same 531 1 1 []; Same 532 1 1 []; Same 533 1 1 [48]; Same 534 1 1 [36]; Same 535 1 1 [];
-    Same 536 1 1 [448]; Same 537 1 1 [36]; Same 538 1 1 [42]; Same 539 1 1 []; Same 540 1 1 [458];
-    Same 541 1 1 []; Same 542 1 1 [42]; Same 543 1 1 [48]; Same 544 1 1 []; Same 545 1 1 [144];
-    Same 546 1 1 []; Same 548 1 547 [36; 48]; Same 549 1 1 [1094]; Same 550 1 1 [448];
-    Same 552 1 551 [36; 42]; Same 553 1 1 [1102]; Same 554 1 1 [458]; Same 555 1 1 [];
-    Same 557 1 556 [42; 48]; Same 558 1 1 [1112]; Same 559 1 1 [144]; Same 560 1 1 [];
-    Same 561 1 287 [232; 266]; Same 562 1 288 [242; 276]; Same 563 1 289 [574; 576]; Same 564 1 290 [66; 120];
-    Same 565 1 291 [578; 580]; Same 566 1 1 [88]; Same 567 1 1 [110]; Same 568 1 1 []; Same 569 1 1 [478];
-    Same 570 1 1 [110]; Same 571 1 1 [78]; Same 572 1 1 []; Same 573 1 1 [486]; Same 574 1 1 [];
-    Same 575 1 1 [88]; Same 576 1 1 []; Same 577 1 1 [136]; Same 578 1 1 []; Same 580 1 579 [96; 104];
-    Same 581 1 1 [1158]; Same 582 1 1 [448]; Same 584 1 583 [96; 100]; Same 585 1 1 [1166];
-    Same 586 1 1 [458]; Same 587 1 1 []; Same 588 1 393 [100; 104]; Same 589 1 393 [100; 104];
-    Same 590 1 1 [786]; Same 591 1 1 [144]; Same 592 1 1 []; Same 593 1 486 [26; 150];
-    Same 594 1 485 [56; 128]; Same 595 1 239 []; Same 596 1 1 [478]; Same 597 1 493 [56; 132];
-    Same 598 1 492 [10; 150]; Same 599 1 243 []; Same 600 1 1 [486]; Same 601 1 1 []; Same 602 1 67 [26; 132];
-    Same 603 1 68 [130; 134]; Same 604 1 1 [136]; Same 605 1 1 []; Same 608 (-1) 224 []; Same 609 1 1 [448];
-    Same 612 (-1) 229 []; Same 613 1 1 [458]; Same 614 1 1 []; Same 617 (-1) 72 []; Same 618 1 1 [144];
-    Same 619 1 1 []; Same 620 1 1 []; Same 621 1 1 [96]; Same 622 1 1 []; Same 623 1 1 [104]; Same 624 1 1 [];
-    Same 625 1 1 []; Same 626 1 1 [100]; Same 627 1 1 []; Same 628 1 1 [96]; Same 629 1 1 []; Same 630 1 1 [];
-    Same 631 1 1 []; Same 632 1 1 [104]; Same 633 1 1 [100]; Same 634 1 1 []; Same 635 1 1 [];
-    Same 636 1 1 []; Same 639 (-1) 239 []; Same 643 (-1) 243 []; Same 646 1 276 [26; 78]; Same 647 (-1) 68 [];
-    Same 651 1 650 [88; 110]; Same 652 1 1 [1300]; Same 653 1 1 [232]; Same 655 1 654 [78; 110];
-    Same 656 1 1 [1308]; Same 657 1 1 [242]; Same 658 1 1 []; Same 660 1 659 [78; 88]; Same 661 1 1 [1318];
-    Same 662 1 1 [120]; Same 663 1 1 []; Same 664 1 1 [448]; Same 665 1 1 [458]; Same 666 1 1 [];
-    Same 667 1 1 [144]; Same 668 1 1 []; Same 669 1 1 [478]; Same 670 1 1 [486]; Same 671 1 1 [];
-    Same 672 1 1 [136]; Same 673 1 1 []; Same 674 1 1 []; Same 675 1 1 []; Same 676 1 1 []; Same 677 1 1 [];
-    Same 678 1 1 []; Same 679 1 1 [448]; Same 680 1 1 [458]; Same 681 1 1 []; Same 682 1 1 [144];
-    Same 683 1 1 []; Same 684 1 1 [196]; Same 685 1 1 [208]; Same 686 1 1 []; Same 687 1 1 [218];
-    Same 688 1 1 []; Same 691 1 152 []; Same 692 1 1 [304]; Same 695 1 158 []; Same 696 1 1 [316];
-    Same 697 1 1 []; Same 698 1 45 [86; 88]; Same 699 1 46 [84; 90]; Same 700 1 1 [92]; Same 701 1 1 [];
-    Same 704 1 170 []; Same 705 1 1 [340]; Same 708 1 175 []; Same 709 1 1 [350]; Same 710 1 1 [];
-    Same 711 1 14 [22; 26]; Same 712 1 15 [18; 28]; Same 713 1 1 [30]; Same 714 1 1 []; Same 715 1 1 [186];
-    Same 716 1 1 [192]; Same 717 1 1 []; Same 718 1 1 [448]; Same 719 1 1 [200]; Same 720 1 1 [186];
-    Same 721 1 1 []; Same 722 1 1 [458]; Same 723 1 1 []; Same 724 1 1 [192]; Same 725 1 1 [200];
-    Same 726 1 1 []; Same 727 1 1 [144]; Same 728 1 1 []; Same 729 1 1 [184]; Same 730 1 1 [190];
-    Same 731 1 1 []; Same 732 1 1 [448]; Same 733 1 1 [190]; Same 734 1 1 [204]; Same 735 1 1 [];
-    Same 736 1 1 [458]; Same 737 1 1 []; Same 738 1 1 [204]; Same 739 1 1 [184]; Same 740 1 1 [];
-    Same 741 1 1 [144]; Same 742 1 1 []; Same 744 1 743 [184; 190]; Same 745 1 1 [1486]; Same 746 1 1 [448];
-    Same 748 1 747 [190; 204]; Same 749 1 1 [1494]; Same 750 1 1 [458]; Same 751 1 1 [];
-    Same 753 1 752 [184; 204]; Same 754 1 1 [1504]; Same 755 1 1 [144]; Same 756 1 1 []; Same 757 1 1 [110];
-    Same 758 1 1 [88]; Same 759 1 1 []; Same 760 1 1 [196]; Same 761 1 1 [78]; Same 762 1 1 [110];
-    Same 763 1 1 []; Same 764 1 1 [208]; Same 765 1 1 []; Same 766 1 1 [78]; Same 767 1 1 [];
-    Same 768 1 1 [218]; Same 769 1 1 []; Same 772 1 189 []; Same 773 1 1 [378]; Same 776 1 195 [];
-    Same 777 1 1 [390]; Same 778 1 1 []; Same 781 (-1) 54 []; Same 782 1 1 [108]; Same 783 1 1 [];
-    Same 786 1 207 []; Same 787 1 1 [414]; Same 790 1 212 []; Same 791 1 1 [424]; Same 792 1 1 [];
-    Same 795 (-1) 26 []; Same 796 1 1 [52]; Same 797 1 1 []; Same 798 1 1 [478]; Same 799 1 1 [486];
-    Same 800 1 1 []; Same 801 1 1 [136]; Same 802 1 1 []; Same 803 1 1 [478]; Same 804 1 1 [486];
-    Same 805 1 1 []; Same 806 1 1 [136]; Same 807 1 1 []; Same 808 1 1 [122]; Same 809 1 1 [82];
-    Same 810 1 1 []; Same 811 1 1 [196]; Same 812 1 1 [86]; Same 813 1 1 [122]; Same 814 1 1 [];
-    Same 815 1 1 [208]; Same 816 1 1 []; Same 817 1 1 [82]; Same 818 1 1 [86]; Same 819 1 1 [];
-    Same 820 1 1 [218]; Same 821 1 1 []; Same 822 1 1 [232]; Same 823 1 1 [242]; Same 824 1 1 [];
-    Same 825 1 1 [120]; Same 826 1 1 []; Same 827 1 1 [266]; Same 828 1 1 [276]; Same 829 1 1 [];
-    Same 830 1 1 [66]; Same 831 1 1 []; Same 832 1 1 [506]; Same 833 1 1 [514]; Same 834 1 1 [];
-    Same 835 1 1 [160]; Same 836 1 1 []; Same 837 1 1 [132]; Same 838 1 1 [128]; Same 839 1 1 [];
-    Same 840 1 1 [150]; Same 841 1 1 []; Same 842 1 1 [132]; Same 843 1 1 [128]; Same 844 1 1 [];
-    Same 845 1 1 [150]; Same 846 1 1 []];
+    Line 90 (Mul 89 75); Line 91 (Add 88 90); Line 92 (Sub 20 10); Line 93 (Sub 12 6); Line 94 (Mul 92 93);
+    Line 95 (Sub 3 10); Line 96 (Sub 23 6); Line 97 (Mul 95 96); Line 98 (Sub 94 97); Line 99 (Sub 7 16);
+    Line 100 (Sub 23 3); Line 101 (Mul 99 100); Line 102 (Sub 20 16); Line 103 (Sub 17 3);
+    Line 104 (Mul 102 103); Line 105 (Sub 101 104); Line 106 (Sub 16 38); Line 107 (Sub 17 40);
+    Line 108 (Mul 106 107); Line 109 (Sub 7 38); Line 110 (Sub 3 40); Line 111 (Mul 109 110);
+    Line 112 (Sub 108 111); Line 113 (Sub 17 4); Line 114 (Mul 48 113); Line 115 (Sub 7 47);
+    Line 116 (Mul 115 5); Line 117 (Sub 114 116); Line 118 (Mul 50 110); Line 119 (Mul 106 52);
+    Line 120 (Sub 118 119); Line 121 (Sub 20 47); Line 122 (Mul 121 5); Line 123 (Sub 23 4);
+    Line 124 (Mul 48 123); Line 125 (Sub 122 124); Line 126 (Mul 109 52); Line 127 (Mul 50 107);
+    Line 128 (Sub 126 127); Line 129 (Mul 115 123); Line 130 (Mul 121 113); Line 131 (Sub 129 130);
+    Line 132 (Sub 38 7); Line 133 (Sub 47 7); Line 134 (Sub 38 20); Line 135 (Sub 47 20);
+    Line 136 (Sub 38 16); Line 137 (Sub 47 16); Line 138 (Sub 40 17); Line 139 (Sub 4 17);
+    Line 140 (Sub 40 23); Line 141 (Sub 4 23); Line 142 (Sub 40 3); Line 143 (Sub 4 3);
+    Line 144 (Mul 132 139); Line 145 (Mul 133 138); Line 146 (Sub 144 145); Line 147 (Mul 134 141);
+    Line 148 (Mul 135 140); Line 149 (Sub 147 148); Line 150 (Mul 136 143); Line 151 (Mul 137 142);
+    Line 152 (Sub 150 151); Line 153 (Sub 27 34); Line 154 (Mul 96 153); Line 155 (Sub 16 34);
+    Line 156 (Mul 93 155); Line 157 (Sub 154 156); Line 158 (Mul 155 95); Line 159 (Mul 153 92);
+    Line 160 (Sub 158 159); Line 161 (Sub 17 47); Line 162 (Mul 60 161); Line 163 (Sub 4 38);
+    Line 164 (Mul 163 44); Line 165 (Sub 7 40); Line 166 (Mul 39 165); Line 167 (Sub 164 166);
+    Line 168 (Mul 167 48); Line 169 (Sub 162 168); Line 170 (Mul 163 52); Line 171 (Mul 50 165);
+    Line 172 (Sub 170 171); Line 173 (Mul 172 55); Line 174 (Add 169 173); Line 175 (Sub 47 47);
+    Line 176 (Mul 60 175); Line 177 (Sub 38 38); Line 178 (Mul 177 44); Line 179 (Sub 40 40);
+    Line 180 (Mul 39 179); Line 181 (Sub 178 180); Line 182 (Mul 181 48); Line 183 (Sub 176 182);
+    Line 184 (Mul 177 52); Line 185 (Mul 50 179); Line 186 (Sub 184 185); Line 187 (Mul 186 55);
+    Line 188 (Add 183 187); Line 189 (Mul 181 161); Line 190 (Mul 167 175); Line 191 (Sub 189 190);
+    Line 192 (Mul 163 179); Line 193 (Mul 177 165); Line 194 (Sub 192 193); Line 195 (Mul 194 55);
+    Line 196 (Add 191 195); Line 197 (Sub 185 184); Line 198 (Mul 197 161); Line 199 (Mul 194 48);
+    Line 200 (Sub 198 199); Line 201 (Mul 172 175); Line 202 (Add 200 201); Line 203 (Mul 167 161);
+    Line 204 (Sub 203 203); Line 205 (Mul 163 165); Line 206 (Sub 205 205); Line 207 (Mul 206 55);
+    Line 208 (Add 204 207); Line 209 (Sub 171 170); Line 210 (Mul 209 161); Line 211 (Mul 206 48);
+    Line 212 (Sub 210 211); Line 213 (Mul 172 161); Line 214 (Add 212 213); Line 215 (Mul 50 52);
+    Line 216 (Sub 215 215); Line 217 (Mul 216 161); Line 218 (Mul 172 48); Line 219 (Sub 217 218);
+    Line 220 (Add 219 218); Line 221 (Sub 7 23); Line 222 (Mul 134 221); Line 223 (Sub 4 20);
+    Line 224 (Mul 223 140); Line 225 (Sub 222 224); Line 226 (Mul 134 140); Line 227 (Sub 226 226);
+    Line 228 (Sub 193 192); Line 229 (Sub 7 7); Line 230 (Mul 66 229); Line 231 (Sub 4 4);
+    Line 232 (Mul 231 64); Line 233 (Sub 230 232)];
+  same := [Same 89 (-1) 26 [44; 50]; Same 132 (-1) 109 []; Same 133 (-1) 115 []; Same 134 (-1) 50 [];
+    Same 135 (-1) 121 []; Same 136 (-1) 106 []; Same 137 (-1) 48 []; Same 138 (-1) 107 [];
+    Same 139 (-1) 113 []; Same 140 (-1) 52 []; Same 141 (-1) 123 []; Same 142 (-1) 110 []; Same 143 (-1) 5 [];
+    Same 161 (-1) 75 []; Same 163 (-1) 66 []; Same 165 (-1) 64 []; Same 167 1 68 []; Same 172 1 72 [];
+    Same 174 (-1) 77 []; Same 175 1 1 []; Same 176 1 1 [120]; Same 177 1 1 []; Same 178 1 1 [88];
+    Same 179 1 1 []; Same 180 1 1 [78]; Same 181 1 1 []; Same 182 1 1 [96]; Same 183 1 1 [];
+    Same 184 1 1 [104]; Same 185 1 1 [100]; Same 186 1 1 []; Same 187 1 1 [110]; Same 188 1 1 [];
+    Same 189 1 1 [150]; Same 190 1 1 [136]; Same 191 1 1 []; Same 192 1 1 [132]; Same 193 1 1 [128];
+    Same 194 1 1 []; Same 195 1 1 [110]; Same 196 1 1 []; Same 197 1 1 []; Same 198 1 1 [150];
+    Same 199 1 1 [96]; Same 200 1 1 []; Same 201 1 1 [144]; Same 202 1 1 []; Same 204 1 1 [406];
+    Same 206 1 1 [410]; Same 207 1 1 [110]; Same 208 1 1 []; Same 209 (-1) 72 []; Same 211 1 1 [96];
+    Same 212 1 210 [420]; Same 213 (-1) 210 [144; 150]; Same 214 1 1 [420]; Same 216 1 1 [430];
+    Same 217 1 1 [150]; Same 219 (-1) 218 [436]; Same 220 1 1 [436]; Same 221 (-1) 24 []; Same 223 (-1) 21 [];
+    Same 225 1 72 []; Same 226 1 215 [100; 104]; Same 227 1 1 [430]; Same 228 1 1 []; Same 229 1 1 [];
+    Same 230 1 1 [132]; Same 231 1 1 []; Same 232 1 1 [128]; Same 233 1 1 []];
   fractions := [];
-  entries := [At 1 (Called 0 [38; 40; 47; 4; 7; 17; 20; 23; 16; 3; 12; 27; 10; 6; 34]);
-    At 2 (Outcome Negative []); At 3 (Outcome Zero []); At 4 (Branch 686 7 7 5); At 5 (Branch 676 7 7 9);
-    At 6 (Branch 602 7 7 11); At 7 (Branch 666 7 13 13); At 8 (Branch 656 7 15 15); At 9 (Branch 666 17 17 5);
-    At 10 (Branch 656 19 19 5); At 11 (Branch 646 5 21 5); At 12 (Branch 666 7 11 11);
-    At 13 (Branch 656 7 25 25); At 14 (Branch 666 27 27 5); At 15 (Branch 656 29 29 5);
-    At 16 (Branch 646 5 31 5); At 17 (Branch 612 7 7 33); At 18 (Branch 602 7 7 35);
-    At 19 (Branch 592 7 7 37); At 20 (Branch 582 7 39 39); At 21 (Branch 572 7 41 41);
-    At 22 (Branch 582 43 43 23); At 23 (Branch 572 45 45 23); At 24 (Branch 562 23 47 23);
-    At 25 (Branch 528 7 7 5); At 26 (Branch 500 7 7 51); At 27 (Branch 528 5 7 7); At 28 (Branch 500 55 7 7);
-    At 29 (Branch 472 57 7 53); At 30 (Branch 438 5 59 59); At 31 (Branch 404 61 59 59);
-    At 32 (Branch 364 5 63 63); At 33 (Branch 330 65 63 63); At 34 (Branch 290 5 67 67);
-    At 35 (Branch 256 69 67 67); At 36 (Branch 222 71 49 71); At 37 (Branch 182 7 7 5);
-    At 38 (Branch 170 75 75 5); At 39 (Branch 154 77 77 5); At 40 (Branch 182 5 7 7);
-    At 41 (Branch 170 5 81 81); At 42 (Branch 154 5 83 83); At 43 (Branch 126 85 73 79);
-    At 44 (Outcome Positive []); At 45 (Branch 182 89 7 89); At 46 (Branch 170 91 7 91);
-    At 47 (Branch 154 93 7 93); At 48 (Branch 126 95 7 7); At 49 (Branch 182 5 97 97);
-    At 50 (Branch 170 5 99 99); At 51 (Branch 154 5 101 101); At 52 (Branch 126 103 103 5);
-    At 53 (Branch 182 89 7 7); At 54 (Branch 170 107 7 7); At 55 (Branch 154 109 7 7);
-    At 56 (Branch 126 111 7 111); At 57 (Branch 182 113 113 5); At 58 (Branch 170 115 115 5);
-    At 59 (Branch 154 117 117 5); At 60 (Branch 126 5 119 119); At 61 (Branch 74 121 87 105)];
-  definitions := [(3, 123)];
+  entries := [At 1 (Called 0 [38; 40; 47; 4; 7; 17; 20; 23; 16; 3]); At 2 (Outcome Negative []);
+    At 3 (Outcome Positive []); At 4 (Branch 304 5 7 7); At 5 (Branch 298 9 7 7); At 6 (Branch 304 7 7 5);
+    At 7 (Branch 298 7 7 13); At 8 (Branch 292 11 7 15); At 9 (Branch 234 5 17 17);
+    At 10 (Branch 224 19 17 17); At 11 (Branch 250 5 21 21); At 12 (Branch 240 23 21 21);
+    At 13 (Branch 262 5 25 25); At 14 (Branch 256 27 25 25); At 15 (Branch 286 5 29 29);
+    At 16 (Branch 282 31 29 29); At 17 (Branch 278 33 29 29); At 18 (Branch 284 35 29 29);
+    At 19 (Branch 280 37 29 29); At 20 (Branch 286 29 29 5); At 21 (Branch 284 29 29 41);
+    At 22 (Branch 282 29 29 43); At 23 (Branch 280 29 29 45); At 24 (Branch 278 29 29 47);
+    At 25 (Branch 276 39 29 49); At 26 (Branch 274 5 51 51); At 27 (Branch 270 53 51 51);
+    At 28 (Branch 266 55 51 51); At 29 (Branch 272 57 51 51); At 30 (Branch 268 59 51 51);
+    At 31 (Branch 274 51 51 5); At 32 (Branch 272 51 51 63); At 33 (Branch 270 51 51 65);
+    At 34 (Branch 268 51 51 67); At 35 (Branch 266 51 51 69); At 36 (Branch 264 61 51 71);
+    At 37 (Branch 262 17 17 5); At 38 (Branch 256 17 17 75); At 39 (Branch 250 77 77 5);
+    At 40 (Branch 240 77 77 79); At 41 (Branch 234 81 81 5); At 42 (Branch 224 81 81 83);
+    At 43 (Branch 210 85 73 29); At 44 (Called 0 [38; 40; 4; 7; 20; 23; 3; 12; 10; 6]); At 45 (Called 0 [40;
+    47; 7; 17; 23; 16; 12; 27; 6; 34]); At 46 (Called 0 [47; 38; 17; 4; 16; 20; 27; 3; 34; 10]); At 47 (Called
+    1 [38; 40; 47; 4; 7; 17; 20; 23; 16; 3; 12; 27; 10; 6; 34]); At 48 (Outcome Zero []);
+    At 49 (Outcome Negative []); At 50 (Branch 93 99 99 97); At 51 (Branch 91 99 99 101);
+    At 52 (Branch 89 99 99 103); At 53 (Branch 170 99 105 99); At 54 (Branch 154 99 107 99);
+    At 55 (Branch 320 101 109 101); At 56 (Branch 91 99 99 97); At 57 (Branch 314 113 111 113);
+    At 58 (Branch 89 99 99 97); At 59 (Branch 196 117 115 117); At 60 (Branch 182 97 97 99);
+    At 61 (Branch 170 121 121 99); At 62 (Branch 154 123 123 99); At 63 (Branch 182 99 97 97);
+    At 64 (Branch 170 99 127 127); At 65 (Branch 154 99 129 129); At 66 (Branch 126 131 119 125);
+    At 67 (Outcome Positive []); At 68 (Branch 182 135 97 135); At 69 (Branch 170 137 97 137);
+    At 70 (Branch 154 139 97 139); At 71 (Branch 126 141 97 141); At 72 (Branch 182 99 143 143);
+    At 73 (Branch 170 99 145 145); At 74 (Branch 154 99 147 147); At 75 (Branch 126 149 149 99);
+    At 76 (Branch 182 143 143 99); At 77 (Branch 170 153 153 99); At 78 (Branch 154 155 155 99);
+    At 79 (Branch 126 99 157 157); At 80 (Branch 74 159 133 151)];
+  definitions := [(3, 87); (95, 161)];
   assumed := [];
   promises := [
-    At 21 {| subject := 704; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 352
+    At 8 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 174
       [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] [];
       Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [19] [26; 28];
       Columns 3 [0]%Z [10] []; Columns 39 [0]%Z [15] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] [];
       Columns 59 [0]%Z [20] [30; 32]; Columns 60 [0]%Z [21] [38; 40]; Columns 17 [0]%Z [6] [];
-      Columns 47 [0]%Z [3] []; Columns 222 [0]%Z [22] []; Columns 344 [0]%Z [23] [42; 44];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [17] []; Columns 246 [0]%Z [24] [28; 34];
-      Columns 7 [0]%Z [5] []; Columns 220 [0]%Z [18] []; Columns 345 [0]%Z [25] [30; 36];
-      Columns 346 [0]%Z [26] [48; 50]; Columns 16 [0]%Z [9] []; Columns 48 [0]%Z [27] [];
-      Columns 347 [0]%Z [28] [52; 54]; Columns 348 [0]%Z [29] [46; 56]; Columns 232 [0]%Z [30] [32; 34];
-      Columns 349 [0]%Z [31] [26; 36]; Columns 350 [0]%Z [32] [60; 62]; Columns 27 [0]%Z [12] [];
-      Columns 55 [0]%Z [33] []; Columns 351 [0]%Z [34] [64; 66]; Columns 352 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 352 [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] [];
+      Columns 47 [0]%Z [3] []; Columns 161 [0]%Z [22] []; Columns 162 [0]%Z [23] [42; 44];
+      Columns 4 [0]%Z [4] []; Columns 163 [0]%Z [17] []; Columns 164 [0]%Z [24] [28; 34];
+      Columns 7 [0]%Z [5] []; Columns 165 [0]%Z [18] []; Columns 166 [0]%Z [25] [30; 36];
+      Columns 167 [0]%Z [26] [48; 50]; Columns 16 [0]%Z [9] []; Columns 48 [0]%Z [27] [];
+      Columns 168 [0]%Z [28] [52; 54]; Columns 169 [0]%Z [29] [46; 56]; Columns 170 [0]%Z [30] [32; 34];
+      Columns 171 [0]%Z [31] [26; 36]; Columns 172 [0]%Z [32] [60; 62]; Columns 27 [0]%Z [12] [];
+      Columns 55 [0]%Z [33] []; Columns 173 [0]%Z [34] [64; 66]; Columns 174 [0]%Z [35] [58; 68]] [70])); (2,
+      For_integers (Word_hints 174 [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] [];
       Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] []; Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] [];
       Columns 58 [0]%Z [17] [26; 28]; Columns 3 [0]%Z [10] []; Columns 39 [0]%Z [15] [];
       Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] []; Columns 59 [0]%Z [18] [30; 32];
       Columns 60 [0]%Z [19] [34; 36]; Columns 17 [0]%Z [6] []; Columns 47 [0]%Z [3] [];
-      Columns 222 [0]%Z [20] []; Columns 344 [0; 1]%Z [32; 41] [38; 40]; Columns 4 [0]%Z [4] [];
-      Columns 227 [0]%Z [21] []; Columns 246 [0]%Z [23] [28; 42]; Columns 7 [0]%Z [5] [];
-      Columns 220 [0]%Z [22] []; Columns 345 [0]%Z [24] [30; 44]; Columns 346 [0]%Z [25] [46; 48];
-      Columns 16 [0]%Z [9] []; Columns 48 [0]%Z [26] []; Columns 347 [0; 1]%Z [34; 44] [50; 52];
-      Columns 348 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 232 [0]%Z [27] [32; 42];
-      Columns 349 [0]%Z [28] [26; 44]; Columns 350 [0]%Z [29] [54; 56]; Columns 27 [0]%Z [12] [];
-      Columns 55 [0]%Z [30] []; Columns 351 [0; 1]%Z [37; 49] [58; 60];
-      Columns 352 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 22 {| subject := 704; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 12 {| subject := 704; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 704; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      Columns 161 [0]%Z [20] []; Columns 162 [0; 1]%Z [32; 41] [38; 40]; Columns 4 [0]%Z [4] [];
+      Columns 163 [0]%Z [21] []; Columns 164 [0]%Z [23] [28; 42]; Columns 7 [0]%Z [5] [];
+      Columns 165 [0]%Z [22] []; Columns 166 [0]%Z [24] [30; 44]; Columns 167 [0]%Z [25] [46; 48];
+      Columns 16 [0]%Z [9] []; Columns 48 [0]%Z [26] []; Columns 168 [0; 1]%Z [34; 44] [50; 52];
+      Columns 169 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 170 [0]%Z [27] [32; 42];
+      Columns 171 [0]%Z [28] [26; 44]; Columns 172 [0]%Z [29] [54; 56]; Columns 27 [0]%Z [12] [];
+      Columns 55 [0]%Z [30] []; Columns 173 [0; 1]%Z [37; 49] [58; 60];
+      Columns 174 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+    At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 23 {| subject := 806; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 403
-      [Columns 7 [0]%Z [5] []; Columns 40 [0]%Z [2] []; Columns 220 [0]%Z [10] []; Columns 16 [0]%Z [9] [];
-      Columns 47 [0]%Z [3] []; Columns 48 [0]%Z [11] []; Columns 221 [0]%Z [14] [20; 22];
-      Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [12] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [13] [];
-      Columns 223 [0]%Z [15] [24; 26]; Columns 224 [0]%Z [16] [28; 30]; Columns 399 [0]%Z [25] [32];
-      Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [17] [];
-      Columns 226 [0]%Z [19] [24; 34]; Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [18] [];
-      Columns 228 [0]%Z [20] [22; 36]; Columns 229 [0]%Z [21] [38; 40]; Columns 400 [0]%Z [26] [42];
-      Columns 401 [0]%Z [27] [50; 52]; Columns 232 [0]%Z [22] [26; 36]; Columns 233 [0]%Z [23] [20; 34];
-      Columns 234 [0]%Z [24] [44; 46]; Columns 402 [0]%Z [28] [48]; Columns 403 [0]%Z [29] [54; 56]] [58]));
-      (2, For_integers (Word_hints 403 [Columns 7 [0]%Z [5] []; Columns 40 [0]%Z [2] [];
-      Columns 220 [0]%Z [10] []; Columns 16 [0]%Z [9] []; Columns 47 [0]%Z [3] []; Columns 48 [0]%Z [11] [];
-      Columns 221 [0]%Z [14] [20; 22]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [12] [];
-      Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [13] []; Columns 223 [0]%Z [15] [24; 26];
-      Columns 224 [0]%Z [16] [28; 30]; Columns 399 [0; 1; 2]%Z [28; 39; 53] [32]; Columns 20 [0]%Z [7] [];
-      Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [18] []; Columns 226 [0]%Z [20] [24; 36];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [19] []; Columns 228 [0]%Z [21] [22; 38];
-      Columns 229 [0]%Z [22] [40; 42]; Columns 400 [0; 1; 2]%Z [29; 42; 54] [44]; Columns 401 [0; 1; 2]%Z [30;
-      43; 55] [56; 58; 78; 84; 106; 108]; Columns 232 [0]%Z [24] [26; 38]; Columns 233 [0]%Z [25] [20; 36];
-      Columns 234 [0]%Z [26] [48; 50]; Columns 402 [0; 1; 2]%Z [31; 49; 56] [52]; Columns 403 [0; 1; 2]%Z [32;
-      50; 57] [60; 62; 86; 98; 110; 112]] [64; 100; 114]))] |};
-    At 24 {| subject := 806; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 10 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 146
+      [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
+      146 [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26]))] |};
+    At 11 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 13 {| subject := 806; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 806; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 7 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [35; 40; 44]%positive))] |};
-    At 25 {| subject := 926; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 463
-      [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] []; Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] [];
-      Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] []; Columns 443 [0]%Z [19] [26; 28];
-      Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] []; Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] [];
-      Columns 444 [0]%Z [20] [30; 32]; Columns 445 [0]%Z [21] [38; 40]; Columns 47 [0]%Z [3] [];
-      Columns 75 [0]%Z [17] []; Columns 446 [0]%Z [22] [26; 34]; Columns 40 [0]%Z [2] [];
-      Columns 64 [0]%Z [18] []; Columns 447 [0]%Z [23] [30; 36]; Columns 448 [0]%Z [24] [44; 46];
-      Columns 449 [0]%Z [25] [42; 48]; Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [4] [];
-      Columns 5 [0]%Z [26] []; Columns 450 [0]%Z [29] [30; 52]; Columns 20 [0]%Z [7] [];
-      Columns 21 [0]%Z [27] []; Columns 451 [0]%Z [30] [28; 54]; Columns 452 [0]%Z [31] [58; 60];
-      Columns 38 [0]%Z [1] []; Columns 66 [0]%Z [28] []; Columns 453 [0]%Z [32] [30; 56];
-      Columns 454 [0]%Z [33] [34; 54]; Columns 455 [0]%Z [34] [64; 66]; Columns 456 [0]%Z [35] [62; 68];
-      Columns 457 [0]%Z [43] [50; 70]; Columns 31 [0]%Z [36] [32; 54]; Columns 458 [0]%Z [37] [26; 52];
-      Columns 459 [0]%Z [38] [72; 74]; Columns 70 [0]%Z [39] [36; 54]; Columns 460 [0]%Z [40] [26; 56];
-      Columns 461 [0]%Z [41] [78; 80]; Columns 462 [0]%Z [42] [76; 82]; Columns 463 [0]%Z [44] [84; 86]]
-      [88])); (2, For_integers (Word_hints 463 [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] [];
-      Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] []; Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] [];
-      Columns 443 [0]%Z [17] [26; 28]; Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] [];
-      Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] []; Columns 444 [0]%Z [18] [30; 32];
-      Columns 445 [0]%Z [19] [34; 36]; Columns 47 [0]%Z [3] []; Columns 75 [0]%Z [21] [];
-      Columns 446 [0]%Z [23] [26; 42]; Columns 40 [0]%Z [2] []; Columns 64 [0]%Z [22] [];
-      Columns 447 [0]%Z [24] [30; 44]; Columns 448 [0]%Z [25] [46; 48];
-      Columns 449 [0; 1; 2]%Z [38; 64; 87] [38; 50]; Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [4] [];
-      Columns 5 [0]%Z [27] []; Columns 450 [0]%Z [29] [30; 54]; Columns 20 [0]%Z [7] [];
-      Columns 21 [0]%Z [28] []; Columns 451 [0]%Z [30] [28; 56]; Columns 452 [0]%Z [31] [58; 60];
-      Columns 38 [0]%Z [1] []; Columns 66 [0]%Z [33] []; Columns 453 [0]%Z [34] [30; 66];
-      Columns 454 [0]%Z [35] [42; 56]; Columns 455 [0]%Z [36] [68; 70];
-      Columns 456 [0; 1; 2]%Z [39; 67; 88] [62; 72]; Columns 457 [0; 1; 2]%Z [40; 68; 89] [76; 78; 128; 134;
-      174; 176]; Columns 31 [0]%Z [41] [32; 56]; Columns 458 [0]%Z [42] [26; 54];
-      Columns 459 [0]%Z [43] [82; 84]; Columns 70 [0]%Z [45] [44; 56]; Columns 460 [0]%Z [46] [26; 66];
-      Columns 461 [0]%Z [47] [90; 92]; Columns 462 [0; 1; 2]%Z [49; 78; 92] [86; 94]; Columns 463 [0; 1; 2; 3;
-      4]%Z [52; 83; 97; 105; 112] [80; 98; 136; 156; 178; 184]] [104; 166; 194; 210; 224]))] |};
-    At 26 {| subject := 926; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 14 {| subject := 926; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 926; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [52; 59; 65]%positive))] |};
-    At 27 {| subject := 1130; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 565
-      [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] []; Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] [];
-      Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] []; Columns 443 [0]%Z [21] [26; 28];
-      Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] []; Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] [];
-      Columns 444 [0]%Z [22] [30; 32]; Columns 445 [0]%Z [23] [42; 44]; Columns 92 [0]%Z [17] [];
-      Columns 47 [0]%Z [3] []; Columns 112 [0]%Z [18] []; Columns 113 [0]%Z [24] [34; 36];
-      Columns 95 [0]%Z [19] []; Columns 40 [0]%Z [2] []; Columns 114 [0]%Z [20] [];
-      Columns 115 [0]%Z [25] [38; 40]; Columns 116 [0]%Z [26] [48; 50]; Columns 561 [0]%Z [27] [46; 52];
-      Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [28] [];
-      Columns 450 [0]%Z [32] [30; 56]; Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [29] [];
-      Columns 451 [0]%Z [33] [28; 58]; Columns 452 [0]%Z [34] [64; 66]; Columns 38 [0]%Z [1] [];
-      Columns 118 [0]%Z [30] []; Columns 119 [0]%Z [35] [38; 60]; Columns 102 [0]%Z [31] [];
-      Columns 120 [0]%Z [36] [36; 62]; Columns 121 [0]%Z [37] [70; 72]; Columns 562 [0]%Z [38] [68; 74];
-      Columns 563 [0]%Z [46] [54; 76]; Columns 31 [0]%Z [39] [32; 58]; Columns 458 [0]%Z [40] [26; 56];
-      Columns 459 [0]%Z [41] [78; 80]; Columns 124 [0]%Z [42] [40; 62]; Columns 125 [0]%Z [43] [34; 60];
-      Columns 126 [0]%Z [44] [84; 86]; Columns 564 [0]%Z [45] [82; 88]; Columns 565 [0]%Z [47] [90; 92]]
-      [94])); (2, For_integers (Word_hints 565 [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] [];
-      Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] []; Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] [];
-      Columns 443 [0]%Z [17] [26; 28]; Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] [];
-      Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] []; Columns 444 [0]%Z [18] [30; 32];
-      Columns 445 [0]%Z [19] [34; 36]; Columns 92 [0]%Z [21] []; Columns 47 [0]%Z [3] [];
-      Columns 112 [0]%Z [22] []; Columns 113 [0]%Z [25] [42; 44]; Columns 95 [0]%Z [23] [];
-      Columns 40 [0]%Z [2] []; Columns 114 [0]%Z [24] []; Columns 115 [0]%Z [26] [46; 48];
-      Columns 116 [0]%Z [27] [50; 52]; Columns 561 [0; 1; 2]%Z [41; 67; 90] [38; 54]; Columns 3 [0]%Z [10] [];
-      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [29] []; Columns 450 [0]%Z [31] [30; 58];
-      Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [30] []; Columns 451 [0]%Z [32] [28; 60];
-      Columns 452 [0]%Z [33] [62; 64]; Columns 38 [0]%Z [1] []; Columns 118 [0]%Z [35] [];
-      Columns 119 [0]%Z [37] [46; 70]; Columns 102 [0]%Z [36] []; Columns 120 [0]%Z [38] [44; 72];
-      Columns 121 [0]%Z [39] [74; 76]; Columns 562 [0; 1; 2]%Z [42; 70; 91] [66; 78]; Columns 563 [0; 1; 2]%Z
-      [43; 71; 92] [82; 84; 134; 140; 180; 182]; Columns 31 [0]%Z [44] [32; 60];
-      Columns 458 [0]%Z [45] [26; 58]; Columns 459 [0]%Z [46] [88; 90]; Columns 124 [0]%Z [48] [48; 72];
-      Columns 125 [0]%Z [49] [42; 70]; Columns 126 [0]%Z [50] [96; 98];
-      Columns 564 [0; 1; 2]%Z [52; 81; 95] [92; 100]; Columns 565 [0; 1; 2; 3; 4]%Z [55; 86; 100; 108; 115]
-      [86; 104; 142; 162; 184; 190]] [110; 172; 200; 216; 230]))] |};
-    At 28 {| subject := 1130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 15 {| subject := 1130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 1130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [57; 66; 74]%positive))] |};
-    At 29 {| subject := 1298; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 649
-      [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] []; Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] [];
-      Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] []; Columns 443 [0]%Z [21] [26; 28];
-      Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] []; Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] [];
-      Columns 444 [0]%Z [22] [30; 32]; Columns 445 [0]%Z [23] [42; 44]; Columns 168 [0]%Z [17] [];
-      Columns 47 [0]%Z [3] []; Columns 147 [0]%Z [18] []; Columns 637 [0]%Z [24] [34; 36];
-      Columns 166 [0]%Z [19] []; Columns 40 [0]%Z [2] []; Columns 150 [0]%Z [20] [];
-      Columns 638 [0]%Z [25] [38; 40]; Columns 639 [0]%Z [26] [48; 50]; Columns 640 [0]%Z [27] [46; 52];
-      Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [28] [];
-      Columns 450 [0]%Z [32] [30; 56]; Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [29] [];
-      Columns 451 [0]%Z [33] [28; 58]; Columns 452 [0]%Z [34] [64; 66]; Columns 38 [0]%Z [1] [];
-      Columns 154 [0]%Z [30] []; Columns 641 [0]%Z [35] [38; 60]; Columns 172 [0]%Z [31] [];
-      Columns 642 [0]%Z [36] [36; 62]; Columns 643 [0]%Z [37] [70; 72]; Columns 644 [0]%Z [38] [68; 74];
-      Columns 645 [0]%Z [46] [54; 76]; Columns 31 [0]%Z [39] [32; 58]; Columns 458 [0]%Z [40] [26; 56];
-      Columns 459 [0]%Z [41] [78; 80]; Columns 277 [0]%Z [42] [40; 62]; Columns 646 [0]%Z [43] [34; 60];
-      Columns 647 [0]%Z [44] [84; 86]; Columns 648 [0]%Z [45] [82; 88]; Columns 649 [0]%Z [47] [90; 92]]
-      [94])); (2, For_integers (Word_hints 649 [Columns 23 [0]%Z [8] []; Columns 7 [0]%Z [5] [];
-      Columns 24 [0]%Z [13] []; Columns 27 [0]%Z [12] []; Columns 17 [0]%Z [6] []; Columns 28 [0]%Z [14] [];
-      Columns 443 [0]%Z [17] [26; 28]; Columns 16 [0]%Z [9] []; Columns 18 [0]%Z [15] [];
-      Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [16] []; Columns 444 [0]%Z [18] [30; 32];
-      Columns 445 [0]%Z [19] [34; 36]; Columns 168 [0]%Z [21] []; Columns 47 [0]%Z [3] [];
-      Columns 147 [0]%Z [22] []; Columns 637 [0]%Z [25] [42; 44]; Columns 166 [0]%Z [23] [];
-      Columns 40 [0]%Z [2] []; Columns 150 [0]%Z [24] []; Columns 638 [0]%Z [26] [46; 48];
-      Columns 639 [0]%Z [27] [50; 52]; Columns 640 [0; 1; 2]%Z [41; 67; 90] [38; 54]; Columns 3 [0]%Z [10] [];
-      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [29] []; Columns 450 [0]%Z [31] [30; 58];
-      Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [30] []; Columns 451 [0]%Z [32] [28; 60];
-      Columns 452 [0]%Z [33] [62; 64]; Columns 38 [0]%Z [1] []; Columns 154 [0]%Z [35] [];
-      Columns 641 [0]%Z [37] [46; 70]; Columns 172 [0]%Z [36] []; Columns 642 [0]%Z [38] [44; 72];
-      Columns 643 [0]%Z [39] [74; 76]; Columns 644 [0; 1; 2]%Z [42; 70; 91] [66; 78]; Columns 645 [0; 1; 2]%Z
-      [43; 71; 92] [82; 84; 134; 140; 180; 182]; Columns 31 [0]%Z [44] [32; 60];
-      Columns 458 [0]%Z [45] [26; 58]; Columns 459 [0]%Z [46] [88; 90]; Columns 277 [0]%Z [48] [48; 72];
-      Columns 646 [0]%Z [49] [42; 70]; Columns 647 [0]%Z [50] [96; 98];
-      Columns 648 [0; 1; 2]%Z [52; 81; 95] [92; 100]; Columns 649 [0; 1; 2; 3; 4]%Z [55; 86; 100; 108; 115]
-      [86; 104; 142; 162; 184; 190]] [110; 172; 200; 216; 230]))] |};
-    At 30 {| subject := 1298; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 16 {| subject := 1298; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 1298; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [57; 66; 74]%positive))] |};
-    At 31 {| subject := 472; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 236
-      [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] []; Columns 34 [0]%Z [15] [];
-      Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] []; Columns 94 [0]%Z [24] [32; 34];
-      Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] []; Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] [];
-      Columns 97 [0]%Z [25] [36; 38]; Columns 98 [0]%Z [26] [48; 50]; Columns 7 [0]%Z [5] [];
-      Columns 40 [0]%Z [2] []; Columns 220 [0]%Z [20] []; Columns 47 [0]%Z [3] []; Columns 48 [0]%Z [21] [];
-      Columns 221 [0]%Z [27] [40; 42]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [22] [];
-      Columns 52 [0]%Z [23] []; Columns 223 [0]%Z [28] [44; 46]; Columns 224 [0]%Z [29] [54; 56];
-      Columns 225 [0]%Z [30] [52; 58]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [31] []; Columns 101 [0]%Z [35] [36; 62]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [32] []; Columns 103 [0]%Z [36] [34; 64]; Columns 104 [0]%Z [37] [70; 72];
-      Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [33] []; Columns 226 [0]%Z [38] [44; 66];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [34] []; Columns 228 [0]%Z [39] [42; 68];
-      Columns 229 [0]%Z [40] [76; 78]; Columns 230 [0]%Z [41] [74; 80]; Columns 231 [0]%Z [49] [60; 82];
-      Columns 107 [0]%Z [42] [38; 64]; Columns 108 [0]%Z [43] [32; 62]; Columns 109 [0]%Z [44] [84; 86];
-      Columns 232 [0]%Z [45] [46; 68]; Columns 233 [0]%Z [46] [40; 66]; Columns 234 [0]%Z [47] [90; 92];
-      Columns 235 [0]%Z [48] [88; 94]; Columns 236 [0]%Z [50] [96; 98]] [100])); (2, For_integers (Word_hints
-      236 [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] [];
-      Columns 34 [0]%Z [15] []; Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] [];
-      Columns 94 [0]%Z [20] [32; 34]; Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] [];
-      Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] []; Columns 97 [0]%Z [21] [36; 38];
-      Columns 98 [0]%Z [22] [40; 42]; Columns 7 [0]%Z [5] []; Columns 40 [0]%Z [2] [];
-      Columns 220 [0]%Z [24] []; Columns 47 [0]%Z [3] []; Columns 48 [0]%Z [25] [];
-      Columns 221 [0]%Z [28] [48; 50]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [26] [];
-      Columns 52 [0]%Z [27] []; Columns 223 [0]%Z [29] [52; 54]; Columns 224 [0]%Z [30] [56; 58];
-      Columns 225 [0; 1; 2]%Z [44; 70; 93] [44; 60]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [32] []; Columns 101 [0]%Z [34] [36; 64]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [33] []; Columns 103 [0]%Z [35] [34; 66]; Columns 104 [0]%Z [36] [68; 70];
-      Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [38] []; Columns 226 [0]%Z [40] [52; 76];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [39] []; Columns 228 [0]%Z [41] [50; 78];
-      Columns 229 [0]%Z [42] [80; 82]; Columns 230 [0; 1; 2]%Z [45; 73; 94] [72; 84]; Columns 231 [0; 1; 2]%Z
-      [46; 74; 95] [88; 90; 140; 146; 186; 188]; Columns 107 [0]%Z [47] [38; 66];
-      Columns 108 [0]%Z [48] [32; 64]; Columns 109 [0]%Z [49] [94; 96]; Columns 232 [0]%Z [51] [54; 78];
-      Columns 233 [0]%Z [52] [48; 76]; Columns 234 [0]%Z [53] [102; 104];
-      Columns 235 [0; 1; 2]%Z [55; 84; 98] [98; 106]; Columns 236 [0; 1; 2; 3; 4]%Z [58; 89; 103; 111; 118]
-      [92; 110; 148; 168; 190; 196]] [116; 178; 206; 222; 236]))] |};
-    At 32 {| subject := 472; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 17 {| subject := 472; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 8 {| subject := 472; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [60; 69; 77]%positive))] |};
-    At 33 {| subject := 500; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 250
-      [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] []; Columns 34 [0]%Z [15] [];
-      Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] []; Columns 94 [0]%Z [24] [32; 34];
-      Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] []; Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] [];
-      Columns 97 [0]%Z [25] [36; 38]; Columns 98 [0]%Z [26] [48; 50]; Columns 7 [0]%Z [5] [];
-      Columns 40 [0]%Z [2] []; Columns 220 [0]%Z [20] []; Columns 47 [0]%Z [3] []; Columns 55 [0]%Z [21] [];
-      Columns 237 [0]%Z [27] [40; 42]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [22] [];
-      Columns 44 [0]%Z [23] []; Columns 238 [0]%Z [28] [44; 46]; Columns 239 [0]%Z [29] [54; 56];
-      Columns 240 [0]%Z [30] [52; 58]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [31] []; Columns 101 [0]%Z [35] [36; 62]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [32] []; Columns 103 [0]%Z [36] [34; 64]; Columns 104 [0]%Z [37] [70; 72];
-      Columns 38 [0]%Z [1] []; Columns 39 [0]%Z [33] []; Columns 241 [0]%Z [38] [44; 66];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [34] []; Columns 242 [0]%Z [39] [42; 68];
-      Columns 243 [0]%Z [40] [76; 78]; Columns 244 [0]%Z [41] [74; 80]; Columns 245 [0]%Z [49] [60; 82];
-      Columns 107 [0]%Z [42] [38; 64]; Columns 108 [0]%Z [43] [32; 62]; Columns 109 [0]%Z [44] [84; 86];
-      Columns 246 [0]%Z [45] [46; 68]; Columns 247 [0]%Z [46] [40; 66]; Columns 248 [0]%Z [47] [90; 92];
-      Columns 249 [0]%Z [48] [88; 94]; Columns 250 [0]%Z [50] [96; 98]] [100])); (2, For_integers (Word_hints
-      250 [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] [];
-      Columns 34 [0]%Z [15] []; Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] [];
-      Columns 94 [0]%Z [20] [32; 34]; Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] [];
-      Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] []; Columns 97 [0]%Z [21] [36; 38];
-      Columns 98 [0]%Z [22] [40; 42]; Columns 7 [0]%Z [5] []; Columns 40 [0]%Z [2] [];
-      Columns 220 [0]%Z [24] []; Columns 47 [0]%Z [3] []; Columns 55 [0]%Z [25] [];
-      Columns 237 [0]%Z [28] [48; 50]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [26] [];
-      Columns 44 [0]%Z [27] []; Columns 238 [0]%Z [29] [52; 54]; Columns 239 [0]%Z [30] [56; 58];
-      Columns 240 [0; 1; 2]%Z [44; 70; 93] [44; 60]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [32] []; Columns 101 [0]%Z [34] [36; 64]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [33] []; Columns 103 [0]%Z [35] [34; 66]; Columns 104 [0]%Z [36] [68; 70];
-      Columns 38 [0]%Z [1] []; Columns 39 [0]%Z [38] []; Columns 241 [0]%Z [40] [52; 76];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [39] []; Columns 242 [0]%Z [41] [50; 78];
-      Columns 243 [0]%Z [42] [80; 82]; Columns 244 [0; 1; 2]%Z [45; 73; 94] [72; 84]; Columns 245 [0; 1; 2]%Z
-      [46; 74; 95] [88; 90; 140; 146; 186; 188]; Columns 107 [0]%Z [47] [38; 66];
-      Columns 108 [0]%Z [48] [32; 64]; Columns 109 [0]%Z [49] [94; 96]; Columns 246 [0]%Z [51] [54; 78];
-      Columns 247 [0]%Z [52] [48; 76]; Columns 248 [0]%Z [53] [102; 104];
-      Columns 249 [0; 1; 2]%Z [55; 84; 98] [98; 106]; Columns 250 [0; 1; 2; 3; 4]%Z [58; 89; 103; 111; 118]
-      [92; 110; 148; 168; 190; 196]] [116; 178; 206; 222; 236]))] |};
-    At 34 {| subject := 500; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 18 {| subject := 500; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 500; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [60; 69; 77]%positive))] |};
-    At 35 {| subject := 528; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 264
-      [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] []; Columns 34 [0]%Z [15] [];
-      Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] []; Columns 94 [0]%Z [24] [32; 34];
-      Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] []; Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] [];
-      Columns 97 [0]%Z [25] [36; 38]; Columns 98 [0]%Z [26] [48; 50]; Columns 7 [0]%Z [5] [];
-      Columns 40 [0]%Z [2] []; Columns 220 [0]%Z [20] []; Columns 47 [0]%Z [3] []; Columns 61 [0]%Z [21] [];
-      Columns 251 [0]%Z [27] [40; 42]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [22] [];
-      Columns 41 [0]%Z [23] []; Columns 252 [0]%Z [28] [44; 46]; Columns 253 [0]%Z [29] [54; 56];
-      Columns 254 [0]%Z [30] [52; 58]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [31] []; Columns 101 [0]%Z [35] [36; 62]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [32] []; Columns 103 [0]%Z [36] [34; 64]; Columns 104 [0]%Z [37] [70; 72];
-      Columns 38 [0]%Z [1] []; Columns 43 [0]%Z [33] []; Columns 255 [0]%Z [38] [44; 66];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [34] []; Columns 256 [0]%Z [39] [42; 68];
-      Columns 257 [0]%Z [40] [76; 78]; Columns 258 [0]%Z [41] [74; 80]; Columns 259 [0]%Z [49] [60; 82];
-      Columns 107 [0]%Z [42] [38; 64]; Columns 108 [0]%Z [43] [32; 62]; Columns 109 [0]%Z [44] [84; 86];
-      Columns 260 [0]%Z [45] [46; 68]; Columns 261 [0]%Z [46] [40; 66]; Columns 262 [0]%Z [47] [90; 92];
-      Columns 263 [0]%Z [48] [88; 94]; Columns 264 [0]%Z [50] [96; 98]] [100])); (2, For_integers (Word_hints
-      264 [Columns 12 [0]%Z [11] []; Columns 23 [0]%Z [8] []; Columns 92 [0]%Z [16] [];
-      Columns 34 [0]%Z [15] []; Columns 16 [0]%Z [9] []; Columns 93 [0]%Z [17] [];
-      Columns 94 [0]%Z [20] [32; 34]; Columns 27 [0]%Z [12] []; Columns 95 [0]%Z [18] [];
-      Columns 6 [0]%Z [14] []; Columns 96 [0]%Z [19] []; Columns 97 [0]%Z [21] [36; 38];
-      Columns 98 [0]%Z [22] [40; 42]; Columns 7 [0]%Z [5] []; Columns 40 [0]%Z [2] [];
-      Columns 220 [0]%Z [24] []; Columns 47 [0]%Z [3] []; Columns 61 [0]%Z [25] [];
-      Columns 251 [0]%Z [28] [48; 50]; Columns 17 [0]%Z [6] []; Columns 222 [0]%Z [26] [];
-      Columns 41 [0]%Z [27] []; Columns 252 [0]%Z [29] [52; 54]; Columns 253 [0]%Z [30] [56; 58];
-      Columns 254 [0; 1; 2]%Z [44; 70; 93] [44; 60]; Columns 10 [0]%Z [13] []; Columns 20 [0]%Z [7] [];
-      Columns 100 [0]%Z [32] []; Columns 101 [0]%Z [34] [36; 64]; Columns 3 [0]%Z [10] [];
-      Columns 102 [0]%Z [33] []; Columns 103 [0]%Z [35] [34; 66]; Columns 104 [0]%Z [36] [68; 70];
-      Columns 38 [0]%Z [1] []; Columns 43 [0]%Z [38] []; Columns 255 [0]%Z [40] [52; 76];
-      Columns 4 [0]%Z [4] []; Columns 227 [0]%Z [39] []; Columns 256 [0]%Z [41] [50; 78];
-      Columns 257 [0]%Z [42] [80; 82]; Columns 258 [0; 1; 2]%Z [45; 73; 94] [72; 84]; Columns 259 [0; 1; 2]%Z
-      [46; 74; 95] [88; 90; 140; 146; 186; 188]; Columns 107 [0]%Z [47] [38; 66];
-      Columns 108 [0]%Z [48] [32; 64]; Columns 109 [0]%Z [49] [94; 96]; Columns 260 [0]%Z [51] [54; 78];
-      Columns 261 [0]%Z [52] [48; 76]; Columns 262 [0]%Z [53] [102; 104];
-      Columns 263 [0; 1; 2]%Z [55; 84; 98] [98; 106]; Columns 264 [0; 1; 2; 3; 4]%Z [58; 89; 103; 111; 118]
-      [92; 110; 148; 168; 190; 196]] [116; 178; 206; 222; 236]))] |};
-    At 36 {| subject := 528; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 19 {| subject := 528; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 10 {| subject := 528; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [60; 69; 77]%positive))] |};
-    At 37 {| subject := 592; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 296
-      [Columns 38 [0]%Z [1] []; Columns 20 [0]%Z [7] []; Columns 118 [0]%Z [10] []; Columns 4 [0]%Z [4] [];
-      Columns 135 [0]%Z [11] []; Columns 292 [0]%Z [12] [20; 22]; Columns 40 [0]%Z [2] [];
-      Columns 23 [0]%Z [8] []; Columns 114 [0]%Z [13] []; Columns 7 [0]%Z [5] []; Columns 131 [0]%Z [14] [];
-      Columns 293 [0]%Z [15] [26; 28]; Columns 294 [0]%Z [16] [24; 30]; Columns 47 [0]%Z [3] [];
-      Columns 16 [0]%Z [9] []; Columns 112 [0]%Z [17] []; Columns 17 [0]%Z [6] []; Columns 129 [0]%Z [18] [];
-      Columns 295 [0]%Z [19] [34; 36]; Columns 296 [0]%Z [20] [32; 38]] [40])); (2, For_integers (Word_hints
-      296 [Columns 38 [0]%Z [1] []; Columns 20 [0]%Z [7] []; Columns 118 [0]%Z [10] [];
-      Columns 4 [0]%Z [4] []; Columns 135 [0]%Z [11] []; Columns 292 [0]%Z [12] [20; 22];
-      Columns 40 [0]%Z [2] []; Columns 23 [0]%Z [8] []; Columns 114 [0]%Z [13] []; Columns 7 [0]%Z [5] [];
-      Columns 131 [0]%Z [14] []; Columns 293 [0]%Z [15] [26; 28]; Columns 294 [0]%Z [16] [24; 30];
-      Columns 47 [0]%Z [3] []; Columns 16 [0]%Z [9] []; Columns 112 [0]%Z [17] []; Columns 17 [0]%Z [6] [];
-      Columns 129 [0]%Z [18] []; Columns 295 [0]%Z [19] [34; 36]; Columns 296 [0]%Z [20] [32; 38]] [40]))] |};
-    At 38 {| subject := 592; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 20 {| subject := 592; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 11 {| subject := 592; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_3 [26; 30; 35]%positive))] |};
-    At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      semi_static_lower_2 [19; 24]%positive))] |};
+    At 5 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+    At 2 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
+    At 1 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 47; reasons := []; advices := [] |}] |}.
 
 End Hints.
 
@@ -2230,8 +957,10 @@ Theorem segment_triangle3d_is_exact :
     (segment_triangle3d_definition px py pz qx qy qz ax ay az bx by' bz cx cy cz).
 Proof.
   intros.
-  run_program_checker Hints.all 3%positive Hints.wordings [(fun inputs => segment_triangle3d_definition
+  run_program_checker Hints.all 95%positive Hints.wordings [(fun inputs => segment_meets_triangle2d_definition
     (nth 0 inputs 0) (nth 1 inputs 0) (nth 2 inputs 0) (nth 3 inputs 0) (nth 4 inputs 0) (nth 5 inputs 0)
-    (nth 6 inputs 0) (nth 7 inputs 0) (nth 8 inputs 0) (nth 9 inputs 0) (nth 10 inputs 0) (nth 11 inputs 0)
-    (nth 12 inputs 0) (nth 13 inputs 0) (nth 14 inputs 0))].
+    (nth 6 inputs 0) (nth 7 inputs 0) (nth 8 inputs 0) (nth 9 inputs 0)); (fun inputs =>
+    segment_triangle3d_definition (nth 0 inputs 0) (nth 1 inputs 0) (nth 2 inputs 0) (nth 3 inputs 0)
+    (nth 4 inputs 0) (nth 5 inputs 0) (nth 6 inputs 0) (nth 7 inputs 0) (nth 8 inputs 0) (nth 9 inputs 0)
+    (nth 10 inputs 0) (nth 11 inputs 0) (nth 12 inputs 0) (nth 13 inputs 0) (nth 14 inputs 0))].
 Qed.

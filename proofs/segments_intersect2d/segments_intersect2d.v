@@ -28,27 +28,20 @@ Definition segments_intersect2d_definition (ax ay bx by' cx cy dx dy : R) : answ
     Zero
     Zero
     (by_sign test6 Zero Zero (by_sign test7 Zero Zero Negative)) in
-  define step2 := by_sign test4 Zero step1 step1 in
-  define step3 := by_sign test4 Zero step1 Zero in
-  define step4 := by_sign test2 (Negative ** test4) step2 step2 in
-  define step5 := by_sign test2 test4 step3 step3 in
-  define step6 := by_sign test3
-    (by_sign test4 Negative step5 step5)
-    (by_sign test2 Zero step1 step1)
-    (by_sign test4 step4 step4 Negative) in
-  define step7 := by_sign test2 (Negative ** test4) step2 (Negative ** test4) in
-  define step8 := by_sign test2 test4 step3 test4 in
-  define step9 := by_sign test3
-    (by_sign test4 Negative step8 step8)
+  define step2 := by_sign test4 Zero step1 Zero in
+  define step3 := by_sign test2 (Negative ** test4) step2 (Negative ** test4) in
+  define step4 := by_sign test2 test4 step2 test4 in
+  define step5 := by_sign test3
+    (by_sign test4 Negative step4 step4)
     (by_sign test2 Zero step1 Zero)
-    (by_sign test4 step7 step7 Negative) in
+    (by_sign test4 step3 step3 Negative) in
   by_sign test1
-    (by_sign test2 Negative step9 step9)
+    (by_sign test2 Negative step5 step5)
     (by_sign test3
       (by_sign test4 Negative step1 Zero)
       step1
       (by_sign test4 Zero step1 Negative))
-    (by_sign test2 step6 step6 Negative).
+    (by_sign test2 step5 step5 Negative).
 
 Definition semi_static_delta := Dyadic 3222798343 (-82).
 Definition semi_static_lower := Dyadic 1 (-449).
@@ -67,135 +60,107 @@ Definition decide_code : statement := Block [
   Assign 2 (Not_finite [Argument 6; Argument 7]);
   If (Var 2) (Return (Int 2)) Skip;
   Assign 3 (Just (Int (-1)));
-  Reached 27;
+  Reached 20;
   Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 4) (Int 0)) (Block [
-    Reached 26;
+    Reached 19;
     Assign 5 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 5) (Int 0)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip;
-    Reached 25;
-    Assign 6 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-    If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 6) (Int 0)) (Block [
-      Reached 24;
-      Assign 7 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-      If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 7) (Int 0)) (Block [
-        Reached 2;
-        Return (Int (-1))]) Skip;
-      Reached 23;
-      If (Apply Unequal (Var 5) (Int 0)) (Assign 3 (Just (Int 14))) (Assign 3 (Just (Int 7)))]) (Block [
-      If (Apply Equal (Var 6) (Int 0)) (Block [
-        Reached 20;
-        If (Apply Unequal (Var 5) (Int 0)) (Block [
-          Reached 1;
-          Return (Int 0)]) Skip]) (Block [
-        Reached 22;
-        Assign 8 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-        If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Int 0) (Var 8)) (Block [
-          Reached 2;
-          Return (Int (-1))]) Skip;
-        Reached 21;
-        If (Apply Unequal (Var 5) (Int 0)) (Assign 3 (Just (Int 11))) (Assign 3 (Just (Int 5)))])])]) (Block [
+    Assign 3 (Just (Int 16))]) (Block [
     If (Apply Equal (Var 4) (Int 0)) (Block [
-      Reached 10;
-      Assign 9 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-      If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 9) (Int 0)) (Block [
-        Reached 9;
-        Assign 10 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-        If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 10) (Int 0)) (Block [
+      Reached 9;
+      Assign 6 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+      If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 6) (Int 0)) (Block [
+        Reached 8;
+        Assign 7 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+        If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 7) (Int 0)) (Block [
           Reached 2;
           Return (Int (-1))]) Skip;
-        If (Apply Less (Int 0) (Var 10)) (Block [
+        If (Apply Less (Int 0) (Var 7)) (Block [
           Reached 1;
           Return (Int 0)]) Skip]) (Block [
-        If (Apply Unequal (Var 9) (Int 0)) (Block [
+        If (Apply Unequal (Var 6) (Int 0)) (Block [
           Reached 7;
-          Assign 11 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-          If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Less (Var 11) (Int 0)) (Block [
+          Assign 8 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+          If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply Less (Var 8) (Int 0)) (Block [
             Reached 1;
             Return (Int 0)]) Skip;
-          If (Apply Less (Int 0) (Var 11)) (Block [
+          If (Apply Less (Int 0) (Var 8)) (Block [
             Reached 2;
             Return (Int (-1))]) Skip]) Skip])]) (Block [
-      Reached 19;
-      Assign 12 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Int 0) (Var 12)) (Block [
+      Reached 18;
+      Assign 9 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 9)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip;
-      Reached 18;
-      Assign 13 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-      If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 13) (Int 0)) (Block [
-        Reached 17;
+      Assign 3 (Just (Int 16))])]);
+  If (Apply Equal (Var 3) (Int 16)) (Block [
+    Reached 17;
+    Assign 10 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 10) (Int 0)) (Block [
+      Reached 16;
+      Assign 11 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 11) (Int 0)) (Block [
+        Reached 2;
+        Return (Int (-1))]) Skip;
+      Reached 15;
+      Assign 12 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Unequal (Var 12) (Int 0)) (Block [
+        Reached 14;
+        Return (Var 11)]) (Assign 3 (Just (Int 5)))]) (Block [
+      If (Apply Equal (Var 10) (Int 0)) (Block [
+        Reached 10;
+        Assign 13 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+        If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Unequal (Var 13) (Int 0)) (Block [
+          Reached 1;
+          Return (Int 0)]) Skip]) (Block [
+        Reached 13;
         Assign 14 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
         If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 14) (Int 0)) (Block [
+        If (Apply Less (Int 0) (Var 14)) (Block [
           Reached 2;
           Return (Int (-1))]) Skip;
-        Reached 16;
-        If (Apply Less (Var 12) (Int 0)) (Assign 3 (Just (Int 14))) (Assign 3 (Just (Int 7)))]) (Block [
-        If (Apply Equal (Var 13) (Int 0)) (Block [
+        Reached 12;
+        Assign 15 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+        If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Unequal (Var 15) (Int 0)) (Block [
           Reached 11;
-          If (Apply Less (Var 12) (Int 0)) (Block [
-            Reached 1;
-            Return (Int 0)]) Skip]) (Block [
-          Reached 14;
-          Assign 15 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-          If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Less (Int 0) (Var 15)) (Block [
-            Reached 2;
-            Return (Int (-1))]) Skip;
-          Reached 13;
-          If (Apply Less (Var 12) (Int 0)) (Assign 3 (Just (Int 11))) (Assign 3 (Just (Int 5)))])])])]);
-  If (Apply Equal (Var 3) (Int 14)) (Block [
-    Reached 15;
-    Assign 16 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-    Return (Var 16)]) Skip;
-  If (Apply Equal (Var 3) (Int 11)) (Block [
-    Reached 12;
-    Assign 17 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-    If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
-    Return (Apply Multiplied (Int (-1)) (Var 17))]) Skip;
-  If (Apply Equal (Var 3) (Int 7)) (Block [
-    Reached 8;
-    Assign 18 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-    If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Unequal (Var 18) (Int 0)) (Block [
-      Reached 1;
-      Return (Int 0)]) Skip]) Skip;
-  If (Apply Equal (Var 3) (Int 5)) (Block [
-    Reached 6;
-    Assign 19 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-    If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 19) (Int 0)) (Block [
-      Reached 1;
-      Return (Int 0)]) Skip]) Skip;
+          Return (Apply Multiplied (Int (-1)) (Var 14))]) (Assign 3 (Just (Int 5)))])]);
+    If (Apply Equal (Var 3) (Int 5)) (Block [
+      Reached 6;
+      Assign 16 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Unequal (Var 16) (Int 0)) (Block [
+        Reached 1;
+        Return (Int 0)]) Skip]) Skip]) Skip;
   Reached 5;
-  Assign 20 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
-  If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 20) (Int 0)) (Block [
+  Assign 17 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+  If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 17) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 4;
-  Assign 21 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-  If (Apply Equal (Var 21) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 21) (Int 0)) (Block [
+  Assign 18 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+  If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 18) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 3;
-  Assign 22 (Call 4 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-  If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 22) (Int 0)) (Block [
+  Assign 19 (Call 4 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+  If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 19) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 2;
@@ -316,8 +281,7 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([5; 8; 11; 13], [30; 48; 62; 76; 82; 88; 94; 13; 15; 19; 29; 35; 39;
-  45; 49; 53])].
+Definition wordings : list wording := [([5; 8; 11; 13], [30; 48; 62; 76; 82; 88; 94; 13; 15; 27; 33; 37])].
 
 Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 0); Line 4 (Input 4);
@@ -343,14 +307,12 @@ Definition all : hints := {|
   fractions := [];
   entries := [At 1 (Called 0 [3; 12; 10; 6; 4; 7; 16; 18]); At 2 (Outcome Zero []);
     At 3 (Outcome Negative []); At 4 (Branch 94 5 5 7); At 5 (Branch 88 5 5 9); At 6 (Branch 82 5 5 11);
-    At 7 (Branch 76 5 13 13); At 8 (Branch 76 5 13 7); At 9 (Branch 76 5 13 5); At 10 (Branch 76 7 13 5);
-    At 11 (Branch 62 21 13 17); At 12 (Branch 48 5 13 13); At 13 (Outcome Negative [76]);
-    At 14 (Branch 48 27 15 15); At 15 (Branch 76 29 29 7); At 16 (Outcome Positive [76]);
-    At 17 (Branch 48 33 19 19); At 18 (Branch 76 7 35 35); At 19 (Branch 62 37 25 31);
-    At 20 (Branch 48 39 39 7); At 21 (Branch 48 5 13 5); At 22 (Branch 48 27 15 27);
-    At 23 (Branch 76 45 45 7); At 24 (Branch 48 33 19 33); At 25 (Branch 76 7 49 49);
-    At 26 (Branch 62 51 43 47); At 27 (Branch 48 7 53 53); At 28 (Branch 30 55 23 41)];
-  definitions := [(3, 57)];
+    At 7 (Branch 76 5 13 5); At 8 (Branch 76 5 13 7); At 9 (Branch 76 7 13 5); At 10 (Branch 62 19 13 17);
+    At 11 (Branch 48 5 13 5); At 12 (Outcome Negative [76]); At 13 (Branch 48 25 15 25);
+    At 14 (Branch 76 27 27 7); At 15 (Outcome Positive [76]); At 16 (Branch 48 31 15 31);
+    At 17 (Branch 76 7 33 33); At 18 (Branch 62 35 23 29); At 19 (Branch 48 37 37 7);
+    At 20 (Branch 48 7 37 37); At 21 (Branch 30 41 21 39)];
+  definitions := [(3, 43)];
   assumed := [];
   promises := [
     At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires

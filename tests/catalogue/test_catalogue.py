@@ -1,5 +1,6 @@
 """Every catalogue entry, compiled to C, against the oracle."""
 
+import math
 import random
 import subprocess
 from array import array
@@ -52,22 +53,59 @@ def test_hard_input(name):
     rows = inputs.hard_rows(name, 1200) + inputs.lattice_rows(name, 600) + inputs.uniform_rows(name, 100)
     signs = compiled().signs(name, rows)
     assert not mistakes(name, rows, signs)
-    assert set(signs) == {-1, 0, 1, NO_SIGN}
+    assert set(signs) == {-1, 1, NO_SIGN} | (set() if name in oracle.WHOLE_SHAPES else {0})
     assert exact_signs(getattr(predicates, name), rows[:46]) == signs[:46]
 
 
-@pytest.mark.parametrize("name", ["segments_intersect2d", "point_in_triangle", "segment_triangle3d"])
+BRANCHING = ["segments_intersect2d", "point_in_triangle", "segment_triangle3d", "point_in_tetrahedron"]
+
+
+@pytest.mark.parametrize("name", [*BRANCHING, "arcs_intersect", *oracle.WHOLE_SHAPES])
 def test_degenerate_branches(name):
     rows = inputs.lattice_rows(name, 8000, seed=1)
     assert not mistakes(name, rows, compiled().signs(name, rows))
     # The rows must reach every test, or the agreement above would say little about the rare ones.
+    # A callee's tests are reached from one call or another, so each call counts as one.
     decision = definition_of(getattr(predicates, name)).decision
-    unreached = {decision.tests[step.test].expression for step in decision.steps if isinstance(step, Branch)}
+    unreached = {step.test for step in decision.steps if isinstance(step, Branch)}
     for row in rows:
-        decision.run(lambda node, row=row: unreached.discard(node) or oracle.sign(_value(node, row)))
+        step = decision.steps[-1]
+        while isinstance(step, Branch):
+            unreached.discard(step.test)
+            sign = decision.sign_of_test(step.test, lambda node, row=row: oracle.sign(_value(node, row)))
+            step = decision.steps[step.targets[sign + 1]]
         if not unreached:
             break
     assert not unreached
+
+
+def test_a_reported_pair_of_triangles():
+    lines = (inputs.CASES / "operations.txt").read_text().splitlines()
+    (words,) = [line.partition("#")[0].split() for line in lines if line.startswith("triangles_meet3d")]
+    assert compiled().signs(words[0], [list(map(float, words[1:-2]))]) == [int(words[-1])]
+
+
+@pytest.mark.parametrize("radius", [1, 6_371_000])
+def test_the_first_stage_decides_short_arcs(radius):
+    """They are 10 cm long on the Earth, and close enough to cross."""
+    rng, rows = random.Random(0), []
+    for _ in range(2000):
+        centre = [rng.gauss(0, 1) for _ in range(3)]
+        ends = [[x / math.hypot(*centre) + rng.uniform(-1e-8, 1e-8) for x in centre] for _ in range(4)]
+        rows.append([x * radius / math.hypot(*end) for end in ends for x in end])
+    quick = compiled().filter_signs("arcs_intersect", rows)
+    assert quick.count(NO_SIGN) <= len(rows) // 100 < quick.count(1)
+    assert all(
+        first in (NO_SIGN, oracle.sign_of("arcs_intersect", row))
+        for first, row in zip(quick, rows, strict=True)
+    )
+
+
+@pytest.mark.parametrize("name", ["ray_meets_triangle3d", "ray_meets_box3d", "arcs_intersect"])
+def test_the_length_of_a_direction_does_not_matter(name):
+    rows = inputs.lattice_rows(name, 500, seed=5)
+    longer = [[*row[:3], *(x * 3 * 2.0**-40 for x in row[3:6]), *row[6:]] for row in rows]
+    assert compiled().signs(name, longer) == compiled().signs(name, rows)
 
 
 def _value(node, row):
@@ -146,7 +184,15 @@ LAWS = [
     ("orient2d_intersection", "4 5", -1),
     ("power2d", "01 23 45 67", -1),
     ("power3d", "01 23 45 67 89", -1),
-    ("segment_triangle3d", "2 3 4", 1),
+    *((name, "2 3 4", 1) for name in ("segment_triangle3d", "ray_meets_triangle3d")),
+    *(("arcs_intersect", law, 1) for law in ("0 1", "01 23")),
+    *(
+        (name, law, 1)
+        for name in ("triangles_meet2d", "triangles_meet3d", "faces_collide3d")
+        for law in ("0 1 2", "012 345")
+    ),
+    ("triangle_meets_box3d", "0 1 2", 1),
+    ("point_in_tetrahedron", "0 1 2 3", 1),
     ("compare_weighted_distance", "12 34", -1),
 ]
 
@@ -180,9 +226,12 @@ def cgal(tmp_path_factory):
     return program
 
 
-# CGAL breaks ties by another perturbation, and its kernels have none of the predicates with roots.
+# CGAL breaks ties by another perturbation, and its kernels have none of the others.
+NOT_IN_CGAL = [*WITH_ROOTS, "arcs_intersect", "faces_collide3d"]
+
+
 @pytest.mark.parametrize(
-    "name", [name for name in oracle.NAMES if name not in WITH_ROOTS and "_sos" not in name]
+    "name", [name for name in oracle.NAMES if name not in NOT_IN_CGAL and "_sos" not in name]
 )
 def test_cgal_agrees(cgal, name):
     rows = [row for row in inputs.hard_rows(name, 900, seed=4) if oracle.as_fractions(row)]

@@ -205,7 +205,22 @@ def _candidate(name, rng):
     if name.startswith("power") and rng.random() < 0.5:
         points = [[rng.randint(-5, 5) for _ in range(int(shape[0]))] for _ in shape[::2]]
         return [x for point in points for x in (*point, oracle.inner(point, point) - 9)]
-    return lattice_row(shape, rng)
+    points = oracle.split(shape, lattice_row(shape, rng))
+    if name in oracle.WHOLE_SHAPES:
+        for _ in range(rng.choice((0, 0, 0, 1, 2))):
+            points[rng.randrange(len(points))] = rng.choice(points)
+        if name.startswith("ray") and rng.random() < 0.4:
+            points[1] = oracle.minus(rng.choice(points[2:]), rng.choice(points[:1] + points[2:]))
+        if rng.random() < 0.9:
+            return with_its_box(name, oracle.flat(points))
+    return oracle.flat(points)
+
+
+def with_its_box(name, row):
+    """Most pairs of corners would make an empty one."""
+    if not name.endswith("box3d"):
+        return row
+    return [*row[:-6], *map(min, row[-6:-3], row[-3:]), *map(max, row[-6:-3], row[-3:])]
 
 
 @cache
@@ -214,7 +229,7 @@ def _ties(name):
     rng, plain, ties = random.Random(name), name.removesuffix("_sos"), []
     while len(ties) < 400:
         row = _candidate(name, rng)
-        if oracle.sign_of(plain, row) == 0 or len(ties) % 4 == 3:
+        if name in oracle.WHOLE_SHAPES or oracle.sign_of(plain, row) == 0 or len(ties) % 4 == 3:
             ties.append(row)
     return ties
 
@@ -233,7 +248,7 @@ def lattice_rows(name, count, seed=0):
 
 def uniform_rows(name, count, seed=0):
     rng, size = random.Random(seed), oracle.size_of(oracle.shape_of(name))
-    return [[rng.random() for _ in range(size)] for _ in range(count)]
+    return [with_its_box(name, [rng.random() for _ in range(size)]) for _ in range(count)]
 
 
 def _lines(path):

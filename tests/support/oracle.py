@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations, islice
 
+import oracle_shapes
 from oracle_numbers import perturbed_sign, sign, sign_of_root_sum
 
 NO_SIGN = 2
@@ -116,6 +117,13 @@ def segment_triangle(p, q, a, b, c):
     return 0 if meets_an_edge or meet_in_a_plane(in_triangle, a, b, c, p) else -1
 
 
+def in_tetrahedron(a, b, c, d, p):
+    weights, scale = cramer([minus(b, a), minus(c, a), minus(d, a)], minus(p, a))
+    return (
+        min(*weights, scale - sum(weights)) if scale else min(0, oracle_shapes.hulls_meet([a, b, c, d], [p]))
+    )
+
+
 def weighted_distance(p, a, ra, b, rb):
     return sign_of_root_sum([(1, squared_distance(p, a)), (-1, squared_distance(p, b)), (rb - ra, 1)])
 
@@ -158,6 +166,14 @@ ENTRIES = {
     "segments_intersect2d": ("2222", segments),
     "point_in_triangle": ("2222", in_triangle),
     "segment_triangle3d": ("33333", segment_triangle),
+    "point_in_tetrahedron": ("33333", in_tetrahedron),
+    "arcs_intersect": ("3333", oracle_shapes.arcs),
+    "triangles_meet2d": ("222222", oracle_shapes.triangles),
+    "triangles_meet3d": ("333333", oracle_shapes.triangles),
+    "faces_collide3d": ("333333", oracle_shapes.faces),
+    "triangle_meets_box3d": ("33333", oracle_shapes.triangle_box),
+    "ray_meets_triangle3d": ("33333", oracle_shapes.ray_triangle),
+    "ray_meets_box3d": ("3333", oracle_shapes.ray_box),
     "orient2d_sos": ("222", partial(_perturbed, volume)),
     "orient3d_sos": ("3333", partial(_perturbed, volume)),
     "incircle_sos": ("2222", partial(_perturbed, lifted_volume)),
@@ -167,6 +183,8 @@ ENTRIES = {
     "compare_circle_events": ("222222", circle_events),
 }
 NAMES = list(ENTRIES)
+# These answer 1 or -1, and never 0.
+WHOLE_SHAPES = [name for name in NAMES if "_meet" in name or name == "faces_collide3d"]
 
 
 def shape_of(name):

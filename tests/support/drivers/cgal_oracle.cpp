@@ -63,6 +63,24 @@ static int answer(const std::string &name, const std::vector<Number> &x) {
     if (q(0) == q(1) || CGAL::collinear(q(2), q(3), q(4))) return NOT_DEFINED;
     return CGAL::do_intersect(K::Segment_3(q(0), q(1)), K::Triangle_3(q(2), q(3), q(4))) - 1;
   }
+  if (name == "point_in_tetrahedron") {
+    if (CGAL::coplanar(q(0), q(1), q(2), q(3))) return NOT_DEFINED;
+    return K::Tetrahedron_3(q(0), q(1), q(2), q(3)).bounded_side(q(4));
+  }
+  auto meets = [](const auto &one, const auto &other) { return CGAL::do_intersect(one, other) ? 1 : -1; };
+  auto is_flat = [&](int i) { return CGAL::collinear(q(i), q(i + 1), q(i + 2)); };
+  auto triangle = [&](int i) { return K::Triangle_3(q(i), q(i + 1), q(i + 2)); };
+  auto is_empty = [&](int i) { return q(i).x() > q(i + 1).x() || q(i).y() > q(i + 1).y() || q(i).z() > q(i + 1).z(); };
+  auto box = [&](int i) { return K::Iso_cuboid_3(q(i), q(i + 1)); };
+  auto ray = [&] { return K::Ray_3(q(0), q(1) - CGAL::ORIGIN); };
+  if (name == "triangles_meet2d") {
+    if (CGAL::collinear(p(0), p(1), p(2)) || CGAL::collinear(p(3), p(4), p(5))) return NOT_DEFINED;
+    return meets(K::Triangle_2(p(0), p(1), p(2)), K::Triangle_2(p(3), p(4), p(5)));
+  }
+  if (name == "triangles_meet3d") return is_flat(0) || is_flat(3) ? NOT_DEFINED : meets(triangle(0), triangle(3));
+  if (name == "triangle_meets_box3d") return is_flat(0) || is_empty(3) ? NOT_DEFINED : meets(triangle(0), box(3));
+  if (name == "ray_meets_triangle3d") return q(1) == CGAL::ORIGIN || is_flat(2) ? NOT_DEFINED : meets(ray(), triangle(2));
+  if (name == "ray_meets_box3d") return q(1) == CGAL::ORIGIN || is_empty(2) ? NOT_DEFINED : meets(ray(), box(2));
   throw std::invalid_argument(name);
 }
 
