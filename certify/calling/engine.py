@@ -155,8 +155,6 @@ class Engine:
     def _load(self) -> "Kernel | None":
         from certify.calling.kernels import Kernel
 
-        if self.constructs:  # no C is emitted for them yet
-            return None
         address = None if os.environ.get("CERTIFY_EXACT") == "1" else self._address()
         return Kernel(address) if address else None
 

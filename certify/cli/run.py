@@ -114,7 +114,7 @@ def command(
     from certify.bundle.building import build
     from certify.bundle.proving import prove, prove_in_coq
     from certify.bundle.storing import store
-    from certify.calling.loading import catalogue
+    from certify.calling.loading import entries
     from certify.cli.summary import as_data, as_text
     from certify.planning.cascade import checked
 
@@ -123,7 +123,7 @@ def command(
     features_of(languages)  # refuses one that there is not
     if options.cascade:
         checked(options.cascade, options)
-    wanted = definitions_named([*references, *(catalogue() if everything else ())], expr, name, declared)
+    wanted = definitions_named([*references, *(entries() if everything else ())], expr, name, declared)
     prover = find_prover(gappa, runner, coq)
     proved = []
     for number, (definition, source) in enumerate(wanted, 1):

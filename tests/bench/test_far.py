@@ -1,11 +1,13 @@
 """How often the first stage fails on metre-sized figures that are 1,000 km from the origin."""
 
 import ctypes
+import runpy
 from functools import cache
 
 import numpy as np
 import pytest
 import tools
+from programs import program_of, render
 
 from certify.bench.compiling import library
 from certify.bench.workloads import make_rows
@@ -55,3 +57,11 @@ def test_every_predicate_of_the_catalogue_is_under_the_ceiling(name):
 
 def test_degenerate_input_is_over_it():
     assert failure_rate(committed(), definition_of(catalogue()["orient3d"]), "lattice") > 0.5
+
+
+@pytest.mark.parametrize("name", ["incircle_of_crossings", "orient_of_piercings", "corner_is_left"])
+def test_a_predicate_on_constructed_points_is_too(name):
+    tools.require("cc")
+    subject = runpy.run_path(str(tools.ROOT / "tests" / "cases" / "far.py"))[name]
+    definition, (header,) = definition_of(subject), render(program_of(subject)).values()
+    assert failure_rate(library(header + counter(definition), flags=["-Og"]), definition) <= CEILING
