@@ -257,3 +257,12 @@ def test_a_reserved_argument_name_is_refused_with_its_place(name):
     )
     with pytest.raises(BadInput, match=f"mine.py:3: the argument name '{name}' is reserved in C"):
         render(replace(program, definition=definition))
+
+
+def test_a_staged_integer_that_nothing_reads_sets_off_no_warning():
+    @predicate(stages=[("a", "idle"), ("b", "spare")])
+    def ahead(a: Scalar, idle: Scalar, b: Scalar, spare: Scalar):
+        return sign(a - 2 * b)
+
+    binary = compile_programs({"ahead": program_of(ahead, input_type="int32")}, UNOPTIMISED)
+    assert not mistakes(binary, "ahead", [[4, 9, 2, 9], [5, 9, 2, 9]], [0, 1])

@@ -170,7 +170,7 @@ def test_insphere_needs_at_most_32_kib_of_stack(tmp_path, optimisation):
     [
         (r"(semi_static_delta = .*);", r"\1 / 4096;", False),
         (r"(semi_static_lower = .*);", r"\1 * 0;", True),
-        (r"return cfy2_hidden\(CFY2_PART\(lost.*;", "return 1;", False),
+        (r"return cfy2_hidden\(CFY2_PART\(lost.*;", "(void)lost; return 1;", False),
         (r"\(sum \+ carry < sum\)", "0", False),
         (r"return cfy2_bits\(x\) >> 63 \?", "return x == 0 ? 0 : x < 0 ?", True),
         (r">= 0xffffffu\)", ">= 1)", True),

@@ -138,7 +138,7 @@ def small(I: Point2, near: Scalar, i: Scalar, ERROR: Point2, rad1: Scalar, near_
     return sign(far * far * pascal - pascal * pascal * ERROR.y * i + near_2 * far)
 
 
-WINDOWS = ("--target=x86_64-w64-mingw32", "-fsyntax-only")
+WINDOWS = ("--target=x86_64-w64-mingw32", "--sysroot=/usr/x86_64-w64-mingw32", "-fsyntax-only")
 POSIX = ("complex", "math", "netdb", "signal", "stdnoreturn", "sys/param", "sys/stat", "termios", "unistd")
 
 
@@ -156,7 +156,7 @@ def test_users_names_survive_the_macros_of_windows_and_posix(tmp_path):
     assert not mistakes(binary, "small", rows, [-1, 0, 1])
 
 
-@pytest.mark.parametrize(("flags", "headers"), [(WINDOWS[:1], ["windows"]), (("-D_GNU_SOURCE",), POSIX)])
+@pytest.mark.parametrize(("flags", "headers"), [(WINDOWS[:2], ["windows"]), (("-D_GNU_SOURCE",), POSIX)])
 def test_every_macro_of_the_platform_is_known(flags, headers):
     source = "".join(f"#include <{name}.h>\n" for name in headers)
     command = tools.require_ability("clang", *flags, "-E", source=source)

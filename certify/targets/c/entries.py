@@ -81,7 +81,9 @@ def _staged(c: C, entry: Entry) -> list[Public]:
 
     def opened(group: Group, holder: str, number: int) -> Lines:
         c.names |= {each: f"{holder}->{members[each]}" for each in (entry.kept(number - 1) if number else ())}
-        return _detached(c, group.parameters) + c.body((), group.body)
+        # Detaching mentions all other parameters, so only these can be left unused.
+        scalars = [each for each in group.parameters if each.type is Type.GIVEN]
+        return _detached(c, group.parameters) + c.body(scalars, group.body)
 
     *early, last = entry.groups
     for number, group in enumerate(early):
