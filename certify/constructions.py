@@ -12,6 +12,7 @@ from certify.predicates.constructions import (
     line_plane_intersection,
     orient2d_value,
     orient3d_value,
+    orient4d_value,
     plane_intersection,
     triangle_normal,
 )
@@ -28,6 +29,7 @@ __all__ = [  # noqa: RUF022 (`certify list` and the docs keep this order)
     "triangle_normal",
     "orient2d_value",
     "orient3d_value",
+    "orient4d_value",
     "incircle_value",
     "insphere_value",
 ]

@@ -1,6 +1,6 @@
 """Constructions"""
 
-from certify import Point, Point2, Point3, construction, cross, det, dot, norm2, sqrt
+from certify import Point, Point2, Point3, Point4, construction, cross, det, dot, norm2, sqrt
 
 
 @construction
@@ -128,6 +128,15 @@ def orient3d_value(a: Point3, b: Point3, c: Point3, d: Point3):
     Swapping two points negates it.
     """
     return det([a - d, b - d, c - d])
+
+
+@construction
+def orient4d_value(a: Point4, b: Point4, c: Point4, d: Point4, e: Point4):
+    """The determinant whose sign is orient4d.
+
+    Swapping two points negates it.
+    """
+    return det([a - e, b - e, c - e, d - e])
 
 
 def _lifted(*points):

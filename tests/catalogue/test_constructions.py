@@ -83,7 +83,7 @@ def test_reported_operations():
         assert {case.construction(*order) for order in orders} == {tuple(answer)}
 
 
-@pytest.mark.parametrize("name", ["orient2d", "orient3d", "incircle", "insphere"])
+@pytest.mark.parametrize("name", ["orient2d", "orient3d", "orient4d", "incircle", "insphere"])
 def test_a_determinant_has_the_sign_of_its_predicate(name):
     points = np.random.default_rng(0).integers(
         -1, 2, (len(oracle.shape_of(name)), 60, int(oracle.shape_of(name)[0]))

@@ -107,6 +107,7 @@ ENTRIES = {
     "triangle_normal": ("333", _normal),
     "orient2d_value": ("222", oracle.volume),
     "orient3d_value": ("3333", oracle.volume),
+    "orient4d_value": ("44444", oracle.volume),
     "incircle_value": ("2222", oracle.lifted_volume),
     "insphere_value": ("33333", oracle.lifted_volume),
 }
