@@ -1,8 +1,11 @@
 """A predicate's expressions, over inputs that are all exactly doubles."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from certify.graph.definition import Definition
+from certify.analysis.task import Task
+from certify.graph.definition import Argument, Definition
+from certify.graph.names import Namer
 from certify.graph.nodes import Node, fold, input_node, rebuilt, walk
 from certify.program.functions import Input
 from certify.program.options import Options
@@ -37,3 +40,9 @@ def over_doubles(roots: Iterable[Node], options: Options) -> dict[Node, Node]:
         return rebuilt(node, operands)
 
     return fold(roots, rule)
+
+
+def with_radius(task: Task) -> Task:
+    """With one more input: the largest radius of the constructed points that it is asked about."""
+    name = Namer(x for each in task.inputs for x in (each.name, each.argument.name)).fresh("radius")
+    return replace(task, inputs=(*task.inputs, Input(Argument(name, None), 0, "whole", name)))

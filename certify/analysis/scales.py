@@ -121,6 +121,12 @@ def monomials_of(root: Node, groups: Sequence[Group]) -> dict[Node, Monomials]:
     return scales
 
 
+def least_scales(monomials: dict[Node, Monomials], groups: Sequence[Group]) -> list[Node]:
+    """For each node, one monomial that its scale is at least."""
+    distinct = {next(iter(scale.items())) for scale in monomials.values()}
+    return [multiplied(factors_of(dict([monomial]), groups)) for monomial in sorted(distinct)]
+
+
 def _as_double(value: Fraction) -> Node:
     if value.numerator.bit_length() > 1000:
         raise Unsuitable

@@ -60,6 +60,10 @@ class Shapes:
             _numbered(each.argument for each in read),
             _numbered(each.axis if each.argument.dimension else each.argument for each in read),
             tuple(last_group - each.argument.stage for each in read),
+            # A constructed point is passed whole, so its axes cannot be exchanged.
+            tuple(
+                (x.argument.dimension, x.axis) if x.part == "rounded" else x.part == "number" for x in read
+            ),
         )
         if key not in self._known:
             arguments = {each.argument for each in (inputs if alone else read)}

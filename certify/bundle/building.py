@@ -58,7 +58,7 @@ def command_for(name: str, options: Options, source: str) -> str:
         ("--lang", options.languages != usual.languages, ",".join(options.languages)),
         ("--cascade", options.cascade != usual.cascade, ",".join(options.cascade)),
         ("--bound", options.bound is not None, repr(options.bound)),
-        ("--input", options.input_type != usual.input_type, options.input_type),
+        ("--input", options.input_name != usual.input_name, options.input_name),
         ("--rounding", options.rounding != usual.rounding, options.rounding),
     )
     words = [word for flag, given, value in flags if given for word in (flag, shlex.quote(value))]

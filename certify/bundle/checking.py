@@ -13,6 +13,7 @@ from certify.bundle.proving import prove, prove_in_coq
 from certify.bundle.reading import read_bundle, uncovered
 from certify.errors import BadInput, ProofFailed
 from certify.graph.definition import Definition
+from certify.planning.plans import as_planned
 from certify.provers.gappa import Gappa
 
 
@@ -45,6 +46,7 @@ def _why_outdated(
     definition = current(program.definition.name) if bundle.source == CATALOGUE else program.definition
     if definition is None:
         return "the catalogue has no such predicate"
+    definition = as_planned(definition, program.options)
     if (definition.arguments, definition.decision) != (
         program.definition.arguments,
         program.definition.decision,

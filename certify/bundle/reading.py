@@ -52,6 +52,7 @@ def options_of(data: dict[str, Any]) -> Options:
         None if data.get("bound") is None else typed(data["bound"], float, "bound"),
         typed(data.get("input_type"), str, "input_type"),
         typed(data.get("rounding"), str, "rounding"),
+        constructed=typed(data.get("constructed", False), bool, "constructed"),
     )
 
 

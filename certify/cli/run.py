@@ -10,7 +10,7 @@ import click
 from certify.cli.completion import complete_predicate
 from certify.cli.provers import find_prover, prover_options
 from certify.errors import BadInput
-from certify.program.options import INPUT_TYPES, ROUNDINGS, Options
+from certify.program.options import CONSTRUCTED, INPUT_TYPES, ROUNDINGS, Options
 from certify.targets import LANGUAGES, features_of
 
 if TYPE_CHECKING:
@@ -78,7 +78,13 @@ def definitions_named(
     help="The stages to try, in order. The default suits the predicate.",
 )
 @click.option("--bound", type=float, metavar="B", help="The largest input that the stage static decides.")
-@click.option("--input", "input_type", type=click.Choice(INPUT_TYPES), default="float64", show_default=True)
+@click.option(
+    "--input",
+    "input_type",
+    type=click.Choice([*INPUT_TYPES, CONSTRUCTED]),
+    default="float64",
+    show_default=True,
+)
 @click.option("--rounding", type=click.Choice(ROUNDINGS), default="nearest", show_default=True)
 @prover_options
 def command(
@@ -119,7 +125,9 @@ def command(
     from certify.planning.cascade import checked
 
     languages = tuple(dict.fromkeys(_listed(lang, "--lang"))) or Options().languages
-    options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding)
+    constructed = input_type == CONSTRUCTED
+    input_type = "float64" if constructed else input_type
+    options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding, constructed)
     features_of(languages)  # refuses one that there is not
     if options.cascade:
         checked(options.cascade, options)

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from certify.analysis.gauges import is_atom
 from certify.analysis.inputs import inputs_for, over_doubles, parts_of
-from certify.analysis.shapes import Shapes, unstaged
+from certify.analysis.shapes import Shapes, Use, unstaged
 from certify.graph.definition import Called, Definition, Rewritten, tests_of
 from certify.graph.nodes import Node, count_operations, input_node, inputs_of, substitute
 from certify.lowering.cascades import Shape, lower_test
+from certify.lowering.constructed import ROUNDED, ConstructedSigns, as_constructed, as_plain
 from certify.lowering.decisions import Resolution, Steps, comparison
 from certify.lowering.exact import ExactSigns
 from certify.lowering.frames import Frame, Library
 from certify.lowering.lanes import lower_lanes
+from certify.lowering.recipes import lower_recipe
 from certify.lowering.rounding import lower_values
 from certify.lowering.staging import hoisted
 from certify.lowering.ties import lower_tie_break
@@ -36,6 +39,13 @@ class _Assembly:
         self.library = Library()
         self.exact = ExactSigns(self.library, self.options)
         self.inputs = inputs_for(definition, self.options)
+        self.on_points = None
+        if self.options.constructed:
+            self.inputs = as_constructed(self.inputs)
+            self.on_points = ConstructedSigns(self.library, self.exact, shapes, planned)
+            planned = [
+                replace(x, solutions={k: v for k, v in x.solutions.items() if k != ROUNDED}) for x in planned
+            ]
         self.uses = {each: shapes.uses(unstaged(each), is_called=True) for each in definition.callees}
         self.uses[definition] = shapes.uses(definition)
         counts = Counter(use.shape for uses in self.uses.values() for use in uses.values())
@@ -55,20 +65,35 @@ class _Assembly:
         self.callees: dict[Definition, str] = {}
         tie_break = definition.tie_break
         self.tie_break = tie_break and lower_tie_break(
-            self.library, self.exact, definition, tie_break, self.options
+            self.library, self.untied, self.inputs, tie_break, self.options
         )
+
+    def exactly(self, frame: Frame, forms: Sequence[Node]) -> tuple[Block, Expression]:
+        return ((), comparison(frame, forms[0])) if is_atom(forms[0]) else self.exact.of(frame, forms[0])
+
+    def untied(self, frame: Frame, root: Node) -> tuple[Block, Expression]:
+        """The sign of an expression of the tie-break, which no stage has planned for."""
+        if self.on_points:
+            return (), self.on_points.of(frame, [root], self.exactly, is_planned=False)
+        return self.exactly(frame, [root])
+
+    def by_shape(self, frame: Frame, use: Use, whole: Expression) -> Expression:
+        if use.shape not in self.lowered:
+            return comparison(frame, substitute(self.shapes.tasks[use.shape].forms[0], use.renaming))
+        return frame.call(self.lowered[use.shape].test, use.sources, whole)
+
+    def plainly(self, frame: Frame, forms: Sequence[Node]) -> tuple[Block, Expression]:
+        return (), self.by_shape(frame, self.shapes.use(forms, as_plain(frame.inputs), {}), TRUE)
 
     def resolution(self, frame: Frame, definition: Definition, number: int, whole: Expression) -> Resolution:
         if isinstance(test := definition.decision.tests[number], Called):
             return Resolution(
                 frame.call(self.callees[test.callee], parts_of(test.operands, self.options), whole), True
             )
+        if self.on_points:
+            return Resolution(self.on_points.of(frame, test.forms, self.plainly), True)
         use = self.uses[definition][number]
-        if use.shape not in self.lowered:
-            return Resolution(
-                comparison(frame, substitute(self.shapes.tasks[use.shape].forms[0], use.renaming))
-            )
-        return Resolution(frame.call(self.lowered[use.shape].test, use.sources, whole), True)
+        return Resolution(self.by_shape(frame, use, whole), use.shape in self.lowered)
 
     def opening(self, frame: Frame) -> list[Statement]:
         """Every stage notices an input of its test that is not finite, so the first test's need no check."""
@@ -192,6 +217,14 @@ class _Assembly:
         groups = tuple(self.group(frame, body, stage) for stage, body in enumerate(bodies))
         return Entry("staged", groups, tuple(frame.caches.values()))
 
+    def recipe(self) -> str:
+        definition = self.definition
+        if self.options.input_type != "float64":
+            return ""
+        return lower_recipe(
+            self.library, definition, lambda frame, at: self.resolution(frame, definition, at, TRUE)
+        )
+
     def entries(self) -> list[Entry]:
         for callee in self.definition.callees:
             self.define_callee(callee)
@@ -204,7 +237,9 @@ class _Assembly:
             return (self.group(frame, with_expressions(body, lambda each: value if each == whole else each)),)
 
         if out:
-            return [Entry("main", group(TRUE), result=out)]
+            return [Entry("main", group(TRUE), result=out, recipe=self.recipe())]
+        if self.on_points:
+            return [Entry("main", group(TRUE))]
         staged = [self.staged()] if self.definition.stage_count > 1 else []
         return [Entry("main", group(TRUE)), Entry("filter", group(FALSE)), *staged]
 
@@ -219,7 +254,7 @@ def assemble(
     assembly, options = _Assembly(definition, shapes, planned, cascade), shapes.options
     entries, inputs = tuple(assembly.entries()), assembly.inputs
     lanes = None
-    if not definition.result:
+    if not definition.result and not options.constructed:
         frame, converts = Frame(assembly.library, inputs), options.input_type != "float64"
         lanes = lower_lanes(
             frame, definition.decision, assembly.first_filters(), converts, bool(definition.tie_break)

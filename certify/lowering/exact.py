@@ -2,13 +2,13 @@
 
 from collections.abc import Container, Iterable, Sequence
 
-from certify.analysis.gauges import ATOMS, is_atom
+from certify.analysis.gauges import is_atom
 from certify.analysis.shapes import Shapes
 from certify.analysis.task import Task
 from certify.graph import limits
 from certify.graph.arithmetic import unsigned, value_of, with_double_constants
 from certify.graph.denominators import sign_factors
-from certify.graph.nodes import Node, count_operations, is_polynomial
+from certify.graph.nodes import Node, count_operations, input_node, is_polynomial, walk
 from certify.graph.radicals import radicals_of, split_last_radical
 from certify.lowering.frames import Frame, Library
 from certify.lowering.integers import big_sign
@@ -24,17 +24,20 @@ def early_inputs(task: Task) -> set[int]:
 
 
 def in_long_numbers(frame: Frame, roots: Sequence[Node], early: Container[int] = ()) -> Evaluation:
+    numbers = {input_node(at) for at, each in enumerate(frame.places) if each.type is Type.NUMBER}
+    sums = {node for node in walk(roots) if is_atom(node) and numbers.isdisjoint(node.operands)}
+
     def step(node: Node, cells: Expression, operands: list[Expression]) -> Expression:
         if not node.operands:
-            return op("long.load", cells, frame.expression(node))
-        if is_atom(node):
+            return op("long.copy" if node in numbers else "long.load", cells, frame.expression(node))
+        if node in sums:
             name = "long.sum" if node.op == "add" else "long.difference"
             return op(name, cells, *map(frame.expression, node.operands))
         return op(f"long.{node.op}", cells, *operands)
 
-    spans = spans_of(roots)
+    spans = spans_of(roots, numbers)
     evaluation = Evaluation(
-        frame, Arithmetic(Type.LONG, Type.CELLS, lambda x: spans[x].cells, step, ATOMS), roots, early
+        frame, Arithmetic(Type.LONG, Type.CELLS, lambda x: spans[x].cells, step, sums), roots, early
     )
     limits.require_within(evaluation.cells * LIMB_BITS // 8, limits.MAX_STACK_BYTES, "bytes of stack")
     return evaluation
@@ -73,8 +76,9 @@ class ExactSigns:
             if (number := value_of(each)) is not None:
                 factor *= (number > 0) - (number < 0)
             else:
-                factor *= unsigned(each)[0]
-                calls.append(self.call(frame, unsigned(each)[1], last_group))
+                own, each = unsigned(each)
+                factor *= own
+                calls += [] if each in frame.positive else [self.call(frame, each, last_group)]
         if len(calls) < 2 or not factor:
             return (), product(factor, calls)
         lets = tuple(frame.let("factor#", each) for each in calls)
@@ -104,9 +108,10 @@ class ExactSigns:
         body = in_workspace(())
         if early := early_inputs(task):
             body = (When(Feature.KEEPS, in_workspace(early), body),)
-        choice = When(Feature.WORKSPACE, body, big_sign(frame, root))
+        if all(each.type is not Type.NUMBER for each in frame.places):
+            body = (When(Feature.WORKSPACE, body, big_sign(frame, root)),)
         return frame.define(
-            "exact", "The sign of one polynomial at any finite inputs.", [choice], meaning=task.forms[0]
+            "exact", "The sign of one polynomial at any finite inputs.", body, meaning=task.forms[0]
         )
 
     def _surd(self, task: Task) -> str:

@@ -19,6 +19,13 @@ _WORD_OPERATIONS = {
 }
 
 
+_KINDS = {"rounded": Type.CONSTRUCTED, "number": Type.NUMBER}
+
+
+def _doubles(point: Variable) -> Expression:
+    return op("constructed.rounded", point) if point.type is Type.CONSTRUCTED else point
+
+
 def double(number: Any, name: str = "") -> Literal:
     return Literal(number, Type.DOUBLE, name)
 
@@ -51,17 +58,20 @@ class Frame:
         self.namer = Namer([*(each.name for each in inputs), *(each.argument.name for each in inputs)])
         self.parameters: list[Variable] = []
         self.places: list[Expression] = []
+        # Inputs whose sign needs no test.
+        self.positive: set[Node] = set()
         self.caches: dict[Type, Cache] = {}
         self._named: dict[str, Variable] = {}
         for argument, group in groupby(inputs, lambda each: each.argument):
-            parts = tuple(each.name for each in group)
+            own = list(group)
+            parts, kind = tuple(each.name for each in own), _KINDS.get(own[0].part)
             if argument.dimension is None and len(parts) == 1:
-                self.parameters.append(Variable(argument.name, Type.DOUBLE))
+                self.parameters.append(Variable(argument.name, kind or Type.DOUBLE))
                 self.places.append(self.parameters[-1])
             else:
-                self.parameters.append(Variable(argument.name, Type.POINT, parts))
+                self.parameters.append(Variable(argument.name, kind or Type.POINT, parts))
                 self.places += [
-                    op("point.at", self.parameters[-1], numbers=(at,)) for at in range(len(parts))
+                    op("point.at", _doubles(self.parameters[-1]), numbers=(at,)) for at in range(len(parts))
                 ]
 
     def variable(self, stem: str, kind: Type) -> Variable:
@@ -115,7 +125,9 @@ class Frame:
         """Gives no sign if an argument that holds one of these inputs is NaN or infinite."""
         names = {self.inputs[each.index].argument.name for each in inputs_of(*inputs)}
         tests: list[Expression] = [
-            op(f"{family(each.type)}.not_finite", each) for each in self.parameters if each.name in names
+            op(f"{family(each.type)}.not_finite", each)
+            for each in self.parameters
+            if each.name in names and each.type is not Type.NUMBER
         ]
         return [If(joined("truth.any", tests), (NO_SIGN,))] if tests else []
 
@@ -140,15 +152,15 @@ class Frame:
 
     def _operand(self, parameter: Variable, sources: Sequence[int | None]) -> Expression:
         values = [double(0) if each is None else self.places[each] for each in sources]
-        if parameter.type is Type.DOUBLE:
+        if not parameter.parts:
             return values[0]
         # Of points that fit, one that is not read at all is best given the argument of its own name.
         for own in sorted(self.parameters, key=lambda each: each != parameter):
             if len(own.parts) == len(sources) and all(
-                source is None or value == op("point.at", own, numbers=(at,))
+                source is None or value == op("point.at", _doubles(own), numbers=(at,))
                 for at, (source, value) in enumerate(zip(sources, values, strict=True))
             ):
-                return own
+                return own if parameter.type is own.type else _doubles(own)
         return op("point.of", *values)
 
     def _share(self, wanted: Cache) -> Expression:

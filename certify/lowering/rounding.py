@@ -51,7 +51,7 @@ def _quotient(value: Node) -> tuple[Node, Node]:
     return with_double_constants(quotient.numerator), with_double_constants(below)
 
 
-def _without_minus(root: Node) -> Node:
+def without_minus(root: Node) -> Node:
     own, root = unsigned(root)
     return root if own > 0 else root.operands[1] - root.operands[0] if root.op == "sub" else ZERO - root
 
@@ -65,7 +65,7 @@ class _Quotients:
         self.operands = inputs_of(*roots)
         self.unit = input_node(len(self.operands))
         nodes = fold(roots, rebuilt, {node: input_node(at) for at, node in enumerate(self.operands)})
-        self.scaled = [_without_minus(homogenized(nodes[root], self.unit.index)) for root in roots]
+        self.scaled = [without_minus(homogenized(nodes[root], self.unit.index)) for root in roots]
         self.powers = [above.degree - below.degree for above, below in quotients.values()]
 
     def _frame(self) -> tuple[Frame, Variable]:
@@ -119,7 +119,7 @@ class _Quotients:
         return frame.define("round_integer", about, body, out, inlining="always")
 
     def _in_long_numbers(self, frame: Frame, out: Variable) -> Block:
-        pairs = [(_without_minus(above), below) for above, below in self.quotients.values()]
+        pairs = [(without_minus(above), below) for above, below in self.quotients.values()]
         roots = list(dict.fromkeys(root for pair in pairs for root in pair))
         evaluation, spans = in_long_numbers(frame, roots), spans_of(roots)
         # For a midpoint of two limbs, the denominator times that, and its difference from the numerator.

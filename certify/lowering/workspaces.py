@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from certify.graph.nodes import Node, fold, walk
 from certify.lowering.frames import Frame, family
+from certify.program import points
 from certify.program.expressions import Expression, Type, op
 from certify.program.statements import Do, If, Reserve, Statement
 
@@ -32,10 +33,14 @@ class Span(NamedTuple):
         return NUMBER_HEADER + self.written
 
 
-def spans_of(roots: Sequence[Node]) -> dict[Node, Span]:
-    """Room for each node's value at any finite input."""
+def spans_of(roots: Sequence[Node], numbers: Container[Node] = ()) -> dict[Node, Span]:
+    """Room for each node's value at any finite input. `numbers` are the inputs that are not doubles."""
 
     def rule(node: Node, operands: list[Span]) -> Span:
+        if node in numbers:
+            return Span(
+                points.LOWEST_LIMB, (1 << points.NUMBER_BITS) - 1, points.NUMBER_CELLS - NUMBER_HEADER
+            )
         if node.op == "input":
             return Span(LOWEST_INPUT_LIMB, (1 << INPUT_BITS) - 1, 2)
         if node.op == "constant":

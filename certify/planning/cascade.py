@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from certify.analysis.task import Solution, Task
 from certify.errors import BadInput
 from certify.graph.nodes import count_operations, is_polynomial
+from certify.lowering.constructed import ROUNDED
 from certify.program.ledger import Ledger
 from certify.program.options import Options
-from certify.stages import adaptive, bfs, dynamic, integer, interval, permanent, semi_static, static
+from certify.stages import adaptive, bfs, dynamic, integer, interval, permanent, rounded, semi_static, static
 
 SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
     "semi-static": semi_static.solve,
@@ -21,6 +22,8 @@ SOLVERS: dict[str, Callable[[Task, Ledger], Solution]] = {
     "integer": integer.solve,
 }
 STAGES = (*SOLVERS, "exact")
+# No cascade names it: it goes in front of any other, for constructed points.
+SOLVERS[ROUNDED] = rounded.solve
 # The stages whose choices depend on what a maximum costs.
 WEIGHING_MAXIMA = ("semi-static",)
 FASTEST = "semi-static:fastest"

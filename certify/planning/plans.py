@@ -5,13 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from certify.analysis.gauges import is_atom
-from certify.analysis.shapes import Shapes, shapes_of
+from certify.analysis.inputs import with_radius
+from certify.analysis.shapes import Shapes, shapes_of, unstaged
 from certify.analysis.task import Solution, Task
 from certify.errors import BadInput
 from certify.graph.definition import Definition
+from certify.graph.flattening import flattened
 from certify.graph.limits import LimitExceeded
 from certify.lowering.assembly import assemble
 from certify.lowering.cascades import Shape
+from certify.lowering.constructed import ROUNDED
 from certify.planning import cascade
 from certify.program.claims import Claim
 from certify.program.features import Feature
@@ -90,7 +93,7 @@ class _Planner:
         constants = result.constants | dict.fromkeys(apart_from if self.prover else (), "")
         ledger, solution = Ledger(stage, constants, self.prover, record), None
         try:
-            if not is_atom(task.forms[0]) and (self.prover or record is not None):
+            if (stage == ROUNDED or not is_atom(task.forms[0])) and (self.prover or record is not None):
                 solution = cascade.SOLVERS[stage](replace(task, variant=self.variant), ledger)
         except Unsuitable:
             if self.stored:
@@ -107,6 +110,7 @@ class _Planner:
         result = self.result
         if result.name == "exact":
             return StagePlan("exact")
+        tasks = list(map(with_radius, tasks)) if result.name == ROUNDED else tasks
         again = slow_maximum and result.name in cascade.WEIGHING_MAXIMA
         if self.stored and len(self.stored[1]) != len(tasks) * (1 + again):
             raise BadInput(f"stage {result.name} does not record one entry for each shape of test")
@@ -134,6 +138,14 @@ def _shape(number: int, task: Task, stages: Sequence[StagePlan]) -> Shape:
     )
 
 
+def as_planned(definition: Definition, options: Options) -> Definition:
+    """On constructed points, arguments arrive together, and the branches of callees are the caller's own."""
+    if not options.constructed:
+        return definition
+    decision = flattened(definition.decision) if definition.callees else definition.decision
+    return replace(unstaged(definition), decision=decision)
+
+
 def _plan(
     definition: Definition,
     options: Options,
@@ -141,19 +153,24 @@ def _plan(
     prover: Prover | None,
     stored: Mapping[str, Stored] | None,
 ) -> Plan:
+    if options.constructed and definition.result:
+        raise BadInput(f"{definition.name} is a construction, and only a predicate takes constructed points")
+    definition, first = as_planned(definition, options), [ROUNDED] * options.constructed
     shapes, name = shapes_of(definition, options), options.emitted_name(definition.name)
-    wanted = list(stored) if stored is not None else options.cascade
+    wanted = list(stored)[len(first) :] if stored is not None else options.cascade
     names = (
         cascade.checked(wanted, options)
         if wanted
         else cascade.default(shapes.tasks, options, bool(definition.result))
     )
+    if stored is not None and list(stored)[: len(first)] != first:
+        raise BadInput(f"the stages do not start with {ROUNDED}")
     try:
         stages = tuple(
             _Planner(each, prover, (stored and stored.get(each)) or None).plan(
                 name, shapes.tasks, Feature.SLOW_MAXIMUM in features
             )
-            for each in names
+            for each in (*first, *names)
         )
         constants = tuple(each for stage in stages for each in stage.symbols.values())
         planned = [_shape(number, task, stages) for number, task in enumerate(shapes.tasks)]

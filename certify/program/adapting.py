@@ -87,6 +87,8 @@ class _Adapter:
         )
 
     def entry(self, entry: Entry) -> Entry:
+        if Feature.CONSTRUCTED_POINTS not in self.features:
+            entry = replace(entry, recipe="")
         groups, read = list[Group](), set[Variable]()
         for group in reversed(entry.groups):
             body = self.body(group.body, read)
@@ -101,8 +103,9 @@ class _Adapter:
         )
 
 
-def _reached(entries: Iterable[Entry], functions: Mapping[str, Function]) -> tuple[Function, ...]:
+def _reached(entries: Collection[Entry], functions: Mapping[str, Function]) -> tuple[Function, ...]:
     used = {name for entry in entries for group in entry.groups for name in functions_called(group.body)}
+    used |= {entry.recipe for entry in entries}
     for name in reversed(list(functions)):
         if name in used:
             used.update(functions_called(functions[name].body))

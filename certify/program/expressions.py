@@ -29,6 +29,9 @@ class Type(Enum):
     DOUBLE_CELLS = "double cells"  # a workspace for expansions, or a part of one
     LANES = "lanes"  # one double for each of several rows
     LANE_SIGNS = "lane signs"  # one sign or truth for each of several rows
+    CONSTRUCTED = "constructed"  # a constructed point: see points.py
+    NUMBERS = "numbers"  # room for its homogeneous coordinates
+    NUMBER = "number"  # one of those: a long number outside the workspace
     RESULT = "result"  # where a construction stores its doubles
 
 
@@ -85,6 +88,14 @@ long.add long.sub long.mul      : cells long long -> long
 long.kept                       : cells -> long                     # what an earlier call left there
 long.sign                       : long -> sign
 long.nearest                    : cells long long -> double         # to the quotient
+long.copy                       : cells number -> long
+numbers.at                      : numbers -> number                 # [axis]
+numbers.store                   : numbers cells long long -> truth  # [axis] times the sign of the second
+constructed.rounded             : constructed -> point
+constructed.radius              : constructed -> double
+constructed.is_plain            : constructed -> truth              # its rounded coordinates are exact
+constructed.not_finite          : constructed -> truth              # it has no value
+constructed.unpack              : numbers constructed -> truth      # [dimension]
 double_cells.part double_cells.share : double_cells -> double_cells
 double_cells.either             : double_cells double_cells -> double_cells
 double_cells.lacks double_cells.mark : double_cells -> truth

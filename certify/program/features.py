@@ -9,6 +9,7 @@ class Feature(Enum):
     WORKSPACE = "Its exact stage uses long numbers in a workspace, and not its own big integers."
     EXPANSIONS = "It can tell how the machine rounds, and so run the later phases of adaptive."
     KEEPS = "A staged call may write to its state, and so keep the work of slow stages."
+    CONSTRUCTED_POINTS = "It has a type for constructed points."
     SLOW_MAXIMUM = "A maximum costs several sums."
     SLOW_CALLS = "A call is not free, so a public function holds its own copy of the first filter."
     SHORT_INLINING = "Only short functions are inlined, and any other call is slow."

@@ -17,17 +17,18 @@ INT64_SPLIT_BITS = 32
 class Input:
     """Where one of a program's doubles comes from.
 
-    An int64 gives two: `low` is its remainder by 2^32, with its sign, and `high` is the rest.
+    An int64 gives two: `low` is its remainder by 2^32, with its sign, and `high` is the rest. A
+    constructed point gives its `rounded` coordinates, and for exact work a long `number` for each.
     """
 
     argument: Argument
     axis: int
-    part: Literal["whole", "high", "low"]
+    part: Literal["whole", "high", "low", "rounded", "number"]
     coordinate: str
 
     @property
     def name(self) -> str:
-        return self.coordinate + ("" if self.part == "whole" else f"_{self.part}")
+        return self.coordinate + (f"_{self.part}" if self.part in ("high", "low") else "")
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,15 @@ class Cache:
 class Entry:
     """A public function. Only the staged one has several groups.
 
-    A construction's stores its doubles in `result` and returns 0, or else returns UNKNOWN.
+    A construction's stores its doubles in `result` and returns 0, or else returns UNKNOWN. If it can
+    also give a constructed point, `recipe` names the function for that point's exact value.
     """
 
     role: Literal["main", "filter", "staged"]
     groups: tuple[Group, ...]
     caches: tuple[Cache, ...] = ()
     result: Variable | None = None
+    recipe: str = ""
 
     def kept(self, group: int) -> list[Variable]:
         """The variables of this group and of earlier ones that later groups read."""

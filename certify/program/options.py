@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from certify.errors import BadInput
 
 INPUT_TYPES = ("float64", "float32", "int32", "int64")
+CONSTRUCTED = "constructed"
 ROUNDINGS = ("nearest", "any")
 
 
 @dataclass(frozen=True)
 class Options:
-    """An empty `cascade` leaves the choice to the cost model."""
+    """An empty `cascade` leaves the choice to the cost model. With `constructed`, points are of that type."""
 
     languages: tuple[str, ...] = ("c",)
     cascade: tuple[str, ...] = ()
     bound: float | None = None
     input_type: str = "float64"
     rounding: str = "nearest"
+    constructed: bool = False
 
     def __post_init__(self) -> None:
         for what, chosen, known in (
@@ -28,8 +30,15 @@ class Options:
                 raise BadInput(f"there is no {what} {chosen!r}; there are {', '.join(known)}")
         if not self.languages:
             raise BadInput("there is no language to emit")
+        if self.constructed and self.input_type != "float64":
+            raise BadInput("constructed points are made of doubles, and go with no other input type")
         if self.bound is not None and not 0 < self.bound < math.inf:
             raise BadInput("--bound must be a positive, finite number")
 
+    @property
+    def input_name(self) -> str:
+        """As `--input` has it."""
+        return CONSTRUCTED if self.constructed else self.input_type
+
     def emitted_name(self, name: str) -> str:
-        return name if self.input_type == "float64" else f"{name}_{self.input_type}"
+        return name if self.input_name == "float64" else f"{name}_{self.input_name}"

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from certify.graph.arithmetic import with_double_constants
 from certify.graph.infix import infix
-from certify.graph.nodes import Node, constant, fold, rebuilt, walk
+from certify.graph.nodes import Node, constant, fold, input_node, rebuilt, walk
 from certify.program.filters import FloatFilter, bound_of
 from certify.program.theorems import FilterTheorem
 from certify.provers.coq_layout import identifiers, listed, mantissa_and_exponent, wrapped
@@ -20,6 +20,9 @@ _HINTS = {
     "bfs": "Bfs {clamp}",
 }
 COVERED_METHODS = frozenset(_HINTS)
+# Its theorem is about the exact points, where the filter reads rounded ones.
+ROUNDED = "rounded"
+_HINTS[ROUNDED] = "{clamp} {gauges}"
 UNITS = {"nearest": "nearest", "any": "any_direction"}
 _OPERATIONS_PER_PART = 7
 
@@ -37,6 +40,11 @@ _OPENING = """\
 
 From Certify Require Import Filters.
 Open Scope R_scope.
+"""
+_ABOUT_ROUNDED = """
+(* Here the filter reads the rounded coordinates of constructed points, and a radius. [stands_for], in
+   Rounded.v, says that each exact coordinate is within 2^-31 radii of its rounded one. *)
+From Certify Require Import Rounded.
 """
 
 
@@ -58,9 +66,8 @@ def coq_source(name: str, theorems: Sequence[FilterTheorem], rounding: str) -> s
     if not theorems or any(theorem.method not in _HINTS for theorem in theorems):
         return None
     constants = constant_definitions(each.filter for each in theorems)
-    return "\n".join(
-        filter(None, [_OPENING.format(name=name), constants, *filter_sections(theorems, rounding)])
-    )
+    opening = _OPENING.format(name=name) + _ABOUT_ROUNDED * (theorems[0].method == ROUNDED)
+    return "\n".join(filter(None, [opening, constants, *filter_sections(theorems, rounding)]))
 
 
 class Listing:
@@ -117,18 +124,26 @@ def _section(theorem: FilterTheorem, unit: str) -> str:
     stated = value if is_as_written else theorem.expression
     parts = _parts(stated)
     named = _nodes(listing.numbers[part] for part in parts if is_as_written)
-    arguments = " ".join(inputs)
+    arguments, read, premises = " ".join(inputs), inputs, []
+    variables, tactic = arguments, f"run_checker ({listing.hint(theorem)}) {named}."
+    if theorem.method == ROUNDED:
+        read = [*(f"{each}''" for each in inputs[:-1]), inputs[-1]]
+        variables = f"{' '.join(read[:-1])} {arguments}"
+        premises = [wrapped(f"stands_for {listed(read)} {listed(inputs)} ->", 2, 4)]
+        radius = listing.numbers.get(input_node(len(inputs) - 1), 1)
+        tactic = f"run_rounded_checker {listing.hint(theorem)} {radius}%positive {named}."
     return "\n".join(
         [
             wrapped(f"Definition {name}_expression ({arguments} : R) : R :=", 0, 4),
             _expression(stated, parts, inputs) + ".\n",
             f"Definition {name}_filter : filter := {listing.record()}.\n",
             f"Theorem {name}_is_right :",
-            wrapped(f"forall ({arguments} : R) (answer : Z),", 2, 4),
-            wrapped(f"may_return {unit} {name}_filter {listed(inputs)} answer ->", 2, 4),
+            wrapped(f"forall ({variables} : R) (answer : Z),", 2, 4),
+            *premises,
+            wrapped(f"may_return {unit} {name}_filter {listed(read)} answer ->", 2, 4),
             wrapped(f"answer = sign ({name}_expression {arguments}).", 2, 4),
             "Proof.",
-            wrapped(f"run_checker ({listing.hint(theorem)}) {named}.", 2, 4),
+            wrapped(tactic, 2, 4),
             "  same_expression." if is_as_written else "  same_polynomial.",
             "Qed.\n",
         ]

@@ -27,6 +27,9 @@ MAX_EXAMPLE_LENGTH = 36
 
 _METHODS = {
     "semi-static": "A filter (Melquiond and Pion). Its threshold is a constant times a product of maxima.",
+    "rounded": "A semi-static filter on the rounded coordinates of constructed points, whose threshold "
+    "allows for their rounding. Where it is unsure, plain points go on to the next stage, and any others "
+    "to `exact`.",
     "permanent": "A filter. Its threshold is a constant times the permanent: the formula on magnitudes, "
     "with every minus a plus.",
     "static": "A filter (Fortune and Van Wyk) for inputs within a known bound. Its threshold is a constant.",
@@ -59,6 +62,7 @@ _MEANINGS = {
 }
 _SCALES = {
     "semi-static": "A value's scale is the product of the maxima that bound its factors.",
+    "rounded": "A value's scale is a product of maxima, each of which is at least the points' radius.",
     "permanent": "A value's scale is its own part of the permanent.",
     "adaptive": "This is phase A. A value's scale is its own part of the permanent.",
     "bfs": "A value's scale is its own part of the magnitude.",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from certify.analysis.inputs import parts_of
 from certify.analysis.shapes import unstaged
 from certify.graph.definition import Called, Decision, Definition
-from certify.graph.nodes import Node, input_node
+from certify.graph.nodes import Node, input_node, variable
 from certify.planning.plans import Plan
 
 __all__ = ["Site", "sites_of"]
@@ -36,6 +36,8 @@ def sites_of(plan: Plan) -> list[Site]:
                 yield from within(test.callee, test.decision, (*path, number), operands)
             elif use := uses.get(number):
                 renaming = {own: input_node(doubles[each.index]) for own, each in use.renaming.items()}
+                # The stage `rounded` has one more input than its shape.
+                renaming[input_node(len(use.sources))] = variable("radius")
                 yield Site((*path, number), test.expression, use.shape, renaming)
 
     definition = plan.program.definition

@@ -19,7 +19,7 @@ def searches_of(bundle: Bundle, seed: int, effort: int) -> dict[str, Tightness]:
     """For each stage with a threshold, on its largest test. The key names both."""
     program, found = bundle.plan.program, {}
     for stage in bundle.plan.stages:
-        if (kinds := kinds_of(bundle.plan, stage)) and stage.name != "interval":
+        if (kinds := kinds_of(bundle.plan, stage)) and stage.name not in ("interval", "rounded"):
             kind = max(kinds, key=lambda each: count_operations(each.filter.value))
             name = name_of_test(program.definition, kind.tests[0])
             key = kind.filter.label + f", {name}" * (name != "value")

@@ -28,6 +28,8 @@ __all__ = ["COMPARISON", "Attempt", "Trace", "exact_value", "plain_signs", "trac
 COMPARISON = "comparison"
 # The binary exponents of the largest input between which the integer stage can scale.
 _LEAST_EXPONENT, _GREATEST_EXPONENT = -958, 968
+# A report's points are plain doubles, also for a predicate on constructed ones.
+_PLAIN = {variable("radius"): constant(0)}
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,9 @@ def traces(plan: Plan, rows: Sequence[Row]) -> list[Trace]:
     definition, options = plan.program.definition, plan.program.options
     sites = {site.expression: site for site in reversed(sites_of(plan))}
     inputs = [inputs_at(row, options.input_type) for row in rows]
-    readings = cache(lambda filter, test: read(filter.with_nodes(sites[test].renaming), inputs))
+    readings = cache(
+        lambda filter, test: read(filter.with_nodes(sites[test].renaming).with_nodes(_PLAIN), inputs)
+    )
     pairs = cache(lambda shape: vanishing_pairs(plan.shapes.tasks[shape]))
 
     @cache

@@ -113,8 +113,7 @@ def solve(task: Task, ledger: Ledger) -> Solution:
     guarded = [guard.node for guard in filter.guards]
     claims += prove_threshold(ledger, Shares(mode), filter.threshold, error, guarded, names=filter.labels)
 
-    distinct = {next(iter(scale.items())) for scale in scales.monomials_of(value, groups).values()}
-    least = [scales.multiplied(scales.factors_of(dict([monomial]), groups)) for monomial in sorted(distinct)]
+    least = scales.least_scales(scales.monomials_of(value, groups), groups)
     powers: dict[str, int] = {}
     for group in groups:
         power = 2 if group.squared else 1

@@ -38,6 +38,10 @@ def code_suffixes() -> tuple[str, ...]:
 def render(program: "Program", name: str, banner: Sequence[str] = ()) -> dict[str, str]:
     """The files for one language, by name. `banner` is plain text for their opening comment."""
     from certify.program.adapting import adapted
+    from certify.program.features import Feature
 
     chosen = language(name)
+    if program.options.constructed and Feature.CONSTRUCTED_POINTS not in chosen.features:
+        able = [each for each in LANGUAGES if Feature.CONSTRUCTED_POINTS in language(each).features]
+        raise BadInput(f"the language {name} has no constructed points; {', '.join(able)} have them")
     return chosen.render(adapted(program, chosen.features), banner)

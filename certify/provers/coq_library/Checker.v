@@ -17,6 +17,8 @@ Inductive verdict := Accepted | Malformed | May_overflow | Unbounded_error | Thr
 
 Definition context_of (u : dyadic) (f : filter) := Build_context u (program f) (code_of (program f)).
 
+Notation is_runnable u f := (well_formed f && (zero <=? u)%D && (u <=? pow2 (-51))%D).
+
 Definition check (u : dyadic) (h : hint) (f : filter) : verdict :=
   let c := context_of u f in
   let g := gauges c in
@@ -26,7 +28,7 @@ Definition check (u : dyadic) (h : hint) (f : filter) : verdict :=
       let m := magnitudes c clamp in
       if threshold_suffices c (k m) m (value f) (threshold f) then Accepted else Threshold_too_small
     else May_overflow in
-  if well_formed f && (zero <=? u)%D && (u <=? pow2 (-51))%D then
+  if is_runnable u f then
     match h with
     | Semi_static clamp groups => suffices (fun m => SemiStatic.semi_static c g m groups) clamp
     | Permanent clamp => suffices (fun m => Permanent.permanent c m clamp (Search.users (program f))) clamp
@@ -46,19 +48,33 @@ Lemma meaning_local inputs x y o :
   (forall a, In a (operands o) -> x a = y a) -> meaning inputs x o = meaning inputs y o.
 Proof. destruct o; simpl; intros E; rewrite ?(E a), ?(E b); auto. Qed.
 
+Lemma exact_step u f inputs : is_runnable u f = true -> forall n o, code_of (program f) n = Some o ->
+  evaluate 0 (meaning inputs) (program f) n = meaning inputs (evaluate 0 (meaning inputs) (program f)) o.
+Proof.
+  unfold well_formed. intros W n o C. booleans.
+  apply code_of_spec in C; [|easy]. now apply evaluate_line; [apply meaning_local|..].
+Qed.
+
+Lemma execution_of u f xs s : is_runnable u f = true -> may_return u f xs s ->
+  exists w : execution (context_of u f),
+    inputs w = xs /\ exact w (value f) = exact_value f xs /\ guards_hold w (guards f) /\
+    exists v t, sees w (value f) v /\ sees w (threshold f) t /\ less t (absolute v) /\ s = sign_of v.
+Proof.
+  intros W (sees & Steps & Guards & Answer). pose proof (exact_step u f xs W) as Exact.
+  unfold well_formed in W. booleans. autorewrite with real in *.
+  pose proof (fun n o => code_of_spec _ n o H) as Code.
+  unshelve eexists (Build_execution (context_of u f) xs _ sees _ Code Exact _); [| |easy].
+  { replace (/ 2 ^ 51) with (bpow radix2 (-51)) by (simpl; lra). now split. }
+  { intros n o x I%Code. now apply Steps. }
+Qed.
+
 Theorem check_sound u h f : check u h f = Accepted ->
   forall inputs s, may_return u f inputs s -> s = sign (exact_value f inputs) /\ s <> 0%Z.
 Proof.
-  unfold check. intros A xs s (sees & Steps & Guards & v & t & V & Vt & Less & ->).
-  destruct (_ && _) eqn:W; [|easy]. unfold well_formed in W. booleans. autorewrite with real in *.
-  pose proof (fun n o => code_of_spec _ n o H) as Code.
-  unshelve epose (w := Build_execution (context_of u f) xs (evaluate 0 (meaning xs) (program f)) sees _ Code _ _).
-  { replace (/ 2 ^ 51) with (bpow radix2 (-51)) by (simpl; lra). now split. }
-  { intros n o I%Code. now apply evaluate_line; [apply meaning_local|..]. }
-  { intros n o x I%Code. now apply Steps. }
+  unfold check. intros A xs s R. destruct (is_runnable u f) eqn:W; [|easy].
+  destruct (execution_of _ _ _ _ W R) as (w & _ & <- & G & v & t & V & Vt & Less & ->).
   enough (D : decides _ w (value f) (threshold f)) by exact (D v t V Vt Less).
-  pose proof (limits_sound w _ Guards) as L.
-  assert (G : guards_hold w (guards f)) by exact Guards. clearbody w.
+  pose proof (limits_sound w _ G) as L.
   destruct h.
   1-3: destruct never_overflows eqn:T; [apply (never_overflows_sound w _ L) in T|easy];
     pose proof (magnitudes_sound w T) as M; (destruct threshold_suffices eqn:E; [|easy]).

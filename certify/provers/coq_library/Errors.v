@@ -38,12 +38,18 @@ Section Errors.
     end.
 
   (* The margin pays for the roundings in the threshold and for the last one in the value. *)
-  Definition threshold_suffices (m : table magnitude) (value threshold : node) : bool :=
-    match tabulate error_rule (lines c) value, (let? x := m threshold in unpadded x) with
-    | Some (s, x), Some y =>
+  Definition outweighs (m : table magnitude) (e : dyadic) (s : scale) (value threshold : node) : bool :=
+    match (let? x := m threshold in unpadded x) with
+    | Some y =>
         (pow2 (-982) <=? least y)%D && (error y <=? pow2 (-34))%D && is_some (code c value)
-        && is_some (code c threshold) && covered k (before x * (one + pow2 (-32))) s threshold
-    | _, _ => false
+        && is_some (code c threshold) && covered k (e * (one + pow2 (-32))) s threshold
+    | None => false
+    end.
+
+  Definition threshold_suffices (m : table magnitude) (value threshold : node) : bool :=
+    match tabulate error_rule (lines c) value with
+    | Some (s, x) => outweighs m (before x) s value threshold
+    | None => false
     end.
 
   Context (w : execution c) (T : tame w).
@@ -65,19 +71,22 @@ Section Errors.
     all: destruct (totals k); [eapply total_sound|eapply largest_sound]; unfold is_sum; eauto.
   Qed.
 
-  Definition decides (value threshold : node) :=
+  Definition gives_sign (value threshold : node) (truth : R) :=
     forall v t, sees w value v -> sees w threshold t -> less t (absolute v) ->
-      sign_of v = sign (exact w value) /\ sign_of v <> 0%Z.
+      sign_of v = sign truth /\ sign_of v <> 0%Z.
 
-  Lemma threshold_suffices_sound S m value threshold : sound_scaling S -> all (is_magnitude w) m ->
-    threshold_suffices m value threshold = true -> decides value threshold.
+  Definition decides (value threshold : node) := gives_sign value threshold (exact w value).
+
+  Lemma outweighs_sound S m (far : dyadic) s value threshold truth : sound_scaling S -> all (is_magnitude w) m ->
+    outweighs m far s value threshold = true -> 0 <= far ->
+    (forall v, seen w value v -> exists r, near (u c) r v /\ Rabs (r - truth) <= far * S s) ->
+    gives_sign value threshold truth.
   Proof.
-    unfold threshold_suffices. intros K M H v t V Vt Less.
-    destruct tabulate as [[s x]|] eqn:E; [|easy]. destruct (m threshold) as [y|] eqn:Y; [|easy].
+    unfold outweighs. intros K M H N P v t V Vt Less. destruct (m threshold) as [y|] eqn:Y; [|easy].
     destruct (unpadded y) as [b|] eqn:B; [|easy]. booleans.
     destruct (code c value) eqn:Cv; [|easy]. destruct (code c threshold) eqn:Ct; [|easy].
     destruct (T _ _ _ Cv V) as (rv & -> & _), (T _ _ _ Ct Vt) as (rt & -> & _).
-    apply (errors_sound S K) in E as [_ N _ _ P]. simpl in N, P, Less. destruct (P _ V) as (r & Near & Error).
+    simpl in Less. destruct (P _ V) as (r & Near & Error).
     destruct (unpadded_sound w _ _ _ B (M _ _ Y)) as [_ [L _ _ Et _]]. apply Et in Vt.
     assert (P32 : bpow radix2 (-32) = / 2 ^ 32) by (simpl; lra).
     apply (covered_ok S K) in H0; autorewrite with real in *; rewrite P32 in *; [|lra].
@@ -87,6 +96,13 @@ Section Errors.
     assert (error b * exact w threshold <= / 2 ^ 34 * exact w threshold) by nra.
     assert (u c * Rabs r <= / 2 ^ 51 * Rabs r) by (apply Rmult_le_compat_r; [apply Rabs_pos|apply (u_small w)]).
     unfold near in Near. set (e := u c * Rabs r) in *. clearbody e. apply Rabs_le_inv in Vt, Error, Near.
-    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec (exact w value) 0); (easy || (exfalso; by_cases)).
+    simpl. unfold sign. destruct (Rcompare_spec rv 0), (Rcompare_spec truth 0); (easy || (exfalso; by_cases)).
+  Qed.
+
+  Lemma threshold_suffices_sound S m value threshold : sound_scaling S -> all (is_magnitude w) m ->
+    threshold_suffices m value threshold = true -> decides value threshold.
+  Proof.
+    unfold threshold_suffices. intros K M H. destruct tabulate as [[s x]|] eqn:E; [|easy].
+    apply (errors_sound S K) in E as [_ N _ _ P]. now apply (outweighs_sound S m _ _ _ _ _ K M H).
   Qed.
 End Errors.

@@ -15,8 +15,7 @@ Lemma filter_theorem u h parts f inputs s x : may_return u f inputs s -> check u
   spelled (program f) (code_of (program f)) inputs (PositiveMap.empty R) parts (value f) = x -> s = sign x.
 Proof.
   intros R A <-. rewrite spelled_spec; [exact (proj1 (check_sound u h f A inputs s R))|].
-  unfold check in A. destruct (_ && _) eqn:W; [|easy]. unfold well_formed in W. booleans.
-  intros n o C%code_of_spec; [|easy]. now apply evaluate_line; [apply meaning_local|..].
+  unfold check in A. destruct (is_runnable u f) eqn:W; [|easy]. exact (exact_step u f inputs W).
 Qed.
 
 (* Runs the checker, and leaves it to show that the filter's value is the stated expression.

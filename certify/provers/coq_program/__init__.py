@@ -31,7 +31,7 @@ Open Scope R_scope.
 
 def hypotheses_of(program: Program) -> list[Hypothesis]:
     """What the theorem assumes of the program's own code."""
-    return [] if program.definition.result else Transcript(program).hypotheses
+    return [] if program.definition.result or program.options.constructed else Transcript(program).hypotheses
 
 
 def _on_a_list(predicate: Predicate, breaks_ties: bool) -> str:
@@ -85,7 +85,7 @@ def coq_files(plan: Plan) -> tuple[dict[str, str], dict[str, list[str]]]:
     A filter that only some languages get is not in the program of NAME.v, and has a file for its stage.
     """
     program, theorems = plan.program, theorems_of(plan.program)
-    transcript = None if program.definition.result else Transcript(program)
+    transcript = None if program.definition.result or program.options.constructed else Transcript(program)
     files = {f"{program.name}.v": _source(transcript)} if transcript else {}
     inside = [each.theorem.filter for each in transcript.filters()] if transcript else []
     by_stage = {}

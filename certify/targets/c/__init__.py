@@ -16,4 +16,6 @@ def _usage(program: Program) -> str:
     return f'#include "{name}.h"   int {call};'
 
 
-LANGUAGE = Language(STANDARD | {Feature.KEEPS}, (".h",), SLASH_COMMENT, render, _usage)
+LANGUAGE = Language(
+    STANDARD | {Feature.KEEPS, Feature.CONSTRUCTED_POINTS}, (".h",), SLASH_COMMENT, render, _usage
+)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from certify.program.expressions import Type, Variable
 from certify.program.functions import Entry, Group
@@ -65,6 +66,39 @@ def _whole(c: C, entry: Entry) -> Public:
         else "The exact sign."
     )
     return Public(about, f"int {c.public()}({parameters})", body)
+
+
+def point_function(c: C, entry: Entry) -> Public:
+    """The arguments are copied first, as one may be the rounded coordinates of the point that is written."""
+    (group,), out = entry.groups, c.out
+    c.start_entry(entry)
+    given, status, size = c.local("given"), c.local("status"), c.result_size
+    doubles = [
+        f"{c.name(x)}[{at}]" if x.parts else c.name(x)
+        for x in group.parameters
+        for at in range(len(x.parts) or 1)
+    ]
+    starts = accumulate((len(each.parts) or 1 for each in group.parameters), initial=0)
+    passed = [
+        f"{given} + {at}" if x.parts else f"{given}[{at}]"
+        for x, at in zip(group.parameters, starts, strict=False)
+    ]
+    recipe = c.private(entry.recipe)
+    remembered = f"&{out}->cfy_origin, {status}, {out}->rounded, {size}, {recipe}, {given}, sizeof {given}"
+    body = [
+        *_detached(c, group.parameters),
+        *wrapped(f"const double {given}[] = {{{', '.join(doubles)}}};"),
+        *wrapped(f"const int {status} = {c.public()}({', '.join(passed)}, {out}->rounded);"),
+        *wrapped(f"return cfy2_remember({remembered});"),
+    ]
+    head = (
+        f"int {c.public('point')}(certify_point{size} *{out}, {', '.join(map(c.declared, group.parameters))})"
+    )
+    return Public(
+        f"The exact point, for predicates on constructed points. {out}->rounded has the nearest doubles.",
+        head,
+        body,
+    )
 
 
 def _member(c: C, variable: Variable, name: str) -> str:

@@ -6,7 +6,7 @@ from certify.program.functions import Program
 from certify.program.statements import functions_called
 from certify.targets.c import parts
 from certify.targets.c.batch import Batch
-from certify.targets.c.entries import public_functions
+from certify.targets.c.entries import point_function, public_functions
 from certify.targets.c.printer import C
 from certify.targets.shared.layout import Lines, paragraphs, text_of, wrapped
 from certify.targets.shared.printer import LATER_STAGES, RUNTIME
@@ -43,21 +43,20 @@ def definitions(c: C) -> Lines:
     """All the code of a C header."""
     publics = public_functions(c)
     early = paragraphs([*c.functions(early=True), *(each.definition() for each in publics)])
-    later, batch = c.functions(early=False), Batch(c)
-    kernels = batch.kernels(c.program.lanes) if c.program.lanes else []
-    publics.append(batch.public())
-    late = paragraphs(
-        [
-            c.heading(LATER_STAGES) if later else [],
-            *later,
-            c.heading("Batches."),
-            kernels,
-            publics[-1].definition(),
-        ]
-    )
+    main, later = c.program.entries[0], c.functions(early=False)
+    late = [c.heading(LATER_STAGES) if later else [], *later]
+    if main.recipe:
+        publics.append(point_function(c, main))
+        late.append(publics[-1].definition())
+    if not c.program.options.constructed:
+        batch = Batch(c)
+        late += [c.heading("Batches."), batch.kernels(c.program.lanes) if c.program.lanes else []]
+        publics.append(batch.public())
+        late.append(publics[-1].definition())
     ahead = [*parts.declarations_for(early), *_later_declarations(c)]
     code = [
         ["#include <stddef.h>", "#include <stdint.h>", *_ANYWHERE],
+        parts.guarded("constructed") if main.recipe or c.program.options.constructed else [],
         [line for each in publics for line in each.declaration(c)],
         parts.guarded("macros"),
         ["CFY2_BEGIN"],
@@ -67,8 +66,8 @@ def definitions(c: C) -> Lines:
         early,
         c.heading(RUNTIME),
         parts.guarded("machine"),
-        *parts.parts_for([*early, *late]),
-        late,
+        *parts.parts_for([*early, *paragraphs(late)]),
+        *late,
         ["CFY2_END"],
     ]
     return include_guard(c.program.name, paragraphs(code))

@@ -21,6 +21,7 @@ PARTS = (
     "expansions",
     "results",
     "rounding",
+    "recipes",
     "lanes",
 )
 _DEFINITION = re.compile(r"^(?:CFY2_\w+ \w+ \*?|#define |.*typedef .*[ *])((?:cfy2|CFY2)_\w+)", re.MULTILINE)

@@ -70,6 +70,14 @@ class C(Printer):
         "lane_signs.mul": "{} * {}",
         "double.pin": "cfy2_pin({})",
         "double.sign": "cfy2_sign({})",
+        "long.copy": "((void)({0}), {1})",
+        "numbers.at": "{}[{n[0]}]",
+        "numbers.store": "cfy2_store_number({0}[{n[0]}], {2}, {3})",
+        "constructed.rounded": "{}->rounded",
+        "constructed.radius": "{}->cfy_origin.radius",
+        "constructed.is_plain": "!{0}->cfy_origin.recipe",
+        "constructed.not_finite": "(!{0}->cfy_origin.recipe && cfy2_point_not_finite({0}->rounded, {n[0]}))",
+        "constructed.unpack": "cfy2_unpack({0}, {1}->rounded, {n[0]}, &{1}->cfy_origin)",
         "truth.likely": "CFY2_LIKELY({})",
     }
     types: ClassVar[Mapping[Type, str]] = {
@@ -78,7 +86,8 @@ class C(Printer):
         **dict.fromkeys((Type.WORD, Type.CELLS), "int64_t"),
         Type.WIDE: "cfy2_wide",
         Type.LEADING: "cfy2_leading",
-        Type.LONG: "cfy2_long",
+        **dict.fromkeys((Type.LONG, Type.NUMBER), "cfy2_long"),
+        Type.NUMBERS: "cfy2_number",
         Type.EXPANSION: "cfy2_expansion",
         **dict.fromkeys((Type.DOUBLE_CELLS, Type.RESULT), "double"),
         Type.LANES: VECTOR,
@@ -163,6 +172,8 @@ class C(Printer):
                 return self.call_runtime(
                     value.name, *map(self.expression, value.operands), str(len(parts))
                 ), TIGHTEST
+            case Operation("constructed.not_finite", (Variable(parts=parts) as point,), ()):
+                return self.spelled(Operation(value.name, (point,), (len(parts),)))
             case Operation("word.leading", limbs):
                 return f"cfy2_word_leading({self._array('int64_t', 'limbs', limbs)}, {len(limbs)})", TIGHTEST
             case Operation("word.sign", limbs):
@@ -222,9 +233,11 @@ class C(Printer):
     def declared(self, variable: Variable) -> str:
         is_given = variable.type in (Type.GIVEN, Type.GIVEN_POINT)
         kind = self.element if is_given else self.types.get(variable.type, "double")
+        if variable.type is Type.CONSTRUCTED:
+            kind = f"certify_point{len(variable.parts)}"
         if variable.parts:
             return f"const {kind} *{self.name(variable)}"
-        is_array = variable.type in (Type.CELLS, Type.DOUBLE_CELLS, Type.RESULT)
+        is_array = variable.type in (Type.CELLS, Type.DOUBLE_CELLS, Type.RESULT, Type.NUMBERS)
         return f"{kind} {'*' * is_array}{self.name(variable)}"
 
     def body(self, parameters: Iterable[Variable], body: Block) -> Lines:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from certify.graph.definition import Argument
 from certify.graph.names import may_be_macro
 from certify.program.functions import Entry, Program
+from certify.program.points import DIMENSIONS
 from certify.targets.c import parts
 from certify.targets.c.batch import Batch
 from certify.targets.c.header import definitions, include_guard
@@ -27,7 +28,9 @@ def _template(c: C, head: str, arguments: Sequence[Argument], body: Lines, const
 
 def _converted(c: C, arguments: Sequence[Argument]) -> str:
     return ", ".join(
-        f"cfy2_detail::Point<{c.element}, {each.size}>({c.arguments[each.name]}).at"
+        f"&{c.arguments[each.name]}"
+        if c.program.options.constructed and each.dimension in DIMENSIONS
+        else f"cfy2_detail::Point<{c.element}, {each.size}>({c.arguments[each.name]}).at"
         if each.dimension
         else f"cfy2_detail::exactly<{c.element}>({c.arguments[each.name]})"
         for each in arguments
@@ -107,11 +110,12 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     if is_reserved(name) or name in _TAKEN_IN_THE_NAMESPACE:
         raise c.refusal(f"the name {name!r} is reserved in C++: rename the predicate")
     answer = _result_type(c).replace("Sign", "certify::Sign")
+    point = "a constructed one" if program.options.constructed else "anything that can be indexed from 0"
     usage = [
         "",
         f"  {answer} answer = certify::{name}({', '.join(c.arguments.values())});",
         "",
-        "A point is anything that can be indexed from 0. The templates wrap the C, and end the file.",
+        f"A point is {point}. The templates wrap the C, and end the file.",
     ]
     in_c, support = definitions(c), parts.guarded("cpp", "cpp")
     wrappers = [
@@ -124,7 +128,7 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
             ["#include <array>"] * c.gives_point,
             ["namespace certify {"],
             *wrappers,
-            _batch(c),
+            [] if program.options.constructed else _batch(c),
             ["}  // namespace certify"],
         ]
     )

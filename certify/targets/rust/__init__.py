@@ -14,4 +14,10 @@ def _usage(program: Program) -> str:
     return f"mod {name};   let {answer_name(program)} = {name}::{name}({argument_list(program)});"
 
 
-LANGUAGE = Language(frozenset({Feature.WORDS, Feature.WORKSPACE}), (".rs",), _COMMENT, render, _usage)
+LANGUAGE = Language(
+    frozenset({Feature.WORDS, Feature.WORKSPACE, Feature.CONSTRUCTED_POINTS}),
+    (".rs",),
+    _COMMENT,
+    render,
+    _usage,
+)

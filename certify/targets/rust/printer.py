@@ -7,6 +7,7 @@ from typing import ClassVar
 from certify.graph.names import RESERVED
 from certify.program.expressions import Expression, Operation, Type, Variable
 from certify.program.functions import Entry, Function, Program
+from certify.program.points import MAX_GIVEN, NUMBER_CELLS
 from certify.program.statements import OnIntegers, variables_read
 from certify.targets.rust.lints import allowances
 from certify.targets.shared.layout import Lines, braced, paragraphs, text_of, wrapped
@@ -48,18 +49,24 @@ class _Rust(Printer):
         "word.leading": "runtime::word_leading(&[{all}])",
         "wide.add": "{} + {}",
         "wide.sub": "{} - {}",
+        "numbers.store": "runtime::numbers_store(&mut {0}[{n[0]}], {1}, {2}, {3})",
+        "constructed.rounded": "{}.0",
+        "constructed.radius": "{}.1",
+        "constructed.is_plain": "{}.2.is_none()",
+        "constructed.unpack": "runtime::constructed_unpack({}, {})",
         "cells.part": "&mut {}, {n[0]}",
     }
     types: ClassVar[Mapping[Type, str]] = {
         Type.DOUBLE: "f64",
         Type.SIGN: "i32",
         Type.TRUTH: "bool",
-        Type.CELLS: "u64",
+        Type.CELLS: "0_u64",
+        Type.NUMBERS: f"[0_u64; {NUMBER_CELLS}]",
     }
     syntax: ClassVar[Mapping[str, str]] = BRACES | {
         "let": "let {} = {};",
         "mutable": "let mut {} = {};",
-        "reserve": "let mut {} = [0_{type}; {}];",
+        "reserve": "let mut {} = [{type}; {}];",
         "last": "{}",
         "if": "if {} {{",
         "else if": "}} else if {} {{",
@@ -72,12 +79,15 @@ class _Rust(Printer):
         return f"{number:_}_i64" if kind is Type.WORD else str(number)
 
     def operand(self, value: Expression) -> str:
-        lent = {Type.POINT: "&", Type.RESULT: "&mut "}.get(value.type, "")
+        lent = {Type.POINT: "&", Type.RESULT: "&mut ", Type.NUMBERS: "&mut "}.get(value.type, "")
         return lent * (value not in self.borrowed) + self.expression(value)
 
     def spelled(self, value: Expression) -> tuple[str, int]:
-        if isinstance(value, Operation) and value.name == "point.at":
-            return f"{self.expression(value.operands[0])}[{value.numbers[0]}]", TIGHTEST
+        match value:
+            case Operation("point.at" | "numbers.at", (whole,), (at,)):
+                return f"{'&' * (value.type is Type.NUMBER)}{self.expression(whole)}[{at}]", TIGHTEST
+            case Operation("cells.part", (work,), (_, 0)):
+                return f"&{self.expression(work)}", TIGHTEST
         return super().spelled(value)
 
     def answer(self, sign: int | None) -> str:
@@ -90,8 +100,14 @@ class _Rust(Printer):
         return f"const {name}: f64 = {value!r};".replace("e+", "e")
 
     def _type(self, variable: Variable) -> str:
-        if variable.type is Type.RESULT:
-            return f"&mut [f64; {self.result_size}]"
+        references = {
+            Type.RESULT: f"&mut [f64; {self.result_size}]",
+            Type.CONSTRUCTED: f"&Point{len(variable.parts)}",
+            Type.NUMBERS: "&mut runtime::Numbers",
+            Type.NUMBER: "&[u64]",
+        }
+        if variable.type in references:
+            return references[variable.type]
         is_given = variable.type in (Type.GIVEN, Type.GIVEN_POINT)
         number = (
             _NUMBERS[self.program.options.input_type] if is_given else self.types.get(variable.type, "f64")
@@ -135,6 +151,50 @@ class _Rust(Printer):
             )
         return lines
 
+    def points(self, entry: Entry) -> list[Lines]:
+        """The types of constructed points, and the functions that make them."""
+        (group, *_), blocks = entry.groups, list[Lines]()
+        sizes = {len(each.parts) for each in group.parameters if each.type is Type.CONSTRUCTED}
+        for size in sorted({self.result_size} if entry.recipe else sizes):
+            about = "/// A constructed point, of one type in every module. `.0` has the nearest doubles."
+            plain = braced(
+                f"pub fn point{size}_from(point: [f64; {size}]) -> Point{size}",
+                [f"(point, 0.0, None, [0.0; {MAX_GIVEN}])"],
+            )
+            blocks.append([about, f"pub type Point{size} = runtime::Point<{size}>;"])
+            blocks.append(
+                [
+                    "/// A plain point, whose coordinates are exact as they are.",
+                    "#[inline]",
+                    "#[must_use]",
+                    *plain,
+                ]
+            )
+        if entry.recipe:
+            self.start_entry(entry)
+            name, rounded = f"{self.program.name}_point", self.local("rounded")
+            given = [
+                f"{self.name(x)}[{at}]" if x.parts else self.name(x)
+                for x in group.parameters
+                for at in range(len(x.parts) or 1)
+            ]
+            body = self.line("let", rounded, f"{self.program.name}({self.listed(group.parameters)})?")
+            body += wrapped(
+                f"Some(runtime::remember({rounded}, {self.private(entry.recipe)}, &[{', '.join(given)}]))"
+            )
+            parameters = self._parameters(group.parameters, group.parameters)
+            lints = allowances([name, *self.names.values()], (), len(parameters))
+            head = f"pub fn {name}({', '.join(parameters)}) -> Option<Point{self.result_size}>"
+            blocks.append(
+                [
+                    "/// The exact point, for predicates on constructed points.",
+                    "#[must_use]",
+                    *lints,
+                    *braced(head, body),
+                ]
+            )
+        return blocks
+
     def entry(self, entry: Entry) -> list[Lines]:
         """One function for each group. All but the last return what later groups need."""
         self.start_entry(entry)
@@ -167,7 +227,8 @@ class _Rust(Printer):
 
 def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
     printer = _Rust(program)
-    code = paragraphs(printer.sections([block for each in program.entries for block in printer.entry(each)]))
+    entries = [block for each in program.entries for block in printer.entry(each)]
+    code = paragraphs(printer.sections([*entries, *printer.points(program.entries[0])]))
     runtime = paragraphs(read_runtime("rust", COMMENTS).blocks_for(code, printer.runtime_prefix))
     uses = [] if printer.result_size else ["use core::cmp::Ordering;"]
     ending = [printer.heading(RUNTIME), _NO_X87, braced("mod runtime", runtime) if runtime else []]

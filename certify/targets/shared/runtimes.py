@@ -8,7 +8,7 @@ from importlib import resources
 __all__ = ["Runtime", "read_runtime"]
 
 _DEFINITION = re.compile(
-    r"^(?:(?:pub |const (?=fn ))?(?:class|const|def|exception|fn|fun|function|struct|structure|val) "
+    r"^(?:(?:pub |const (?=fn ))?(?:class|const|def|exception|fn|fun|function|struct|structure|type|val) "
     r"|(?:from|import) .* as |(?=\w+ = ))(\w+)",
     re.MULTILINE,
 )

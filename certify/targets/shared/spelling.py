@@ -74,7 +74,7 @@ class Spelling:
         self.program = program
         self.check_names()
         given = [each.name for each in program.definition.arguments]
-        public = [program.name + suffix for suffix in ("", "_filter", "_staged", "_apply")]
+        public = [program.name + suffix for suffix in ("", "_filter", "_staged", "_apply", "_point")]
         self._taken = [*public, *taken, *given, *self.relied_on, *self.keywords]
         self._file_namer, self._file_names = Namer(self._taken), dict[str, str]()
         self.arguments = {name: self.argument_name(name, self._file_namer) for name in given}
