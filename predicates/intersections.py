@@ -17,12 +17,14 @@ def segments_intersect2d(a: Point2, b: Point2, c: Point2, d: Point2):
     To cross is to meet in one point that is an end of neither; overlapping counts as touching. A segment
     may be a single point. Reversing a segment, or swapping the two, keeps the sign.
     """
+    if any(end == other for end in (b, a) for other in (c, d)):  # as neighbours on a path do
+        return 0
     first, second = orient2d(a, b, c) * orient2d(a, b, d), orient2d(c, d, a) * orient2d(c, d, b)
     if first > 0 or second > 0:
         return -1
     if first or second:
         return first * second
-    # They share an end, or lie on one line.
+    # They lie on one line.
     return 0 if _between(a, b, c) or _between(a, b, d) or _between(c, d, a) else -1
 
 

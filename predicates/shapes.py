@@ -137,6 +137,8 @@ def triangle_meets_box3d(a: Point3, b: Point3, c: Point3, low: Point3, high: Poi
     Boundaries count, and either shape may be flat or a single point. The box's edges follow the axes. It is
     empty if a coordinate of low is above that of high. The order of a, b, c does not matter.
     """
+    if any(all(low[axis] <= v[axis] <= high[axis] for axis in range(3)) for v in (a, b, c)):
+        return 1
     for axis in range(3):
         if all(v[axis] < low[axis] for v in (a, b, c)) or all(v[axis] > high[axis] for v in (a, b, c)):
             return -1

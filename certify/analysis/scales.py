@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import reduce
 
 from certify.analysis.gauges import ATOMS, LOWER, UPPER, atoms_of, is_atom, lifts_of, maximum, staged_maximum
-from certify.analysis.task import Task
+from certify.analysis.task import Task, has_axes
 from certify.graph.definition import AXES
 from certify.graph.nodes import Node, balanced, constant, inputs_of, make, variable, walk
 from certify.program.dyadic import round_up
@@ -53,7 +53,7 @@ def _keys(task: Task, atoms: Sequence[Node], grouping: str) -> dict[Node, tuple[
         source = task.inputs[node.index]
         if grouping == "single":
             return "atom"
-        if source.argument.dimension is None:
+        if not has_axes(source.argument):
             return source.argument.name.lower()
         if grouping not in ("axes", "sums"):
             return "coordinate"

@@ -1,10 +1,11 @@
 """Tests that differ only in which inputs they read have one shape, and share its plan, proofs and code."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from certify.analysis.inputs import inputs_for, over_doubles
-from certify.analysis.task import Task
+from certify.analysis.task import Coordinate, Task, has_axes
 from certify.graph.definition import Definition, is_plain_test
 from certify.graph.nodes import Node, fold, input_node, rebuilt, walk
 from certify.program.functions import Input
@@ -30,6 +31,19 @@ def unstaged(definition: Definition) -> Definition:
     return replace(definition, arguments=tuple(replace(each, stage=0) for each in definition.arguments))
 
 
+def _is_whole(read: Sequence[Input]) -> bool:
+    """Whether every coordinate of each point is there."""
+    axes = Counter(argument for argument, _ in {(each.argument, each.axis) for each in read})
+    return all(count == argument.size for argument, count in axes.items())
+
+
+def _loose(each: Input) -> Input:
+    """A coordinate as an argument of its own."""
+    if each.argument.dimension is None or each.part not in ("whole", "high", "low"):
+        return each
+    return replace(each, argument=Coordinate(each.coordinate, None, each.argument.stage))
+
+
 def _numbered(items: Iterable[Hashable]) -> tuple[int, ...]:
     numbers: dict[Hashable, int] = {}
     return tuple(numbers.setdefault(each, len(numbers)) for each in items)
@@ -53,12 +67,16 @@ class Shapes:
     ) -> Use:
         order = [node.index for node in walk(forms) if node.op == "input"]
         canonical = fold(forms, rebuilt, {input_node(old): input_node(new) for new, old in enumerate(order)})
+        # A test that picks coordinates from points takes just those, so that no caller has to build a point.
+        if not alone and not _is_whole([inputs[index] for index in order]):
+            inputs = list(map(_loose, inputs))
         read = [inputs[index] for index in order]
         # Filters group their inputs by argument and by axis, and do early work first.
         key = (
             tuple(canonical[form] for form in forms),
             _numbered(each.argument for each in read),
-            _numbered(each.axis if each.argument.dimension else each.argument for each in read),
+            _numbered(each.axis if has_axes(each.argument) else each.argument for each in read),
+            tuple(each.argument.dimension is None for each in read),
             tuple(last_group - each.argument.stage for each in read),
             # A constructed point is passed whole, so its axes cannot be exchanged.
             tuple(

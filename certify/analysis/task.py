@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from certify.analysis.routines import Routine
 from certify.graph.arithmetic import with_double_constants
+from certify.graph.definition import Argument
 from certify.graph.nodes import Node, input_node, inputs_of, is_polynomial, substitute
 from certify.program.claims import Claim
 from certify.program.filters import FloatFilter
@@ -12,6 +13,14 @@ from certify.program.functions import Input
 from certify.program.ledger import Unsuitable
 from certify.program.options import Options
 from certify.program.theorems import Bound
+
+
+class Coordinate(Argument):
+    """One coordinate of a point, passed as a number. Its `Input` keeps the axis."""
+
+
+def has_axes(argument: Argument) -> bool:
+    return argument.dimension is not None or isinstance(argument, Coordinate)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
-from certify.graph.definition import Branch, Decision, Outcome, Rewritten, tests_of
-from certify.graph.nodes import Node, inputs_of, variable, walk
+from certify.analysis.gauges import is_atom
+from certify.graph.arithmetic import ZERO
+from certify.graph.definition import Branch, Decision, Outcome, Rewritten, is_plain_test, tests_of
+from certify.graph.nodes import Node, inputs_of, substitute, variable, walk
 from certify.lowering.filters import lets_for
 from certify.lowering.frames import Frame
 from certify.program.expressions import Expression, Type, joined, op, sign
@@ -52,6 +54,14 @@ def _loads(frame: Frame, roots: list[Node], converts: bool) -> dict[Node, Expres
     }
 
 
+def _comparisons(frame: Frame, decision: Decision, tests: list[int]) -> dict[int, Node]:
+    """These need no filter: a rounded sum or difference of two inputs is zero or has the exact sign."""
+    if any(each.part != "whole" for each in frame.inputs):
+        return {}
+    plain = {test: decision.tests[test].expression for test in tests if is_plain_test(decision.tests[test])}
+    return {test: node for test, node in plain.items() if is_atom(node)}
+
+
 def _all(number: int) -> Expression:
     return op("lane_signs.all", sign(number))
 
@@ -72,8 +82,10 @@ def lower_lanes(
             for each in _factors(decision, test)[1]
         }
     )
-    if not 0 < len(tests) <= MAX_VECTOR_TESTS or not first.keys() >= set(tests):
+    compared = _comparisons(frame, decision, tests)
+    if not 0 < len(tests) <= MAX_VECTOR_TESTS or not first.keys() >= set(tests) - set(compared):
         return None
+    tests = [test for test in tests if test not in compared]
     roots = [root for test in tests for root in first[test].roots]
     # Only a filter that reads an input vouches that it is finite.
     if len(inputs_of(*roots)) < len(frame.inputs):
@@ -85,7 +97,7 @@ def lower_lanes(
         return let.variable
 
     loaded = {}
-    for node, load in _loads(frame, roots, converts).items():
+    for node, load in _loads(frame, [*roots, *compared.values()], converts).items():
         stem = "_".join(frame.inputs[each.index].name for each in node.operands or [node]).lower()
         body.append(let := frame.let(stem if node.operands else f"{stem}_lanes", load))
         loaded[node] = variable(let.variable.name)
@@ -103,6 +115,10 @@ def lower_lanes(
         ]
         sure.append(named("sure", joined("lane_signs.and", below)))
         signs[test] = op("lanes.sign", frame.expression(lets[each.value], Type.LANES))
+    for test, atom in compared.items():
+        value = substitute(atom, loaded)
+        sure.append(op("lanes.less", *(frame.expression(x, Type.LANES) for x in (ZERO, abs(value)))))
+        signs[test] = op("lanes.sign", frame.expression(value, Type.LANES))
 
     def product(factor: int, numbers: tuple[int, ...]) -> Expression:
         factors: list[Expression] = []
@@ -112,6 +128,8 @@ def lower_lanes(
 
     def answer(step: Branch | Outcome) -> Expression:
         if isinstance(step, Branch):
+            if step.targets[0] == step.targets[2]:
+                return answers[step.targets[0]]
             negative = op("lane_signs.negative", product(1, (step.test,)))
             return op("lane_signs.pick", negative, answers[step.targets[0]], answers[step.targets[2]])
         return (

@@ -299,17 +299,15 @@ Definition decide_code : statement := Block [
   If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
   If (Apply At_most (Var 22) (Int 0)) (Block [
     Reached 13;
-    Assign 23 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+    Assign 23 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4] [Var 1]);
     If (Apply Equal (Var 23) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Equal (Var 23) (Int 0)) (Block [
       Reached 12;
-      Assign 24 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 24 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5] [Var 1]);
       If (Apply Equal (Var 24) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Equal (Var 24) (Int 0)) (Block [
         Reached 11;
-        Assign 25 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-          Literal (Dyadic 0 0)] [Var 1]);
+        Assign 25 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3] [Var 1]);
         If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Equal (Var 25) (Int 0)) (Block [
           Reached 1;
@@ -319,17 +317,15 @@ Definition decide_code : statement := Block [
   If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
   If (Apply At_most (Var 26) (Int 0)) (Block [
     Reached 9;
-    Assign 27 (Call 5 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
+    Assign 27 (Call 5 [Argument 6; Argument 7; Argument 9; Argument 10] [Var 1]);
     If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Equal (Var 27) (Int 0)) (Block [
       Reached 8;
-      Assign 28 (Call 5 [Argument 7; Argument 8; Literal (Dyadic 0 0); Argument 10; Argument 11;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 28 (Call 5 [Argument 7; Argument 8; Argument 10; Argument 11] [Var 1]);
       If (Apply Equal (Var 28) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Equal (Var 28) (Int 0)) (Block [
         Reached 7;
-        Assign 29 (Call 5 [Argument 8; Argument 6; Literal (Dyadic 0 0); Argument 11; Argument 9;
-          Literal (Dyadic 0 0)] [Var 1]);
+        Assign 29 (Call 5 [Argument 8; Argument 6; Argument 11; Argument 9] [Var 1]);
         If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Equal (Var 29) (Int 0)) (Block [
           Reached 1;
@@ -360,115 +356,103 @@ Definition decide_code : statement := Block [
 
 Definition call_on_arc_code : statement := Block [
   Reached 22;
-  Assign 2 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 6; Argument 7; Argument 8] [Var 1]);
+  Assign 2 (Call 5 [Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
   If (Apply Equal (Var 2) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 2) (Int 0)) (Block [
     Reached 21;
-    Assign 3 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+    Assign 3 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4] [Var 1]);
     If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 3)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 2) (Int 0)) (Block [
       Reached 20;
-      Assign 4 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+      Assign 4 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4] [Var 1]);
       If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 4) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip]) Skip]);
   Reached 19;
-  Assign 5 (Call 5 [Argument 6; Argument 7; Argument 8; Argument 3; Argument 4; Argument 5] [Var 1]);
+  Assign 5 (Call 5 [Argument 6; Argument 7; Argument 3; Argument 4] [Var 1]);
   If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 5) (Int 0)) (Block [
     Reached 18;
-    Assign 6 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+    Assign 6 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4] [Var 1]);
     If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 6)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 5) (Int 0)) (Block [
       Reached 17;
-      Assign 7 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+      Assign 7 (Call 5 [Argument 0; Argument 1; Argument 3; Argument 4] [Var 1]);
       If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 7) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip]) Skip]);
   Reached 16;
-  Assign 8 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 7; Argument 8;
-    Literal (Dyadic 0 0)] [Var 1]);
+  Assign 8 (Call 5 [Argument 1; Argument 2; Argument 7; Argument 8] [Var 1]);
   If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 8) (Int 0)) (Block [
     Reached 15;
-    Assign 9 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0)] [Var 1]);
+    Assign 9 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 9)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 8) (Int 0)) (Block [
       Reached 14;
-      Assign 10 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 10 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5] [Var 1]);
       If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 10) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip]) Skip]);
   Reached 13;
-  Assign 11 (Call 5 [Argument 7; Argument 8; Literal (Dyadic 0 0); Argument 4; Argument 5;
-    Literal (Dyadic 0 0)] [Var 1]);
+  Assign 11 (Call 5 [Argument 7; Argument 8; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 11) (Int 0)) (Block [
     Reached 12;
-    Assign 12 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0)] [Var 1]);
+    Assign 12 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 12)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 11) (Int 0)) (Block [
       Reached 11;
-      Assign 13 (Call 5 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 13 (Call 5 [Argument 1; Argument 2; Argument 4; Argument 5] [Var 1]);
       If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 13) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip]) Skip]);
   Reached 10;
-  Assign 14 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 8; Argument 6;
-    Literal (Dyadic 0 0)] [Var 1]);
+  Assign 14 (Call 5 [Argument 2; Argument 0; Argument 8; Argument 6] [Var 1]);
   If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 14) (Int 0)) (Block [
     Reached 9;
-    Assign 15 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-      Literal (Dyadic 0 0)] [Var 1]);
+    Assign 15 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3] [Var 1]);
     If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 15)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 14) (Int 0)) (Block [
       Reached 8;
-      Assign 16 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 16 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3] [Var 1]);
       If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 16) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip]) Skip]);
   Reached 7;
-  Assign 17 (Call 5 [Argument 8; Argument 6; Literal (Dyadic 0 0); Argument 5; Argument 3;
-    Literal (Dyadic 0 0)] [Var 1]);
+  Assign 17 (Call 5 [Argument 8; Argument 6; Argument 5; Argument 3] [Var 1]);
   If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 17) (Int 0)) (Block [
     Reached 6;
-    Assign 18 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-      Literal (Dyadic 0 0)] [Var 1]);
+    Assign 18 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3] [Var 1]);
     If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 18)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip]) (Block [
     If (Apply Unequal (Var 17) (Int 0)) (Block [
       Reached 5;
-      Assign 19 (Call 5 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-        Literal (Dyadic 0 0)] [Var 1]);
+      Assign 19 (Call 5 [Argument 2; Argument 0; Argument 5; Argument 3] [Var 1]);
       If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
       If (Apply At_most (Var 19) (Int 0)) (Block [
         Reached 2;
@@ -490,7 +474,7 @@ Definition call_on_arc_code : statement := Block [
 
 Definition test3_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Mul 1 2); Line 4 (Input 1); Line 5 (Input 3);
+    program := [Line 1 (Input 0); Line 2 (Input 3); Line 3 (Mul 1 2); Line 4 (Input 1); Line 5 (Input 2);
       Line 6 (Mul 4 5); Line 7 (Sub 3 6); Line 8 (Constant semi_static_delta_3); Line 9 (Abs 1);
       Line 10 (Abs 5); Line 11 (Max 9 10); Line 12 (Constant semi_static_lower_2); Line 13 (Max 11 12);
       Line 14 (Mul 8 13); Line 15 (Abs 2); Line 16 (Abs 4); Line 17 (Max 15 16); Line 18 (Max 17 12);
@@ -500,35 +484,30 @@ Definition test3_code : statement := Block [
     guards := [Below 20 semi_static_upper_3] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3] []);
   Return (Var 3)].
 
 Definition slow3_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 4)].
+  Assign 1 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3] []);
+  Return (Var 2)].
 
 Definition exact_3_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 213 [Long 1 0 4 (Load (Argument 0)); Long 2 4 4 (Load (Argument 4));
-    Long 3 8 68 (Long_mul 1 2); Long 4 0 4 (Load (Argument 1)); Long 5 4 4 (Load (Argument 3));
+  Assign 2 (Exactly 213 [Long 1 0 4 (Load (Argument 0)); Long 2 4 4 (Load (Argument 3));
+    Long 3 8 68 (Long_mul 1 2); Long 4 0 4 (Load (Argument 1)); Long 5 4 4 (Load (Argument 2));
     Long 6 76 68 (Long_mul 4 5); Long 7 144 69 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
 Definition integer3_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1)]%nat;
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1)]%nat;
     width := 31; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2);
     Word 4 64 (Scaled 3); Word 5 64 (Times 1 4); Word 6 64 (Times 2 3); Word 7 64 (Minus 5 6)]; limbs := [7]
     |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1)]%nat;
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1)]%nat;
     width := 62; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2);
     Word 4 64 (Scaled 3); Word 5 128 (Times 1 4); Word 6 128 (Times 2 3); Word 7 128 (Minus 5 6);
     Word 8 128 (Carry 7); Word 9 64 (Copy 8); Word 10 64 (Low 7)]; limbs := [9; 10] |});
@@ -719,15 +698,14 @@ Definition all : hints := {|
     Line 153 (Mul 145 14); Line 154 (Mul 22 139); Line 155 (Sub 153 154); Line 156 (Mul 17 143);
     Line 157 (Mul 141 20); Line 158 (Sub 156 157); Line 159 (Mul 158 13); Line 160 (Add 155 159);
     Line 161 (Mul 22 14); Line 162 (Sub 161 161); Line 163 (Mul 17 20); Line 164 (Sub 163 163);
-    Line 165 (Mul 164 13); Line 166 (Add 162 165); Line 167 (Mul 6 13); Line 168 (Sub 83 167);
-    Line 169 (Mul 4 6); Line 170 (Mul 6 4); Line 171 (Sub 169 170)];
+    Line 165 (Mul 164 13); Line 166 (Add 162 165); Line 167 (Mul 6 13); Line 168 (Sub 83 167)];
   same := [Same 49 (-1) 5 []; Same 51 (-1) 9 []; Same 53 (-1) 11 []; Same 61 (-1) 24 []; Same 90 (-1) 22 [];
     Same 104 (-1) 60 []; Same 113 (-1) 11 []; Same 116 (-1) 73 []; Same 139 1 1 []; Same 140 1 1 [22];
     Same 141 1 1 []; Same 142 1 1 []; Same 143 1 1 []; Same 144 1 1 []; Same 145 1 1 []; Same 146 1 1 [48];
     Same 147 1 1 []; Same 148 1 1 [18]; Same 149 1 1 [10]; Same 150 1 1 []; Same 151 1 1 []; Same 152 1 1 [];
     Same 153 1 1 [28]; Same 154 1 1 [44]; Same 155 1 1 []; Same 156 1 1 [34]; Same 157 1 1 [40];
     Same 158 1 1 []; Same 159 1 1 []; Same 160 1 1 []; Same 162 1 1 [322]; Same 164 1 1 [326];
-    Same 165 1 1 []; Same 166 1 1 []; Same 170 1 169 []; Same 171 1 1 [338]];
+    Same 165 1 1 []; Same 166 1 1 []];
   fractions := [];
   entries := [At 1 (Called 0 [4; 6; 13; 16; 19; 12; 3; 8; 23]); At 2 (Outcome Positive []);
     At 3 (Outcome Negative []); At 4 (Branch 276 7 7 5); At 5 (Branch 266 9 9 5); At 6 (Branch 192 7 7 11);
@@ -797,18 +775,18 @@ Definition all : hints := {|
     At 4 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [17; 21; 26]%positive))] |};
-    At 14 {| subject := 180; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 14 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 168
       [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] []; Columns 6 [0]%Z [2] [];
       Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] [14])); (2,
       For_integers (Word_hints 168 [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] [];
       Columns 6 [0]%Z [2] []; Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] [];
       Columns 168 [0]%Z [7] [10; 12]] [14]))] |};
-    At 15 {| subject := 180; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 15 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 180; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 9 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 180; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 5 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [13; 18]%positive))] |};
     At 6 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;

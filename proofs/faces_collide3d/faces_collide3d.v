@@ -1771,18 +1771,18 @@ Definition call_on_triangle3d_code : statement := Block [
 Definition call_point_in_triangle_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 14;
-  Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 13;
-    Assign 4 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+    Assign 4 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip;
     If (Apply Less (Var 4) (Int 0)) (Block [
       Reached 12;
-      Assign 5 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+      Assign 5 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 2;
@@ -1790,24 +1790,24 @@ Definition call_point_in_triangle_code : statement := Block [
       Assign 2 (Just (Int 8))]) (Assign 2 (Just (Int 6)))]) (Block [
     If (Apply Equal (Var 3) (Int 0)) (Block [
       Reached 8;
-      Assign 6 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+      Assign 6 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
       If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 6) (Int 0)) (Assign 2 (Just (Int 6))) (Block [
         If (Apply Equal (Var 6) (Int 0)) (Block [
           Reached 5;
-          Assign 7 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+          Assign 7 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
           If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Unequal (Var 7) (Int 0)) (Block [
             Reached 1;
             Return (Int 0)]) Skip;
           Reached 4;
-          Assign 8 (Call 19 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+          Assign 8 (Call 20 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
           If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
           If (Apply At_most (Var 8) (Int 0)) (Block [
             Reached 1;
             Return (Int 0)]) Skip;
           Reached 3;
-          Assign 9 (Call 19 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+          Assign 9 (Call 20 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
           If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
           If (Apply At_most (Var 9) (Int 0)) (Block [
             Reached 1;
@@ -1815,14 +1815,14 @@ Definition call_point_in_triangle_code : statement := Block [
           Reached 2;
           Return (Int (-1))]) Skip])]) (Block [
       Reached 11;
-      Assign 10 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+      Assign 10 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
       If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 10) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip;
       If (Apply Unequal (Var 10) (Int 0)) (Block [
         Reached 10;
-        Assign 11 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+        Assign 11 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 11) (Int 0)) (Block [
           Reached 2;
@@ -1830,12 +1830,12 @@ Definition call_point_in_triangle_code : statement := Block [
         Assign 2 (Just (Int 8))]) Skip])]);
   If (Apply Equal (Var 2) (Int 8)) (Block [
     Reached 9;
-    Assign 12 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+    Assign 12 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
     Return (Apply Multiplied (Var 12) (Var 12))]) Skip;
   If (Apply Equal (Var 2) (Int 6)) (Block [
     Reached 7;
-    Assign 13 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+    Assign 13 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 13) (Int 0)) (Block [
       Reached 1;
@@ -1843,7 +1843,7 @@ Definition call_point_in_triangle_code : statement := Block [
     Reached 2;
     Return (Int (-1))]) Skip;
   Reached 6;
-  Assign 14 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+  Assign 14 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
   If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 14) (Int 0)) (Block [
     Reached 2;
@@ -3014,47 +3014,47 @@ Definition call_triangles_meet3d_code : statement := Block [
 Definition call_triangles_meet2d_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 74;
-  Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 73;
-    Assign 4 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+    Assign 4 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 72;
-      Assign 5 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
+      Assign 5 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 71;
-        Assign 6 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
+        Assign 6 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 6)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 70;
-    Assign 7 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+    Assign 7 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 7)) (Block [
       Reached 69;
-      Assign 8 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
+      Assign 8 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 8)) (Block [
         Reached 68;
-        Assign 9 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
+        Assign 9 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 9)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 67;
-    Assign 10 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+    Assign 10 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 10)) (Block [
       Reached 66;
-      Assign 11 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
+      Assign 11 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 11)) (Block [
         Reached 65;
-        Assign 12 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
+        Assign 12 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 12)) (Block [
           Reached 1;
@@ -3176,93 +3176,93 @@ Definition call_triangles_meet2d_code : statement := Block [
                         Assign 2 (Just (Int 29))])])])])])])])])])]) (Assign 2 (Just (Int 29)))]);
   If (Apply Equal (Var 2) (Int 29)) (Block [
     Reached 30;
-    Assign 47 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+    Assign 47 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 47) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 47) (Int 0)) (Block [
       Reached 29;
-      Assign 48 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
+      Assign 48 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 48) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 48) (Int 0)) (Block [
         Reached 28;
-        Assign 49 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
+        Assign 49 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 49) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 49) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 27;
-    Assign 50 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
+    Assign 50 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 50) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 50) (Int 0)) (Block [
       Reached 26;
-      Assign 51 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
+      Assign 51 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 51) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 51) (Int 0)) (Block [
         Reached 25;
-        Assign 52 (Call 6 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
+        Assign 52 (Call 16 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 52) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 52) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 24;
-    Assign 53 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
+    Assign 53 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 53) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 53) (Int 0)) (Block [
       Reached 23;
-      Assign 54 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
+      Assign 54 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 54) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 54) (Int 0)) (Block [
         Reached 22;
-        Assign 55 (Call 6 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
+        Assign 55 (Call 16 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 55) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 55) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip]) Skip;
   Reached 21;
-  Assign 56 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
+  Assign 56 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
   If (Apply Equal (Var 56) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 56) (Int 0)) (Block [
     Reached 20;
-    Assign 57 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    Assign 57 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 57) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 57)) (Block [
       Reached 19;
-      Assign 58 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      Assign 58 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 58) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 58)) (Block [
         Reached 18;
-        Assign 59 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
+        Assign 59 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 59) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 59)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 17;
-    Assign 60 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
+    Assign 60 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 60) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 60)) (Block [
       Reached 16;
-      Assign 61 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
+      Assign 61 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 61) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 61)) (Block [
         Reached 15;
-        Assign 62 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
+        Assign 62 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 62) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 62)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 14;
-    Assign 63 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
+    Assign 63 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 63) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 63) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 13;
-    Assign 64 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
+    Assign 64 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
     If (Apply Equal (Var 64) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 64) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 12;
-    Assign 65 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
+    Assign 65 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 65) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 65) (Int 0)) (Block [
       Reached 2;
@@ -3270,47 +3270,47 @@ Definition call_triangles_meet2d_code : statement := Block [
     Reached 1;
     Return (Int (-1))]) (Block [
     Reached 11;
-    Assign 66 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
+    Assign 66 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 66) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 66) (Int 0)) (Block [
       Reached 10;
-      Assign 67 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
+      Assign 67 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 67) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 67) (Int 0)) (Block [
         Reached 9;
-        Assign 68 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
+        Assign 68 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 68) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 68) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 8;
-    Assign 69 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
+    Assign 69 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 69) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 69) (Int 0)) (Block [
       Reached 7;
-      Assign 70 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
+      Assign 70 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 70) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 70) (Int 0)) (Block [
         Reached 6;
-        Assign 71 (Call 6 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
+        Assign 71 (Call 16 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 71) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 71) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 5;
-    Assign 72 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    Assign 72 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 72) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 72)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 4;
-    Assign 73 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+    Assign 73 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
     If (Apply Equal (Var 73) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 73)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 3;
-    Assign 74 (Call 6 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
+    Assign 74 (Call 16 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 74) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 74) (Int 0)) (Block [
       Reached 1;
@@ -3537,35 +3537,35 @@ Definition call_segment_triangle3d_code : statement := Block [
 Definition call_segment_meets_triangle2d_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 42;
-  Assign 3 (Call 6 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9] [Var 1]);
+  Assign 3 (Call 16 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 41;
-    Assign 4 (Call 6 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
+    Assign 4 (Call 16 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 40;
-      Assign 5 (Call 6 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
+      Assign 5 (Call 16 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 39;
-    Assign 6 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
+    Assign 6 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 6)) (Block [
       Reached 38;
-      Assign 7 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
+      Assign 7 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 7)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 37;
-    Assign 8 (Call 6 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    Assign 8 (Call 16 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 8)) (Block [
       Reached 36;
-      Assign 9 (Call 6 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      Assign 9 (Call 16 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 9)) (Block [
         Reached 1;
@@ -3651,50 +3651,50 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
                   Assign 2 (Just (Int 12))])])])])])])]) (Assign 2 (Just (Int 12)))]);
   If (Apply Equal (Var 2) (Int 12)) (Block [
     Reached 13;
-    Assign 32 (Call 6 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    Assign 32 (Call 16 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 32) (Int 0)) (Block [
       Reached 12;
-      Assign 33 (Call 6 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      Assign 33 (Call 16 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 33) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 11;
-    Assign 34 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
+    Assign 34 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 34) (Int 0)) (Block [
       Reached 10;
-      Assign 35 (Call 6 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
+      Assign 35 (Call 16 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 35) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 9;
-    Assign 36 (Call 6 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
+    Assign 36 (Call 16 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 36) (Int 0)) (Block [
       Reached 8;
-      Assign 37 (Call 6 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
+      Assign 37 (Call 16 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 37) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 7;
-  Assign 38 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+  Assign 38 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Equal (Var 38) (Int 0)) (Block [
     Reached 2;
     Return (Int 1)]) Skip;
   If (Apply Less (Var 38) (Int 0)) (Block [
     Reached 4;
-    Assign 39 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+    Assign 39 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 39)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 3;
-    Assign 40 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
+    Assign 40 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 40) (Int 0)) (Block [
       Reached 1;
@@ -3702,13 +3702,13 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 2;
     Return (Int 1)]) (Block [
     Reached 6;
-    Assign 41 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+    Assign 41 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 41) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 5;
-    Assign 42 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
+    Assign 42 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 42) (Int 0)) (Block [
       Reached 2;
@@ -3716,7 +3716,7 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 1;
     Return (Int (-1))])].
 
-Definition test4_code : statement := Block [
+Definition test5_code : statement := Block [
   Assign 2 (Filter {|
     program := [Line 1 (Input 6); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Sub 4 2);
       Line 6 (Mul 3 5); Line 7 (Input 7); Line 8 (Input 1); Line 9 (Sub 7 8); Line 10 (Input 4);
@@ -3732,25 +3732,25 @@ Definition test4_code : statement := Block [
     guards := [Below 36 semi_static_upper_3] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   Return (Var 3)].
 
-Definition slow4_code : statement := Block [
+Definition slow5_code : statement := Block [
   Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]]%nat);
   If (Var 1) (Block [
     Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
       Argument 7; Argument 8]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 22 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 24 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 23 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 25 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
   Return (Var 4)].
 
-Definition exact_4_code : statement := Block [
+Definition exact_5_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8]);
   If (Var 1) (Return (Int 2)) Skip;
@@ -3762,7 +3762,7 @@ Definition exact_4_code : statement := Block [
     Long 11 70 70 (Long_add 7 10)] 11);
   Return (Var 2)].
 
-Definition integer4_code : statement := Block [
+Definition integer5_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 29;
     words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
@@ -3784,7 +3784,7 @@ Definition integer4_code : statement := Block [
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
-Definition test3_code : statement := Block [
+Definition test4_code : statement := Block [
   Assign 2 (Filter {|
     program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 2); Line 5 (Sub 4 2);
       Line 6 (Mul 3 5); Line 7 (Input 1); Line 8 (Input 5); Line 9 (Sub 7 8); Line 10 (Input 3);
@@ -3797,21 +3797,21 @@ Definition test3_code : statement := Block [
     guards := [Below 24 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 24 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 3 (Call 26 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
-Definition slow3_code : statement := Block [
+Definition slow4_code : statement := Block [
   Assign 1 (Any_same [[(0, 4); (1, 5)]; [(2, 4); (3, 5)]]%nat);
   If (Var 1) (Block [
     Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 25 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 3 (Call 29 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 26 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 4 (Call 30 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 4)].
 
-Definition exact_3_code : statement := Block [
+Definition exact_4_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
   Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
@@ -3820,7 +3820,7 @@ Definition exact_3_code : statement := Block [
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_add 3 6)] 7);
   Return (Var 2)].
 
-Definition integer3_code : statement := Block [
+Definition integer4_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
@@ -3832,6 +3832,53 @@ Definition integer3_code : statement := Block [
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 3 5); Word 9 128 (Times 7 8); Word 10 64 (Minus 2 6);
     Word 11 64 (Minus 4 6); Word 12 128 (Times 10 11); Word 13 128 (Plus 9 12); Word 14 128 (Carry 13);
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  Return (Int 2)].
+
+Definition test3_code : statement := Block [
+  Assign 2 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta);
+      Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower);
+      Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
+      Line 24 (Max 23 18); Line 25 (Mul 20 24); Line 26 (Max 19 24)];
+    value := 13;
+    threshold := 25;
+    guards := [Below 26 semi_static_upper] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
+  Assign 3 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 3)].
+
+Definition slow3_code : statement := Block [
+  Assign 1 (Call 18 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 19 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 2)].
+
+Definition exact_3_code : statement := Block [
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
+  If (Var 1) (Return (Int 2)) Skip;
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
+    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
+  Return (Var 2)].
+
+Definition integer3_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
     Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
@@ -3868,10 +3915,10 @@ Definition slow2_code : statement := Block [
       Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 20 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 21 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 21 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 22 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 4)].
 
@@ -3940,7 +3987,7 @@ Definition test1_code : statement := Block [
     guards := [Below 26 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 3 (Call 23 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
 Definition slow1_code : statement := Block [
@@ -3949,9 +3996,9 @@ Definition slow1_code : statement := Block [
     Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 3 (Call 27 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 18 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Assign 4 (Call 28 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 4)].
 
 Definition exact_code : statement := Block [
@@ -3984,10 +4031,11 @@ Definition functions : list function := [Function 1 main; Function 2 decide_code
   Function 7 call_on_triangle3d_code; Function 13 call_point_in_triangle_code;
   Function 4 call_triangles_meet3d_code; Function 10 call_triangles_meet2d_code;
   Function 8 call_segment_triangle3d_code; Function 14 call_segment_meets_triangle2d_code;
-  Function 11 test4_code; Function 16 slow4_code; Function 23 exact_4_code; Function 22 integer4_code;
-  Function 19 test3_code; Function 24 slow3_code; Function 26 exact_3_code; Function 25 integer3_code;
-  Function 9 test2_code; Function 15 slow2_code; Function 21 exact_2_code; Function 20 integer2_code;
-  Function 6 test1_code; Function 12 slow1_code; Function 18 exact_code; Function 17 integer1_code].
+  Function 11 test5_code; Function 17 slow5_code; Function 25 exact_5_code; Function 24 integer5_code;
+  Function 20 test4_code; Function 26 slow4_code; Function 30 exact_4_code; Function 29 integer4_code;
+  Function 6 test3_code; Function 12 slow3_code; Function 19 exact_3_code; Function 18 integer3_code;
+  Function 9 test2_code; Function 15 slow2_code; Function 22 exact_2_code; Function 21 integer2_code;
+  Function 16 test1_code; Function 23 slow1_code; Function 28 exact_code; Function 27 integer1_code].
 
 End Code.
 
@@ -4440,7 +4488,7 @@ Definition all : hints := {|
     (939, 1013)];
   assumed := [];
   promises := [
-    At 17 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 27 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
@@ -4450,14 +4498,14 @@ Definition all : hints := {|
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
-    At 18 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 28 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 12 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 23 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 16 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
-    At 20 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+    At 21 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 641
       [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] [];
       Columns 6 [0]%Z [2] []; Columns 124 [0]%Z [14] []; Columns 407 [0]%Z [19] [26; 28];
@@ -4483,14 +4531,31 @@ Definition all : hints := {|
       Columns 638 [0]%Z [28] [26; 44]; Columns 639 [0]%Z [29] [54; 56]; Columns 10 [0]%Z [12] [];
       Columns 120 [0]%Z [30] []; Columns 640 [0; 1]%Z [37; 49] [58; 60];
       Columns 641 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 21 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 22 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 25 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+    At 18 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
+      [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
+      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
+      486 [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
+      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
+    At 19 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 12 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      semi_static_lower [19; 24]%positive))] |};
+    At 29 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 687
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] [];
       Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
@@ -4500,14 +4565,14 @@ Definition all : hints := {|
       Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
       Columns 28 [0]%Z [6] []; Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
       Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] [26]))] |};
+    At 30 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 26 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 24 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 19 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 20 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
-    At 22 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+    At 24 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 593
       [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] []; Columns 24 [0]%Z [4] [];
       Columns 574 [0]%Z [11] []; Columns 589 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [8] [];
@@ -4521,9 +4586,9 @@ Definition all : hints := {|
       Columns 575 [0]%Z [14] []; Columns 590 [0]%Z [15] [26; 28]; Columns 591 [0]%Z [16] [24; 30];
       Columns 40 [0]%Z [9] []; Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] [];
       Columns 576 [0]%Z [18] []; Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] [40]))] |};
-    At 23 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 25 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 16 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 17 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static

@@ -226,16 +226,13 @@ Definition decide_code : statement := Block [
         Reached 1;
         Return (Int (-1))]) Skip;
       Reached 17;
-      Assign 11 (Call 3 [Argument 1; Argument 0; Literal (Dyadic 0 0); Argument 4; Argument 3;
-        Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 10;
-        Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+      Assign 11 (Call 3 [Argument 1; Argument 0; Argument 4; Argument 3; Argument 6; Argument 10] [Var 1]);
       If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 11)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip;
       Reached 16;
-      Assign 12 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-        Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
+      Assign 12 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 7; Argument 9] [Var 1]);
       If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 12)) (Block [
         Reached 1;
@@ -249,17 +246,13 @@ Definition decide_code : statement := Block [
           Reached 1;
           Return (Int (-1))]) Skip;
         Reached 6;
-        Assign 15 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-          Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-          Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+        Assign 15 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11] [Var 1]);
         If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 15)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip;
         Reached 5;
-        Assign 16 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-          Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-          Argument 10; Argument 11] [Var 1]);
+        Assign 16 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 16)) (Block [
           Reached 1;
@@ -272,15 +265,13 @@ Definition decide_code : statement := Block [
         Reached 13;
         If (Apply Unequal (Var 13) (Int 0)) (Block [
           Reached 12;
-          Assign 18 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-            Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+          Assign 18 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6] [Var 1]);
           If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Int 0) (Var 18)) (Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 11;
-          Assign 19 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-            Argument 9; Argument 10; Argument 11] [Var 1]);
+          Assign 19 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11] [Var 1]);
           If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Int 0) (Var 19)) (Block [
             Reached 1;
@@ -294,15 +285,13 @@ Definition decide_code : statement := Block [
       Reached 42;
       If (Apply Unequal (Var 9) (Int 0)) (Block [
         Reached 41;
-        Assign 21 (Call 4 [Argument 1; Literal (Dyadic 0 0); Argument 0; Argument 4; Literal (Dyadic 0 0);
-          Argument 3; Argument 7; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+        Assign 21 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 7; Argument 6] [Var 1]);
         If (Apply Equal (Var 21) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 21)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip;
         Reached 40;
-        Assign 22 (Call 4 [Argument 0; Literal (Dyadic 0 0); Argument 1; Argument 3; Literal (Dyadic 0 0);
-          Argument 4; Argument 9; Literal (Dyadic 0 0); Argument 10] [Var 1]);
+        Assign 22 (Call 3 [Argument 1; Argument 0; Argument 4; Argument 3; Argument 9; Argument 10] [Var 1]);
         If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 22)) (Block [
           Reached 1;
@@ -316,17 +305,13 @@ Definition decide_code : statement := Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 31;
-          Assign 25 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+          Assign 25 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11] [Var 1]);
           If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Int 0) (Var 25)) (Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 30;
-          Assign 26 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-            Argument 10; Argument 11] [Var 1]);
+          Assign 26 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9] [Var 1]);
           If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Int 0) (Var 26)) (Block [
             Reached 1;
@@ -340,15 +325,15 @@ Definition decide_code : statement := Block [
           Reached 37;
           If (Apply Unequal (Var 23) (Int 0)) (Block [
             Reached 36;
-            Assign 28 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-              Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+            Assign 28 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6]
+              [Var 1]);
             If (Apply Equal (Var 28) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Int 0) (Var 28)) (Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 35;
-            Assign 29 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 9; Argument 10; Argument 11] [Var 1]);
+            Assign 29 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11]
+              [Var 1]);
             If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Int 0) (Var 29)) (Block [
               Reached 1;
@@ -368,17 +353,13 @@ Definition decide_code : statement := Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 20;
-          Assign 33 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+          Assign 33 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11] [Var 1]);
           If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Int 0) (Var 33)) (Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 19;
-          Assign 34 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-            Argument 10; Argument 11] [Var 1]);
+          Assign 34 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9] [Var 1]);
           If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
           If (Apply At_most (Var 34) (Int 0)) (Block [
             Reached 2;
@@ -393,15 +374,15 @@ Definition decide_code : statement := Block [
           Reached 24;
           If (Apply Unequal (Var 31) (Int 0)) (Block [
             Reached 23;
-            Assign 36 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-              Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+            Assign 36 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6]
+              [Var 1]);
             If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Int 0) (Var 36)) (Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 22;
-            Assign 37 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 9; Argument 10; Argument 11] [Var 1]);
+            Assign 37 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11]
+              [Var 1]);
             If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
             If (Apply At_most (Var 37) (Int 0)) (Block [
               Reached 2;
@@ -424,15 +405,13 @@ Definition decide_code : statement := Block [
           Reached 1;
           Return (Int (-1))]) Skip;
         Reached 72;
-        Assign 41 (Call 4 [Argument 0; Literal (Dyadic 0 0); Argument 1; Argument 3; Literal (Dyadic 0 0);
-          Argument 4; Argument 9; Literal (Dyadic 0 0); Argument 10] [Var 1]);
+        Assign 41 (Call 3 [Argument 1; Argument 0; Argument 4; Argument 3; Argument 9; Argument 10] [Var 1]);
         If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 41) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip;
         Reached 71;
-        Assign 42 (Call 4 [Argument 1; Literal (Dyadic 0 0); Argument 0; Argument 4; Literal (Dyadic 0 0);
-          Argument 3; Argument 7; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+        Assign 42 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 7; Argument 6] [Var 1]);
         If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 42) (Int 0)) (Block [
           Reached 1;
@@ -446,15 +425,13 @@ Definition decide_code : statement := Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 64;
-          Assign 45 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-            Argument 9; Argument 10; Argument 11] [Var 1]);
+          Assign 45 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11] [Var 1]);
           If (Apply Equal (Var 45) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Var 45) (Int 0)) (Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 63;
-          Assign 46 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-            Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+          Assign 46 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6] [Var 1]);
           If (Apply Equal (Var 46) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Var 46) (Int 0)) (Block [
             Reached 1;
@@ -467,17 +444,15 @@ Definition decide_code : statement := Block [
           Reached 68;
           If (Apply Unequal (Var 43) (Int 0)) (Block [
             Reached 67;
-            Assign 48 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-              Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-              Argument 10; Argument 11] [Var 1]);
+            Assign 48 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9]
+              [Var 1]);
             If (Apply Equal (Var 48) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 48) (Int 0)) (Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 66;
-            Assign 49 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-              Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-              Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+            Assign 49 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11]
+              [Var 1]);
             If (Apply Equal (Var 49) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 49) (Int 0)) (Block [
               Reached 1;
@@ -491,16 +466,13 @@ Definition decide_code : statement := Block [
         Reached 93;
         If (Apply Unequal (Var 39) (Int 0)) (Block [
           Reached 92;
-          Assign 51 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-            Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
+          Assign 51 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 7; Argument 9] [Var 1]);
           If (Apply Equal (Var 51) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Var 51) (Int 0)) (Block [
             Reached 1;
             Return (Int (-1))]) Skip;
           Reached 91;
-          Assign 52 (Call 3 [Argument 1; Argument 0; Literal (Dyadic 0 0); Argument 4; Argument 3;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 10;
-            Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+          Assign 52 (Call 3 [Argument 1; Argument 0; Argument 4; Argument 3; Argument 6; Argument 10] [Var 1]);
           If (Apply Equal (Var 52) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Less (Var 52) (Int 0)) (Block [
             Reached 1;
@@ -514,15 +486,15 @@ Definition decide_code : statement := Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 84;
-            Assign 55 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 9; Argument 10; Argument 11] [Var 1]);
+            Assign 55 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11]
+              [Var 1]);
             If (Apply Equal (Var 55) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 55) (Int 0)) (Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 83;
-            Assign 56 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-              Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+            Assign 56 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6]
+              [Var 1]);
             If (Apply Equal (Var 56) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 56) (Int 0)) (Block [
               Reached 1;
@@ -536,17 +508,15 @@ Definition decide_code : statement := Block [
             Reached 88;
             If (Apply Unequal (Var 53) (Int 0)) (Block [
               Reached 87;
-              Assign 58 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-                Argument 10; Argument 11] [Var 1]);
+              Assign 58 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9]
+                [Var 1]);
               If (Apply Equal (Var 58) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Less (Var 58) (Int 0)) (Block [
                 Reached 1;
                 Return (Int (-1))]) Skip;
               Reached 86;
-              Assign 59 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+              Assign 59 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11]
+                [Var 1]);
               If (Apply Equal (Var 59) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Less (Var 59) (Int 0)) (Block [
                 Reached 1;
@@ -566,15 +536,15 @@ Definition decide_code : statement := Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 75;
-            Assign 63 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-              Argument 9; Argument 10; Argument 11] [Var 1]);
+            Assign 63 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 9; Argument 11]
+              [Var 1]);
             If (Apply Equal (Var 63) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 63) (Int 0)) (Block [
               Reached 1;
               Return (Int (-1))]) Skip;
             Reached 74;
-            Assign 64 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 0; Argument 5; Literal (Dyadic 0 0);
-              Argument 3; Argument 8; Literal (Dyadic 0 0); Argument 6] [Var 1]);
+            Assign 64 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 6]
+              [Var 1]);
             If (Apply Equal (Var 64) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Less (Var 64) (Int 0)) (Block [
               Reached 1;
@@ -589,17 +559,15 @@ Definition decide_code : statement := Block [
             Reached 79;
             If (Apply Unequal (Var 61) (Int 0)) (Block [
               Reached 78;
-              Assign 66 (Call 3 [Argument 0; Argument 2; Literal (Dyadic 0 0); Argument 3; Argument 5;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 9;
-                Argument 10; Argument 11] [Var 1]);
+              Assign 66 (Call 3 [Argument 0; Argument 2; Argument 3; Argument 5; Argument 8; Argument 9]
+                [Var 1]);
               If (Apply Equal (Var 66) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Less (Var 66) (Int 0)) (Block [
                 Reached 1;
                 Return (Int (-1))]) Skip;
               Reached 77;
-              Assign 67 (Call 3 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 6; Literal (Dyadic 0 0); Argument 11;
-                Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+              Assign 67 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 6; Argument 11]
+                [Var 1]);
               If (Apply Equal (Var 67) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Less (Var 67) (Int 0)) (Block [
                 Reached 1;
@@ -677,17 +645,13 @@ Definition decide_code : statement := Block [
             Assign 3 (Just (Int 7))])])])])]);
   If (Apply Equal (Var 3) (Int 33)) (Block [
     Reached 34;
-    Assign 81 (Call 3 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 10;
-      Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+    Assign 81 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 8; Argument 10] [Var 1]);
     If (Apply Equal (Var 81) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 81) (Int 0)) (Block [
       Reached 1;
       Return (Int (-1))]) Skip;
     Reached 33;
-    Assign 82 (Call 3 [Argument 2; Argument 1; Literal (Dyadic 0 0); Argument 5; Argument 4;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Argument 8; Argument 11; Literal (Dyadic 0 0);
-      Literal (Dyadic 0 0)] [Var 1]);
+    Assign 82 (Call 3 [Argument 2; Argument 1; Argument 5; Argument 4; Argument 7; Argument 11] [Var 1]);
     If (Apply Equal (Var 82) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 82) (Int 0)) (Block [
       Reached 1;
@@ -696,15 +660,13 @@ Definition decide_code : statement := Block [
     Return (Int 1)]) Skip;
   If (Apply Equal (Var 3) (Int 28)) (Block [
     Reached 29;
-    Assign 83 (Call 4 [Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 4; Literal (Dyadic 0 0);
-      Argument 5; Argument 10; Literal (Dyadic 0 0); Argument 11] [Var 1]);
+    Assign 83 (Call 3 [Argument 2; Argument 1; Argument 5; Argument 4; Argument 10; Argument 11] [Var 1]);
     If (Apply Equal (Var 83) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 83) (Int 0)) (Block [
       Reached 1;
       Return (Int (-1))]) Skip;
     Reached 28;
-    Assign 84 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 1; Argument 5; Literal (Dyadic 0 0);
-      Argument 4; Argument 8; Literal (Dyadic 0 0); Argument 7] [Var 1]);
+    Assign 84 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 8; Argument 7] [Var 1]);
     If (Apply Equal (Var 84) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 84) (Int 0)) (Block [
       Reached 1;
@@ -713,15 +675,13 @@ Definition decide_code : statement := Block [
     Return (Int 1)]) Skip;
   If (Apply Equal (Var 3) (Int 9)) (Block [
     Reached 10;
-    Assign 85 (Call 4 [Argument 2; Literal (Dyadic 0 0); Argument 1; Argument 5; Literal (Dyadic 0 0);
-      Argument 4; Argument 8; Literal (Dyadic 0 0); Argument 7] [Var 1]);
+    Assign 85 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 8; Argument 7] [Var 1]);
     If (Apply Equal (Var 85) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 85)) (Block [
       Reached 1;
       Return (Int (-1))]) Skip;
     Reached 9;
-    Assign 86 (Call 4 [Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 4; Literal (Dyadic 0 0);
-      Argument 5; Argument 10; Literal (Dyadic 0 0); Argument 11] [Var 1]);
+    Assign 86 (Call 3 [Argument 2; Argument 1; Argument 5; Argument 4; Argument 10; Argument 11] [Var 1]);
     If (Apply Equal (Var 86) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 86) (Int 0)) (Block [
       Reached 2;
@@ -737,17 +697,13 @@ Definition decide_code : statement := Block [
     Reached 1;
     Return (Int (-1))]) Skip;
   Reached 4;
-  Assign 88 (Call 3 [Argument 2; Argument 1; Literal (Dyadic 0 0); Argument 5; Argument 4;
-    Literal (Dyadic 0 0); Argument 6; Argument 7; Argument 8; Argument 11; Literal (Dyadic 0 0);
-    Literal (Dyadic 0 0)] [Var 1]);
+  Assign 88 (Call 3 [Argument 2; Argument 1; Argument 5; Argument 4; Argument 7; Argument 11] [Var 1]);
   If (Apply Equal (Var 88) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Int 0) (Var 88)) (Block [
     Reached 1;
     Return (Int (-1))]) Skip;
   Reached 3;
-  Assign 89 (Call 3 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-    Literal (Dyadic 0 0); Literal (Dyadic 0 0); Argument 8; Literal (Dyadic 0 0); Argument 10;
-    Literal (Dyadic 0 0); Literal (Dyadic 0 0)] [Var 1]);
+  Assign 89 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 8; Argument 10] [Var 1]);
   If (Apply Equal (Var 89) (Int 2)) (Return (Int 2)) Skip;
   If (Apply At_most (Var 89) (Int 0)) (Block [
     Reached 2;
@@ -755,10 +711,10 @@ Definition decide_code : statement := Block [
   Reached 1;
   Return (Int (-1))].
 
-Definition test2_code : statement := Block [
+Definition test_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 8); Line 2 (Input 2); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Mul 3 4);
-      Line 6 (Input 6); Line 7 (Input 0); Line 8 (Sub 6 7); Line 9 (Input 5); Line 10 (Mul 8 9);
+    program := [Line 1 (Input 5); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Mul 3 4);
+      Line 6 (Input 4); Line 7 (Input 1); Line 8 (Sub 6 7); Line 9 (Input 2); Line 10 (Mul 8 9);
       Line 11 (Sub 5 10); Line 12 (Constant semi_static_delta); Line 13 (Abs 3); Line 14 (Abs 8);
       Line 15 (Max 13 14); Line 16 (Constant semi_static_lower); Line 17 (Max 15 16); Line 18 (Mul 12 17);
       Line 19 (Abs 4); Line 20 (Abs 9); Line 21 (Max 19 20); Line 22 (Max 21 16); Line 23 (Mul 18 22);
@@ -768,94 +724,33 @@ Definition test2_code : statement := Block [
     guards := [Below 24 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
-Definition slow2_code : statement := Block [
-  Assign 1 (Any_same [[(0, 6); (1, 7); (2, 8)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  Return (Var 4)].
-
-Definition exact_2_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 248 [Long 1 0 36 (Load_difference (Argument 8) (Argument 2));
-    Long 2 36 4 (Load (Argument 3)); Long 3 40 69 (Long_mul 1 2); Long 4 0 36 (Load_difference (Argument 6)
-    (Argument 0)); Long 5 36 4 (Load (Argument 5)); Long 6 109 69 (Long_mul 4 5);
-    Long 7 178 70 (Long_sub 3 6)] 7);
-  Return (Var 2)].
-
-Definition integer2_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 2, 1); (Argument 3, 1); (Argument 5, 1);
-    (Argument 6, 1); (Argument 8, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Minus 6 2); Word 8 64 (Times 7 3); Word 9 64 (Minus 5 1); Word 10 64 (Times 9 4);
-    Word 11 64 (Minus 8 10)]; limbs := [11] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 2, 1); (Argument 3, 1); (Argument 5, 1);
-    (Argument 6, 1); (Argument 8, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Minus 6 2); Word 8 128 (Times 7 3); Word 9 64 (Minus 5 1); Word 10 128 (Times 9 4);
-    Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)]; limbs :=
-    [13; 14] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test1_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 9); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 4); Line 5 (Mul 3 4);
-      Line 6 (Input 7); Line 7 (Input 1); Line 8 (Sub 6 7); Line 9 (Input 3); Line 10 (Mul 8 9);
-      Line 11 (Sub 5 10); Line 12 (Constant semi_static_delta); Line 13 (Abs 3); Line 14 (Abs 8);
-      Line 15 (Max 13 14); Line 16 (Constant semi_static_lower); Line 17 (Max 15 16); Line 18 (Mul 12 17);
-      Line 19 (Abs 4); Line 20 (Abs 9); Line 21 (Max 19 20); Line 22 (Max 21 16); Line 23 (Mul 18 22);
-      Line 24 (Max 17 22)];
-    value := 11;
-    threshold := 23;
-    guards := [Below 24 semi_static_upper] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
-
-Definition slow1_code : statement := Block [
-  Assign 1 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+Definition slow_code : statement := Block [
+  Assign 1 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
-  Assign 2 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+  Assign 2 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 2)].
 
 Definition exact_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 248 [Long 1 0 36 (Load_difference (Argument 9) (Argument 0));
-    Long 2 36 4 (Load (Argument 4)); Long 3 40 69 (Long_mul 1 2); Long 4 0 36 (Load_difference (Argument 7)
-    (Argument 1)); Long 5 36 4 (Load (Argument 3)); Long 6 109 69 (Long_mul 4 5);
+  Assign 2 (Exactly 248 [Long 1 0 36 (Load_difference (Argument 5) (Argument 0));
+    Long 2 36 4 (Load (Argument 3)); Long 3 40 69 (Long_mul 1 2); Long 4 0 36 (Load_difference (Argument 4)
+    (Argument 1)); Long 5 36 4 (Load (Argument 2)); Long 6 109 69 (Long_mul 4 5);
     Long 7 178 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
-Definition integer1_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 7, 1); (Argument 9, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+Definition integer_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 1); Word 8 64 (Times 7 4); Word 9 64 (Minus 5 2); Word 10 64 (Times 9 3);
     Word 11 64 (Minus 8 10)]; limbs := [11] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 7, 1); (Argument 9, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 1); Word 8 128 (Times 7 4); Word 9 64 (Minus 5 2); Word 10 128 (Times 9 3);
     Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)]; limbs :=
@@ -863,9 +758,8 @@ Definition integer1_code : statement := Block [
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
-Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 4 test2_code;
-  Function 6 slow2_code; Function 10 exact_2_code; Function 9 integer2_code; Function 3 test1_code;
-  Function 5 slow1_code; Function 8 exact_code; Function 7 integer1_code].
+Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 3 test_code;
+  Function 4 slow_code; Function 6 exact_code; Function 5 integer_code].
 
 End Code.
 
@@ -891,12 +785,9 @@ Definition all : hints := {|
     Line 35 (Sub 33 34); Line 36 (Sub 33 29); Line 37 (Sub 34 31); Line 38 (Sub 22 18); Line 39 (Sub 24 20);
     Line 40 (Mul 17 26); Line 41 (Mul 30 15); Line 42 (Sub 40 41); Line 43 (Mul 28 15); Line 44 (Mul 19 26);
     Line 45 (Sub 43 44); Line 46 (Sub 43 40); Line 47 (Sub 44 41); Line 48 (Sub 26 13); Line 49 (Mul 48 12);
-    Line 50 (Sub 15 16); Line 51 (Mul 50 27); Line 52 (Sub 49 51); Line 53 (Sub 31 34); Line 54 (Sub 26 16);
-    Line 55 (Mul 54 27); Line 56 (Sub 15 13); Line 57 (Mul 56 12); Line 58 (Sub 55 57); Line 59 (Sub 27 27);
-    Line 60 (Mul 59 12); Line 61 (Sub 13 13); Line 62 (Mul 61 26); Line 63 (Sub 60 62); Line 64 (Sub 12 1);
-    Line 65 (Sub 15 1); Line 66 (Sub 26 1)];
-  same := [Same 53 (-1) 37 [62; 68]; Same 59 1 1 []; Same 60 1 1 []; Same 61 1 1 []; Same 62 1 1 [];
-    Same 63 1 1 []; Same 64 1 12 []; Same 65 1 15 []; Same 66 1 26 []];
+    Line 50 (Sub 15 16); Line 51 (Mul 50 27); Line 52 (Sub 49 51); Line 53 (Sub 12 1); Line 54 (Sub 15 1);
+    Line 55 (Sub 26 1)];
+  same := [Same 53 1 12 []; Same 54 1 15 []; Same 55 1 26 []];
   fractions := [];
   entries := [At 1 (Called 0 [13; 16; 27; 12; 15; 26; 3; 6; 9; 4; 7; 10]); At 2 (Outcome Negative []);
     At 3 (Outcome Positive []); At 4 (Branch 84 7 7 5); At 5 (Branch 90 9 9 5); At 6 (Branch 64 11 11 5);
@@ -934,7 +825,7 @@ Definition all : hints := {|
   definitions := [(3, 205)];
   assumed := [];
   promises := [
-    At 7 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 5 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 52
       [Columns 26 [0]%Z [6] []; Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] []; Columns 12 [0]%Z [4] [];
       Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] []; Columns 50 [0]%Z [9] [];
@@ -943,27 +834,11 @@ Definition all : hints := {|
       Columns 12 [0]%Z [4] []; Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] [];
       Columns 50 [0]%Z [9] []; Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18];
       Columns 52 [0]%Z [11] [16; 20]] [22]))] |};
-    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 6 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 4 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [17; 22]%positive))] |};
-    At 9 {| subject := 106; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 58
-      [Columns 26 [0]%Z [6] []; Columns 16 [0]%Z [2] []; Columns 54 [0]%Z [7] []; Columns 27 [0]%Z [3] [];
-      Columns 55 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 13 [0]%Z [1] []; Columns 56 [0]%Z [9] [];
-      Columns 12 [0]%Z [4] []; Columns 57 [0]%Z [10] [18]; Columns 58 [0]%Z [11] [16; 20]] [22])); (2,
-      For_integers (Word_hints 58 [Columns 26 [0]%Z [6] []; Columns 16 [0]%Z [2] []; Columns 54 [0]%Z [7] [];
-      Columns 27 [0]%Z [3] []; Columns 55 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 13 [0]%Z [1] [];
-      Columns 56 [0]%Z [9] []; Columns 12 [0]%Z [4] []; Columns 57 [0]%Z [10] [18];
-      Columns 58 [0]%Z [11] [16; 20]] [22]))] |};
-    At 10 {| subject := 106; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 106; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 106; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 3 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [17; 22]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;

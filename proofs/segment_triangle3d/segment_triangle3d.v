@@ -272,8 +272,8 @@ Definition decide_code : statement := Block [
         Return (Int 0)]) (Block [
         If (Apply Equal (Var 8) (Int 0)) (Block [
           Reached 12;
-          Assign 12 (Call 4 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11;
-            Argument 12; Argument 13; Argument 14] [Var 1]);
+          Assign 12 (Call 4 [Argument 6; Argument 7; Argument 9; Argument 10; Argument 12; Argument 13]
+            [Var 1]);
           If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Unequal (Var 12) (Int 0)) (Block [
             Reached 11;
@@ -286,8 +286,8 @@ Definition decide_code : statement := Block [
             Reached 1;
             Return (Int 0)]) (Block [
             Reached 10;
-            Assign 14 (Call 4 [Argument 7; Argument 8; Literal (Dyadic 0 0); Argument 10; Argument 11;
-              Literal (Dyadic 0 0); Argument 13; Argument 14; Literal (Dyadic 0 0)] [Var 1]);
+            Assign 14 (Call 4 [Argument 7; Argument 8; Argument 10; Argument 11; Argument 13; Argument 14]
+              [Var 1]);
             If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Unequal (Var 14) (Int 0)) (Block [
               Reached 9;
@@ -300,8 +300,8 @@ Definition decide_code : statement := Block [
               Reached 1;
               Return (Int 0)]) (Block [
               Reached 8;
-              Assign 16 (Call 4 [Argument 8; Argument 6; Literal (Dyadic 0 0); Argument 11; Argument 9;
-                Literal (Dyadic 0 0); Argument 14; Argument 12; Literal (Dyadic 0 0)] [Var 1]);
+              Assign 16 (Call 4 [Argument 8; Argument 6; Argument 11; Argument 9; Argument 14; Argument 12]
+                [Var 1]);
               If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Equal (Var 16) (Int 0)) (Block [
                 Reached 7;
@@ -426,42 +426,35 @@ Definition decide_code : statement := Block [
 Definition call_segment_meets_triangle2d_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 42;
-  Assign 3 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-    Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 3 (Call 8 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 41;
-    Assign 4 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 4 (Call 8 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 40;
-      Assign 5 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 5 (Call 8 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 39;
-    Assign 6 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 6 (Call 8 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 6)) (Block [
       Reached 38;
-      Assign 7 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 7 (Call 8 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 7)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 37;
-    Assign 8 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 8 (Call 8 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 8)) (Block [
       Reached 36;
-      Assign 9 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 9 (Call 8 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 9)) (Block [
         Reached 1;
@@ -547,59 +540,50 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
                   Assign 2 (Just (Int 12))])])])])])])]) (Assign 2 (Just (Int 12)))]);
   If (Apply Equal (Var 2) (Int 12)) (Block [
     Reached 13;
-    Assign 32 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 32 (Call 8 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 32) (Int 0)) (Block [
       Reached 12;
-      Assign 33 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 33 (Call 8 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 33) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 11;
-    Assign 34 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 34 (Call 8 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 34) (Int 0)) (Block [
       Reached 10;
-      Assign 35 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 35 (Call 8 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 35) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 9;
-    Assign 36 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 36 (Call 8 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 36) (Int 0)) (Block [
       Reached 8;
-      Assign 37 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 37 (Call 8 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 37) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 7;
-  Assign 38 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-    Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 38 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Equal (Var 38) (Int 0)) (Block [
     Reached 2;
     Return (Int 1)]) Skip;
   If (Apply Less (Var 38) (Int 0)) (Block [
     Reached 4;
-    Assign 39 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 39 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 39)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 3;
-    Assign 40 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 40 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 40) (Int 0)) (Block [
       Reached 1;
@@ -607,15 +591,13 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 2;
     Return (Int 1)]) (Block [
     Reached 6;
-    Assign 41 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 41 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 41) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 5;
-    Assign 42 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 42 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 42) (Int 0)) (Block [
       Reached 2;
@@ -623,10 +605,10 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 1;
     Return (Int (-1))])].
 
-Definition test2_code : statement := Block [
+Definition test3_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 4); Line 5 (Input 7);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 3); Line 9 (Sub 8 2); Line 10 (Input 1);
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
       Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta_2);
       Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower_2);
       Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
@@ -636,43 +618,85 @@ Definition test2_code : statement := Block [
     guards := [Below 26 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
-Definition slow2_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
+Definition slow3_code : statement := Block [
+  Assign 1 (Any_same [[(0, 2); (1, 3)]; [(0, 4); (1, 5)]; [(2, 4); (3, 5)]]%nat);
   If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8]);
+    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 4 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 4)].
 
-Definition exact_2_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8]);
+Definition exact_3_code : statement := Block [
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 6)); Long 2 36 36
-    (Load_difference (Argument 4) (Argument 7)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
-    (Argument 3) (Argument 6)); Long 5 36 36 (Load_difference (Argument 1) (Argument 7));
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
-Definition integer2_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 6, 1); (Argument 7, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+Definition integer3_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 6, 1); (Argument 7, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  Return (Int 2)].
+
+Definition test2_code : statement := Block [
+  Assign 2 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta_2);
+      Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower_2);
+      Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
+      Line 24 (Max 23 18); Line 25 (Mul 20 24); Line 26 (Max 19 24)];
+    value := 13;
+    threshold := 25;
+    guards := [Below 26 semi_static_upper_2] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
+  Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 3)].
+
+Definition slow2_code : statement := Block [
+  Assign 1 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 2)].
+
+Definition exact_2_code : statement := Block [
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
+  If (Var 1) (Return (Int 2)) Skip;
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
+    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
+  Return (Var 2)].
+
+Definition integer2_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
@@ -712,10 +736,10 @@ Definition slow1_code : statement := Block [
       Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 4)].
 
@@ -772,9 +796,10 @@ Definition integer1_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code;
-  Function 5 call_segment_meets_triangle2d_code; Function 4 test2_code; Function 7 slow2_code;
-  Function 11 exact_2_code; Function 10 integer2_code; Function 3 test1_code; Function 6 slow1_code;
-  Function 9 exact_code; Function 8 integer1_code].
+  Function 5 call_segment_meets_triangle2d_code; Function 8 test3_code; Function 13 slow3_code;
+  Function 15 exact_3_code; Function 14 integer3_code; Function 4 test2_code; Function 7 slow2_code;
+  Function 12 exact_2_code; Function 11 integer2_code; Function 3 test1_code; Function 6 slow1_code;
+  Function 10 exact_code; Function 9 integer1_code].
 
 End Code.
 
@@ -839,10 +864,10 @@ Definition all : hints := {|
     Line 208 (Add 204 207); Line 209 (Sub 171 170); Line 210 (Mul 209 161); Line 211 (Mul 206 48);
     Line 212 (Sub 210 211); Line 213 (Mul 172 161); Line 214 (Add 212 213); Line 215 (Mul 50 52);
     Line 216 (Sub 215 215); Line 217 (Mul 216 161); Line 218 (Mul 172 48); Line 219 (Sub 217 218);
-    Line 220 (Add 219 218); Line 221 (Sub 7 23); Line 222 (Mul 134 221); Line 223 (Sub 4 20);
-    Line 224 (Mul 223 140); Line 225 (Sub 222 224); Line 226 (Mul 134 140); Line 227 (Sub 226 226);
-    Line 228 (Sub 193 192); Line 229 (Sub 7 7); Line 230 (Mul 66 229); Line 231 (Sub 4 4);
-    Line 232 (Mul 231 64); Line 233 (Sub 230 232)];
+    Line 220 (Add 219 218); Line 221 (Mul 132 138); Line 222 (Sub 221 221); Line 223 (Sub 4 40);
+    Line 224 (Mul 177 223); Line 225 (Sub 47 38); Line 226 (Mul 225 179); Line 227 (Sub 224 226);
+    Line 228 (Sub 38 47); Line 229 (Sub 4 4); Line 230 (Mul 228 229); Line 231 (Sub 40 4);
+    Line 232 (Mul 175 231); Line 233 (Sub 230 232)];
   same := [Same 89 (-1) 26 [44; 50]; Same 132 (-1) 109 []; Same 133 (-1) 115 []; Same 134 (-1) 50 [];
     Same 135 (-1) 121 []; Same 136 (-1) 106 []; Same 137 (-1) 48 []; Same 138 (-1) 107 [];
     Same 139 (-1) 113 []; Same 140 (-1) 52 []; Same 141 (-1) 123 []; Same 142 (-1) 110 []; Same 143 (-1) 5 [];
@@ -855,9 +880,9 @@ Definition all : hints := {|
     Same 199 1 1 [96]; Same 200 1 1 []; Same 201 1 1 [144]; Same 202 1 1 []; Same 204 1 1 [406];
     Same 206 1 1 [410]; Same 207 1 1 [110]; Same 208 1 1 []; Same 209 (-1) 72 []; Same 211 1 1 [96];
     Same 212 1 210 [420]; Same 213 (-1) 210 [144; 150]; Same 214 1 1 [420]; Same 216 1 1 [430];
-    Same 217 1 1 [150]; Same 219 (-1) 218 [436]; Same 220 1 1 [436]; Same 221 (-1) 24 []; Same 223 (-1) 21 [];
-    Same 225 1 72 []; Same 226 1 215 [100; 104]; Same 227 1 1 [430]; Same 228 1 1 []; Same 229 1 1 [];
-    Same 230 1 1 [132]; Same 231 1 1 []; Same 232 1 1 [128]; Same 233 1 1 []];
+    Same 217 1 1 [150]; Same 219 (-1) 218 [436]; Same 220 1 1 [436]; Same 222 1 1 [442]; Same 224 1 1 [446];
+    Same 226 1 1 [450]; Same 227 1 1 []; Same 228 (-1) 225 []; Same 229 1 1 []; Same 230 1 1 [450];
+    Same 231 (-1) 223 []; Same 232 1 1 [446]; Same 233 1 1 []];
   fractions := [];
   entries := [At 1 (Called 0 [38; 40; 47; 4; 7; 17; 20; 23; 16; 3]); At 2 (Outcome Negative []);
     At 3 (Outcome Positive []); At 4 (Branch 304 5 7 7); At 5 (Branch 298 9 7 7); At 6 (Branch 304 7 7 5);
@@ -890,7 +915,7 @@ Definition all : hints := {|
   definitions := [(3, 87); (95, 161)];
   assumed := [];
   promises := [
-    At 8 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 174
       [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] [];
       Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [19] [26; 28];
@@ -916,14 +941,14 @@ Definition all : hints := {|
       Columns 171 [0]%Z [28] [26; 44]; Columns 172 [0]%Z [29] [54; 56]; Columns 27 [0]%Z [12] [];
       Columns 55 [0]%Z [30] []; Columns 173 [0; 1]%Z [37; 49] [58; 60];
       Columns 174 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 10 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 10 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 11 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 146
       [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
@@ -933,11 +958,28 @@ Definition all : hints := {|
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
       Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
       Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26]))] |};
-    At 11 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 12 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 7 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 450; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 4 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      semi_static_lower_2 [19; 24]%positive))] |};
+    At 14 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 146
+      [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
+      146 [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26]))] |};
+    At 15 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 13 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 8 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 5 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;

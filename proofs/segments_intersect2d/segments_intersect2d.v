@@ -13,35 +13,50 @@ From Certify Require Import Programs.
 Open Scope R_scope.
 
 Definition segments_intersect2d_definition (ax ay bx by' cx cy dx dy : R) : answer :=
+  define bc_x := bx - cx in
   define ac_x := ax - cx in
   define bc_y := by' - cy in
-  define bc_x := bx - cx in
   define ac_y := ay - cy in
-  define test1 := sgn (ac_x * bc_y - bc_x * ac_y) in
-  define test2 := sgn ((ax - dx) * (by' - dy) - (bx - dx) * (ay - dy)) in
-  define test3 := sgn ((cx - ax) * (dy - ay) - (dx - ax) * (cy - ay)) in
-  define test4 := sgn ((cx - bx) * (dy - by') - (dx - bx) * (cy - by')) in
-  define test5 := sgn (ac_x * bc_x + ac_y * bc_y) in
-  define test6 := sgn ((ax - dx) * (bx - dx) + (ay - dy) * (by' - dy)) in
-  define test7 := sgn ((cx - ax) * (dx - ax) + (cy - ay) * (dy - ay)) in
-  define step1 := by_sign test5
+  define test1 := sgn bc_x in
+  define test2 := sgn (bx - dx) in
+  define test3 := sgn ac_x in
+  define test4 := sgn (ax - dx) in
+  define test5 := sgn (ac_x * bc_y - bc_x * ac_y) in
+  define test6 := sgn ((ax - dx) * (by' - dy) - (bx - dx) * (ay - dy)) in
+  define test7 := sgn ((cx - ax) * (dy - ay) - (dx - ax) * (cy - ay)) in
+  define test8 := sgn ((cx - bx) * (dy - by') - (dx - bx) * (cy - by')) in
+  define test9 := sgn (ac_x * bc_x + ac_y * bc_y) in
+  define test10 := sgn ((ax - dx) * (bx - dx) + (ay - dy) * (by' - dy)) in
+  define test11 := sgn ((cx - ax) * (dx - ax) + (cy - ay) * (dy - ay)) in
+  define test12 := sgn (ay - dy) in
+  define test13 := sgn ac_y in
+  define test14 := sgn (by' - dy) in
+  define test15 := sgn bc_y in
+  define step1 := by_sign test9
     Zero
     Zero
-    (by_sign test6 Zero Zero (by_sign test7 Zero Zero Negative)) in
-  define step2 := by_sign test4 Zero step1 Zero in
-  define step3 := by_sign test2 (Negative ** test4) step2 (Negative ** test4) in
-  define step4 := by_sign test2 test4 step2 test4 in
-  define step5 := by_sign test3
-    (by_sign test4 Negative step4 step4)
-    (by_sign test2 Zero step1 Zero)
-    (by_sign test4 step3 step3 Negative) in
-  by_sign test1
-    (by_sign test2 Negative step5 step5)
-    (by_sign test3
-      (by_sign test4 Negative step1 Zero)
+    (by_sign test10
+      Zero
+      Zero
+      (by_sign test11 Zero Zero Negative)) in
+  define step2 := by_sign test8 Zero step1 Zero in
+  define step3 := by_sign test6 (Negative ** test8) step2 (Negative ** test8) in
+  define step4 := by_sign test6 test8 step2 test8 in
+  define step5 := by_sign test7
+    (by_sign test8 Negative step4 step4)
+    (by_sign test6 Zero step1 Zero)
+    (by_sign test8 step3 step3 Negative) in
+  define step6 := by_sign test5
+    (by_sign test6 Negative step5 step5)
+    (by_sign test7
+      (by_sign test8 Negative step1 Zero)
       step1
-      (by_sign test4 Zero step1 Negative))
-    (by_sign test2 step5 step5 Negative).
+      (by_sign test8 Zero step1 Negative))
+    (by_sign test6 step5 step5 Negative) in
+  define step7 := by_sign test4 step6 (by_sign test12 step6 Zero step6) step6 in
+  define step8 := by_sign test3 step7 (by_sign test13 step7 Zero step7) step7 in
+  define step9 := by_sign test2 step8 (by_sign test14 step8 Zero step8) step8 in
+  by_sign test1 step9 (by_sign test15 step9 Zero step9) step9.
 
 Definition semi_static_delta := Dyadic 3222798343 (-82).
 Definition semi_static_lower := Dyadic 1 (-449).
@@ -57,110 +72,143 @@ Definition main : statement := Block [
   Return (Var 1)].
 
 Definition decide_code : statement := Block [
-  Assign 2 (Not_finite [Argument 6; Argument 7]);
+  Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7]);
   If (Var 2) (Return (Int 2)) Skip;
   Assign 3 (Just (Int (-1)));
+  Reached 28;
+  Assign 4 (Order (Argument 2) (Argument 4));
+  If (Apply Equal (Var 4) (Int 0)) (Block [
+    Reached 27;
+    Assign 5 (Order (Argument 3) (Argument 5));
+    If (Apply Equal (Var 5) (Int 0)) (Block [
+      Reached 1;
+      Return (Int 0)]) Skip]) Skip;
+  Reached 26;
+  Assign 6 (Order (Argument 2) (Argument 6));
+  If (Apply Equal (Var 6) (Int 0)) (Block [
+    Reached 25;
+    Assign 7 (Order (Argument 3) (Argument 7));
+    If (Apply Equal (Var 7) (Int 0)) (Block [
+      Reached 1;
+      Return (Int 0)]) Skip]) Skip;
+  Reached 24;
+  Assign 8 (Order (Argument 0) (Argument 4));
+  If (Apply Equal (Var 8) (Int 0)) (Block [
+    Reached 23;
+    Assign 9 (Order (Argument 1) (Argument 5));
+    If (Apply Equal (Var 9) (Int 0)) (Block [
+      Reached 1;
+      Return (Int 0)]) Skip]) Skip;
+  Reached 22;
+  Assign 10 (Order (Argument 0) (Argument 6));
+  If (Apply Equal (Var 10) (Int 0)) (Block [
+    Reached 21;
+    Assign 11 (Order (Argument 1) (Argument 7));
+    If (Apply Equal (Var 11) (Int 0)) (Block [
+      Reached 1;
+      Return (Int 0)]) Skip]) Skip;
   Reached 20;
-  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
-  If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 4) (Int 0)) (Block [
+  Assign 12 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+  If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 12) (Int 0)) (Block [
     Reached 19;
-    Assign 5 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-    If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 5) (Int 0)) (Block [
+    Assign 13 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+    If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 13) (Int 0)) (Block [
       Reached 2;
       Return (Int (-1))]) Skip;
     Assign 3 (Just (Int 16))]) (Block [
-    If (Apply Equal (Var 4) (Int 0)) (Block [
+    If (Apply Equal (Var 12) (Int 0)) (Block [
       Reached 9;
-      Assign 6 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-      If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 6) (Int 0)) (Block [
+      Assign 14 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+      If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 14) (Int 0)) (Block [
         Reached 8;
-        Assign 7 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-        If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 7) (Int 0)) (Block [
+        Assign 15 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+        If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 15) (Int 0)) (Block [
           Reached 2;
           Return (Int (-1))]) Skip;
-        If (Apply Less (Int 0) (Var 7)) (Block [
+        If (Apply Less (Int 0) (Var 15)) (Block [
           Reached 1;
           Return (Int 0)]) Skip]) (Block [
-        If (Apply Unequal (Var 6) (Int 0)) (Block [
+        If (Apply Unequal (Var 14) (Int 0)) (Block [
           Reached 7;
-          Assign 8 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-          If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
-          If (Apply Less (Var 8) (Int 0)) (Block [
+          Assign 16 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+          If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
+          If (Apply Less (Var 16) (Int 0)) (Block [
             Reached 1;
             Return (Int 0)]) Skip;
-          If (Apply Less (Int 0) (Var 8)) (Block [
+          If (Apply Less (Int 0) (Var 16)) (Block [
             Reached 2;
             Return (Int (-1))]) Skip]) Skip])]) (Block [
       Reached 18;
-      Assign 9 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Int 0) (Var 9)) (Block [
+      Assign 17 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Int 0) (Var 17)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip;
       Assign 3 (Just (Int 16))])]);
   If (Apply Equal (Var 3) (Int 16)) (Block [
     Reached 17;
-    Assign 10 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-    If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 10) (Int 0)) (Block [
+    Assign 18 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+    If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 18) (Int 0)) (Block [
       Reached 16;
-      Assign 11 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-      If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 11) (Int 0)) (Block [
+      Assign 19 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 19) (Int 0)) (Block [
         Reached 2;
         Return (Int (-1))]) Skip;
       Reached 15;
-      Assign 12 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Unequal (Var 12) (Int 0)) (Block [
+      Assign 20 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Unequal (Var 20) (Int 0)) (Block [
         Reached 14;
-        Return (Var 11)]) (Assign 3 (Just (Int 5)))]) (Block [
-      If (Apply Equal (Var 10) (Int 0)) (Block [
+        Return (Var 19)]) (Assign 3 (Just (Int 5)))]) (Block [
+      If (Apply Equal (Var 18) (Int 0)) (Block [
         Reached 10;
-        Assign 13 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-        If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Unequal (Var 13) (Int 0)) (Block [
+        Assign 21 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+        If (Apply Equal (Var 21) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Unequal (Var 21) (Int 0)) (Block [
           Reached 1;
           Return (Int 0)]) Skip]) (Block [
         Reached 13;
-        Assign 14 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-        If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Int 0) (Var 14)) (Block [
+        Assign 22 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+        If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Int 0) (Var 22)) (Block [
           Reached 2;
           Return (Int (-1))]) Skip;
         Reached 12;
-        Assign 15 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-        If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Unequal (Var 15) (Int 0)) (Block [
+        Assign 23 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+        If (Apply Equal (Var 23) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Unequal (Var 23) (Int 0)) (Block [
           Reached 11;
-          Return (Apply Multiplied (Int (-1)) (Var 14))]) (Assign 3 (Just (Int 5)))])]);
+          Return (Apply Multiplied (Int (-1)) (Var 22))]) (Assign 3 (Just (Int 5)))])]);
     If (Apply Equal (Var 3) (Int 5)) (Block [
       Reached 6;
-      Assign 16 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
-      If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Unequal (Var 16) (Int 0)) (Block [
+      Assign 24 (Call 3 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
+      If (Apply Equal (Var 24) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Unequal (Var 24) (Int 0)) (Block [
         Reached 1;
         Return (Int 0)]) Skip]) Skip]) Skip;
   Reached 5;
-  Assign 17 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
-  If (Apply Equal (Var 17) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 17) (Int 0)) (Block [
+  Assign 25 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
+  If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 25) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 4;
-  Assign 18 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
-  If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 18) (Int 0)) (Block [
+  Assign 26 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
+  If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 26) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 3;
-  Assign 19 (Call 4 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
-  If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply At_most (Var 19) (Int 0)) (Block [
+  Assign 27 (Call 4 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
+  If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply At_most (Var 27) (Int 0)) (Block [
     Reached 1;
     Return (Int 0)]) Skip;
   Reached 2;
@@ -281,66 +329,69 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([5; 8; 11; 13], [30; 48; 62; 76; 82; 88; 94; 13; 15; 27; 33; 37])].
+Definition wordings : list wording := [([5; 14; 8; 16], [10; 20; 28; 34; 42; 48; 62; 76; 82; 88; 94; 36; 32;
+  24; 16; 13; 15; 27; 33; 37; 43; 47; 51; 55])].
 
 Definition all : hints := {|
-  expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 0); Line 4 (Input 4);
-    Line 5 (Sub 3 4); Line 6 (Input 3); Line 7 (Input 5); Line 8 (Sub 6 7); Line 9 (Mul 5 8);
-    Line 10 (Input 2); Line 11 (Sub 10 4); Line 12 (Input 1); Line 13 (Sub 12 7); Line 14 (Mul 11 13);
-    Line 15 (Sub 9 14); Line 16 (Input 6); Line 17 (Sub 3 16); Line 18 (Input 7); Line 19 (Sub 6 18);
-    Line 20 (Mul 17 19); Line 21 (Sub 10 16); Line 22 (Sub 12 18); Line 23 (Mul 21 22); Line 24 (Sub 20 23);
-    Line 25 (Sub 4 3); Line 26 (Sub 18 12); Line 27 (Mul 25 26); Line 28 (Sub 16 3); Line 29 (Sub 7 12);
-    Line 30 (Mul 28 29); Line 31 (Sub 27 30); Line 32 (Sub 4 10); Line 33 (Sub 18 6); Line 34 (Mul 32 33);
-    Line 35 (Sub 16 10); Line 36 (Sub 7 6); Line 37 (Mul 35 36); Line 38 (Sub 34 37); Line 39 (Mul 5 11);
-    Line 40 (Mul 13 8); Line 41 (Add 39 40); Line 42 (Mul 17 21); Line 43 (Mul 22 19); Line 44 (Add 42 43);
-    Line 45 (Mul 25 28); Line 46 (Mul 29 26); Line 47 (Add 45 46); Line 48 (Mul 5 13); Line 49 (Sub 48 48);
-    Line 50 (Sub 3 3); Line 51 (Sub 6 12); Line 52 (Mul 50 51); Line 53 (Sub 10 3); Line 54 (Sub 12 12);
-    Line 55 (Mul 53 54); Line 56 (Sub 52 55); Line 57 (Sub 3 10); Line 58 (Sub 6 6); Line 59 (Mul 57 58);
-    Line 60 (Sub 10 10); Line 61 (Sub 12 6); Line 62 (Mul 60 61); Line 63 (Sub 59 62); Line 64 (Mul 50 53);
+  expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 2); Line 4 (Input 4);
+    Line 5 (Sub 3 4); Line 6 (Input 3); Line 7 (Input 5); Line 8 (Sub 6 7); Line 9 (Input 6);
+    Line 10 (Sub 3 9); Line 11 (Input 7); Line 12 (Sub 6 11); Line 13 (Input 0); Line 14 (Sub 13 4);
+    Line 15 (Input 1); Line 16 (Sub 15 7); Line 17 (Sub 13 9); Line 18 (Sub 15 11); Line 19 (Mul 14 8);
+    Line 20 (Mul 5 16); Line 21 (Sub 19 20); Line 22 (Mul 17 12); Line 23 (Mul 10 18); Line 24 (Sub 22 23);
+    Line 25 (Sub 4 13); Line 26 (Sub 11 15); Line 27 (Mul 25 26); Line 28 (Sub 9 13); Line 29 (Sub 7 15);
+    Line 30 (Mul 28 29); Line 31 (Sub 27 30); Line 32 (Sub 4 3); Line 33 (Sub 11 6); Line 34 (Mul 32 33);
+    Line 35 (Sub 9 3); Line 36 (Sub 7 6); Line 37 (Mul 35 36); Line 38 (Sub 34 37); Line 39 (Mul 14 5);
+    Line 40 (Mul 16 8); Line 41 (Add 39 40); Line 42 (Mul 17 10); Line 43 (Mul 18 12); Line 44 (Add 42 43);
+    Line 45 (Mul 25 28); Line 46 (Mul 29 26); Line 47 (Add 45 46); Line 48 (Mul 14 16); Line 49 (Sub 48 48);
+    Line 50 (Sub 13 13); Line 51 (Sub 6 15); Line 52 (Mul 50 51); Line 53 (Sub 3 13); Line 54 (Sub 15 15);
+    Line 55 (Mul 53 54); Line 56 (Sub 52 55); Line 57 (Sub 13 3); Line 58 (Sub 6 6); Line 59 (Mul 57 58);
+    Line 60 (Sub 3 3); Line 61 (Sub 15 6); Line 62 (Mul 60 61); Line 63 (Sub 59 62); Line 64 (Mul 50 53);
     Line 65 (Mul 54 51); Line 66 (Add 64 65); Line 67 (Mul 57 60); Line 68 (Mul 61 58); Line 69 (Add 67 68)];
-  same := [Same 25 (-1) 5 []; Same 26 (-1) 22 []; Same 28 (-1) 17 []; Same 29 (-1) 13 []; Same 32 (-1) 11 [];
-    Same 33 (-1) 19 []; Same 35 (-1) 21 []; Same 36 (-1) 8 []; Same 49 1 1 [96]; Same 50 1 1 [];
+  same := [Same 25 (-1) 14 []; Same 26 (-1) 18 []; Same 28 (-1) 17 []; Same 29 (-1) 16 []; Same 32 (-1) 5 [];
+    Same 33 (-1) 12 []; Same 35 (-1) 10 []; Same 36 (-1) 8 []; Same 49 1 1 [96]; Same 50 1 1 [];
     Same 52 1 1 [102]; Same 54 1 1 []; Same 55 1 1 [106]; Same 56 1 1 []; Same 57 (-1) 53 []; Same 58 1 1 [];
     Same 59 1 1 [106]; Same 60 1 1 []; Same 61 (-1) 51 []; Same 62 1 1 [102]; Same 63 1 1 [];
     Same 64 1 1 [106]; Same 65 1 1 [102]; Same 66 1 1 []; Same 67 1 1 [106]; Same 68 1 1 [102];
     Same 69 1 1 []];
   fractions := [];
-  entries := [At 1 (Called 0 [3; 12; 10; 6; 4; 7; 16; 18]); At 2 (Outcome Zero []);
-    At 3 (Outcome Negative []); At 4 (Branch 94 5 5 7); At 5 (Branch 88 5 5 9); At 6 (Branch 82 5 5 11);
-    At 7 (Branch 76 5 13 5); At 8 (Branch 76 5 13 7); At 9 (Branch 76 7 13 5); At 10 (Branch 62 19 13 17);
-    At 11 (Branch 48 5 13 5); At 12 (Outcome Negative [76]); At 13 (Branch 48 25 15 25);
-    At 14 (Branch 76 27 27 7); At 15 (Outcome Positive [76]); At 16 (Branch 48 31 15 31);
-    At 17 (Branch 76 7 33 33); At 18 (Branch 62 35 23 29); At 19 (Branch 48 37 37 7);
-    At 20 (Branch 48 7 37 37); At 21 (Branch 30 41 21 39)];
-  definitions := [(3, 43)];
+  entries := [At 1 (Called 0 [13; 15; 3; 6; 4; 7; 9; 11]); At 2 (Outcome Zero []); At 3 (Outcome Negative []);
+    At 4 (Branch 94 5 5 7); At 5 (Branch 88 5 5 9); At 6 (Branch 82 5 5 11); At 7 (Branch 76 5 13 5);
+    At 8 (Branch 76 5 13 7); At 9 (Branch 76 7 13 5); At 10 (Branch 62 19 13 17); At 11 (Branch 48 5 13 5);
+    At 12 (Outcome Negative [76]); At 13 (Branch 48 25 15 25); At 14 (Branch 76 27 27 7);
+    At 15 (Outcome Positive [76]); At 16 (Branch 48 31 15 31); At 17 (Branch 76 7 33 33);
+    At 18 (Branch 62 35 23 29); At 19 (Branch 48 37 37 7); At 20 (Branch 48 7 37 37);
+    At 21 (Branch 42 41 21 39); At 22 (Branch 36 43 5 43); At 23 (Branch 34 43 45 43);
+    At 24 (Branch 32 47 5 47); At 25 (Branch 28 47 49 47); At 26 (Branch 24 51 5 51);
+    At 27 (Branch 20 51 53 51); At 28 (Branch 16 55 5 55); At 29 (Branch 10 55 57 55)];
+  definitions := [(3, 59)];
   assumed := [];
   promises := [
-    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 15
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
-      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 15
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
-      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] [26]))] |};
-    At 8 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 7 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 21
+      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] [];
+      Columns 5 [0]%Z [10] []; Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] [];
+      Columns 20 [0]%Z [12] [20; 22]; Columns 21 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 21
+      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] [];
+      Columns 5 [0]%Z [10] []; Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] [];
+      Columns 20 [0]%Z [12] [20; 22]; Columns 21 [0]%Z [13] [18; 24]] [26]))] |};
+    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+    At 5 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 3 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 9 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 41
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 12 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
-      Columns 13 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
+      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 3 [0]%Z [3] [];
+      Columns 5 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
+      Columns 16 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
       Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 41
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 12 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
-      Columns 13 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
+      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 3 [0]%Z [3] [];
+      Columns 5 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
+      Columns 16 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
       Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] [26]))] |};
     At 10 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};

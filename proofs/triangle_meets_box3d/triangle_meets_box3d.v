@@ -132,126 +132,144 @@ Definition triangle_meets_box3d_definition (ax ay az bx by' bz cx cy cz low_x lo
   define part10 := (bx - low_x) * (cy - high_y) - (cx - low_x) * (by' - high_y) in
   define part11 := (ax - low_x) * (cy - high_y) - (cx - low_x) * (ay - high_y) in
   define part12 := (ax - low_x) * (by' - high_y) - (bx - low_x) * (ay - high_y) in
-  define test1 := sgn (ax - low_x) in
-  define test2 := sgn (bx - low_x) in
-  define test3 := sgn (cx - low_x) in
-  define test4 := sgn (ax - high_x) in
-  define test5 := sgn (ay - low_y) in
-  define test6 := sgn (by' - low_y) in
-  define test7 := sgn (cy - low_y) in
-  define test8 := sgn (ay - high_y) in
-  define test9 := sgn (az - low_z) in
-  define test10 := sgn (bz - low_z) in
-  define test11 := sgn (cz - low_z) in
-  define test12 := sgn (az - high_z) in
-  define test13 := sgn (low_x - high_x) in
-  define test14 := sgn (low_y - high_y) in
-  define test15 := sgn (low_z - high_z) in
-  define test16 := box_within_edges2d_definition ax ay bx by' cx cy low_x low_y high_x high_y in
-  define test17 := box_within_edges2d_definition ay az by' bz cy cz low_y low_z high_y high_z in
-  define test18 := box_within_edges2d_definition az ax bz bx cz cx low_z low_x high_z high_x in
-  define test19 := sgn ((ay - cy) * (bz - cz) - (by' - cy) * (az - cz)) in
-  define test20 := sgn ((az - cz) * (bx - cx) - (bz - cz) * (ax - cx)) in
-  define test21 := sgn ((ax - cx) * (by' - cy) - (bx - cx) * (ay - cy)) in
-  define test22 := sgn (part1 * (az - high_z) - part2 * (bz - high_z) + part3 * (cz - high_z)) in
-  define test23 := sgn (part4 * (az - low_z) - part5 * (bz - low_z) + part6 * (cz - low_z)) in
-  define test24 := sgn (part1 * (az - low_z) - part2 * (bz - low_z) + part3 * (cz - low_z)) in
-  define test25 := sgn (part4 * (az - high_z) - part5 * (bz - high_z) + part6 * (cz - high_z)) in
-  define test26 := sgn (part7 * (az - high_z) - part8 * (bz - high_z) + part9 * (cz - high_z)) in
-  define test27 := sgn (part10 * (az - low_z) - part11 * (bz - low_z) + part12 * (cz - low_z)) in
-  define test28 := sgn (part7 * (az - low_z) - part8 * (bz - low_z) + part9 * (cz - low_z)) in
-  define test29 := sgn (part10 * (az - high_z) - part11 * (bz - high_z) + part12 * (cz - high_z)) in
-  define test30 := sgn (bz - high_z) in
-  define test31 := sgn (cz - high_z) in
-  define test32 := sgn (by' - high_y) in
-  define test33 := sgn (cy - high_y) in
-  define test34 := sgn (bx - high_x) in
-  define test35 := sgn (cx - high_x) in
-  define step1 := by_sign test22 Positive Positive Negative in
-  define step2 := by_sign test23 Negative step1 step1 in
-  define step3 := by_sign test24 Positive Positive Negative in
-  define step4 := by_sign test21
-    (by_sign test25 Negative step3 step3)
+  define test1 := sgn (low_x - ax) in
+  define test2 := sgn (ax - high_x) in
+  define test3 := sgn (low_y - ay) in
+  define test4 := sgn (ay - high_y) in
+  define test5 := sgn (low_z - az) in
+  define test6 := sgn (az - high_z) in
+  define test7 := sgn (low_x - bx) in
+  define test8 := sgn (bx - high_x) in
+  define test9 := sgn (low_y - by') in
+  define test10 := sgn (by' - high_y) in
+  define test11 := sgn (low_z - bz) in
+  define test12 := sgn (bz - high_z) in
+  define test13 := sgn (low_x - cx) in
+  define test14 := sgn (cx - high_x) in
+  define test15 := sgn (low_y - cy) in
+  define test16 := sgn (cy - high_y) in
+  define test17 := sgn (low_z - cz) in
+  define test18 := sgn (cz - high_z) in
+  define test19 := sgn (low_x - high_x) in
+  define test20 := sgn (low_y - high_y) in
+  define test21 := sgn (low_z - high_z) in
+  define test22 := box_within_edges2d_definition ax ay bx by' cx cy low_x low_y high_x high_y in
+  define test23 := box_within_edges2d_definition ay az by' bz cy cz low_y low_z high_y high_z in
+  define test24 := box_within_edges2d_definition az ax bz bx cz cx low_z low_x high_z high_x in
+  define test25 := sgn ((ay - cy) * (bz - cz) - (by' - cy) * (az - cz)) in
+  define test26 := sgn ((az - cz) * (bx - cx) - (bz - cz) * (ax - cx)) in
+  define test27 := sgn ((ax - cx) * (by' - cy) - (bx - cx) * (ay - cy)) in
+  define test28 := sgn (part1 * (az - high_z) - part2 * (bz - high_z) + part3 * (cz - high_z)) in
+  define test29 := sgn (part4 * (az - low_z) - part5 * (bz - low_z) + part6 * (cz - low_z)) in
+  define test30 := sgn (part1 * (az - low_z) - part2 * (bz - low_z) + part3 * (cz - low_z)) in
+  define test31 := sgn (part4 * (az - high_z) - part5 * (bz - high_z) + part6 * (cz - high_z)) in
+  define test32 := sgn (part7 * (az - high_z) - part8 * (bz - high_z) + part9 * (cz - high_z)) in
+  define test33 := sgn (part10 * (az - low_z) - part11 * (bz - low_z) + part12 * (cz - low_z)) in
+  define test34 := sgn (part7 * (az - low_z) - part8 * (bz - low_z) + part9 * (cz - low_z)) in
+  define test35 := sgn (part10 * (az - high_z) - part11 * (bz - high_z) + part12 * (cz - high_z)) in
+  define step1 := by_sign test28 Positive Positive Negative in
+  define step2 := by_sign test29 Negative step1 step1 in
+  define step3 := by_sign test30 Positive Positive Negative in
+  define step4 := by_sign test27
+    (by_sign test31 Negative step3 step3)
     step2
     step2 in
-  define step5 := by_sign test26 Positive Positive Negative in
-  define step6 := by_sign test27 Negative step5 step5 in
-  define step7 := by_sign test28 Positive Positive Negative in
-  define step8 := by_sign test20
-    (by_sign test21
-      (by_sign test29 Negative step7 step7)
+  define step5 := by_sign test32 Positive Positive Negative in
+  define step6 := by_sign test33 Negative step5 step5 in
+  define step7 := by_sign test34 Positive Positive Negative in
+  define step8 := by_sign test26
+    (by_sign test27
+      (by_sign test35 Negative step7 step7)
       step6
       step6)
     step4
     step4 in
-  define step9 := by_sign test29 Positive Positive Negative in
-  define step10 := by_sign test28 Negative step9 step9 in
-  define step11 := by_sign test27 Positive Positive Negative in
-  define step12 := by_sign test21
-    (by_sign test26 Negative step11 step11)
+  define step9 := by_sign test35 Positive Positive Negative in
+  define step10 := by_sign test34 Negative step9 step9 in
+  define step11 := by_sign test33 Positive Positive Negative in
+  define step12 := by_sign test27
+    (by_sign test32 Negative step11 step11)
     step10
     step10 in
-  define step13 := by_sign test25 Positive Positive Negative in
-  define step14 := by_sign test24 Negative step13 step13 in
-  define step15 := by_sign test23 Positive Positive Negative in
-  define step16 := by_sign test19
-    (by_sign test20
-      (by_sign test21
-        (by_sign test22 Negative step15 step15)
+  define step13 := by_sign test31 Positive Positive Negative in
+  define step14 := by_sign test30 Negative step13 step13 in
+  define step15 := by_sign test29 Positive Positive Negative in
+  define step16 := by_sign test25
+    (by_sign test26
+      (by_sign test27
+        (by_sign test28 Negative step15 step15)
         step14
         step14)
       step12
       step12)
     step8
     step8 in
-  define step17 := by_sign test18 Negative step16 step16 in
-  define step18 := by_sign test17 Negative step17 step17 in
-  define step19 := by_sign test16 Negative step18 step18 in
-  define step20 := by_sign test15 step19 step19 Negative in
-  define step21 := by_sign test14 step20 step20 Negative in
-  define step22 := by_sign test13 step21 step21 Negative in
-  define step23 := by_sign test12
+  define step17 := by_sign test24 Negative step16 step16 in
+  define step18 := by_sign test23 Negative step17 step17 in
+  define step19 := by_sign test22 Negative step18 step18 in
+  define step20 := by_sign test21 step19 step19 Negative in
+  define step21 := by_sign test20 step20 step20 Negative in
+  define step22 := by_sign test19 step21 step21 Negative in
+  define step23 := by_sign test6
     step22
     step22
-    (by_sign test30
+    (by_sign test12
       step22
       step22
-      (by_sign test31 step22 step22 Negative)) in
-  define step24 := by_sign test9
-    (by_sign test10
-      (by_sign test11 Negative step23 step23)
-      step23
-      step23)
+      (by_sign test18 step22 step22 Negative)) in
+  define step24 := by_sign test5
     step23
-    step23 in
-  define step25 := by_sign test8
+    step23
+    (by_sign test11
+      step23
+      step23
+      (by_sign test17 step23 step23 Negative)) in
+  define step25 := by_sign test4
     step24
     step24
-    (by_sign test32
+    (by_sign test10
       step24
       step24
-      (by_sign test33 step24 step24 Negative)) in
-  define step26 := by_sign test5
-    (by_sign test6
-      (by_sign test7 Negative step25 step25)
-      step25
-      step25)
+      (by_sign test16 step24 step24 Negative)) in
+  define step26 := by_sign test3
     step25
-    step25 in
-  define step27 := by_sign test4
+    step25
+    (by_sign test9
+      step25
+      step25
+      (by_sign test15 step25 step25 Negative)) in
+  define step27 := by_sign test2
     step26
     step26
-    (by_sign test34
+    (by_sign test8
       step26
       step26
-      (by_sign test35 step26 step26 Negative)) in
-  by_sign test1
-    (by_sign test2
-      (by_sign test3 Negative step27 step27)
-      step27
-      step27)
+      (by_sign test14 step26 step26 Negative)) in
+  define step28 := by_sign test1
     step27
-    step27.
+    step27
+    (by_sign test7
+      step27
+      step27
+      (by_sign test13 step27 step27 Negative)) in
+  define step29 := by_sign test18 Positive Positive step28 in
+  define step30 := by_sign test17 step29 step29 step28 in
+  define step31 := by_sign test16 step30 step30 step28 in
+  define step32 := by_sign test15 step31 step31 step28 in
+  define step33 := by_sign test14 step32 step32 step28 in
+  define step34 := by_sign test13 step33 step33 step28 in
+  define step35 := by_sign test12 Positive Positive step34 in
+  define step36 := by_sign test11 step35 step35 step34 in
+  define step37 := by_sign test10 step36 step36 step34 in
+  define step38 := by_sign test9 step37 step37 step34 in
+  define step39 := by_sign test8 step38 step38 step34 in
+  define step40 := by_sign test7 step39 step39 step34 in
+  define step41 := by_sign test6 Positive Positive step40 in
+  define step42 := by_sign test5 step41 step41 step40 in
+  define step43 := by_sign test4 step42 step42 step40 in
+  define step44 := by_sign test3 step43 step43 step40 in
+  define step45 := by_sign test2 step44 step44 step40 in
+  by_sign test1 step45 step45 step40.
 
 Definition semi_static_delta := Dyadic 3222798343 (-82).
 Definition semi_static_delta_2 := Dyadic 1342832643 (-78).
@@ -274,288 +292,325 @@ Definition decide_code : statement := Block [
   Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
   If (Var 2) (Return (Int 2)) Skip;
+  Reached 67;
+  Assign 3 (Order (Argument 9) (Argument 0));
+  If (Apply At_most (Var 3) (Int 0)) (Block [
+    Reached 66;
+    Assign 4 (Order (Argument 0) (Argument 12));
+    If (Apply At_most (Var 4) (Int 0)) (Block [
+      Reached 65;
+      Assign 5 (Order (Argument 10) (Argument 1));
+      If (Apply At_most (Var 5) (Int 0)) (Block [
+        Reached 64;
+        Assign 6 (Order (Argument 1) (Argument 13));
+        If (Apply At_most (Var 6) (Int 0)) (Block [
+          Reached 63;
+          Assign 7 (Order (Argument 11) (Argument 2));
+          If (Apply At_most (Var 7) (Int 0)) (Block [
+            Reached 62;
+            Assign 8 (Order (Argument 2) (Argument 14));
+            If (Apply At_most (Var 8) (Int 0)) (Block [
+              Reached 1;
+              Return (Int 1)]) Skip]) Skip]) Skip]) Skip]) Skip]) Skip;
+  Reached 61;
+  Assign 9 (Order (Argument 9) (Argument 3));
+  If (Apply At_most (Var 9) (Int 0)) (Block [
+    Reached 60;
+    Assign 10 (Order (Argument 3) (Argument 12));
+    If (Apply At_most (Var 10) (Int 0)) (Block [
+      Reached 59;
+      Assign 11 (Order (Argument 10) (Argument 4));
+      If (Apply At_most (Var 11) (Int 0)) (Block [
+        Reached 58;
+        Assign 12 (Order (Argument 4) (Argument 13));
+        If (Apply At_most (Var 12) (Int 0)) (Block [
+          Reached 57;
+          Assign 13 (Order (Argument 11) (Argument 5));
+          If (Apply At_most (Var 13) (Int 0)) (Block [
+            Reached 56;
+            Assign 14 (Order (Argument 5) (Argument 14));
+            If (Apply At_most (Var 14) (Int 0)) (Block [
+              Reached 1;
+              Return (Int 1)]) Skip]) Skip]) Skip]) Skip]) Skip]) Skip;
+  Reached 55;
+  Assign 15 (Order (Argument 9) (Argument 6));
+  If (Apply At_most (Var 15) (Int 0)) (Block [
+    Reached 54;
+    Assign 16 (Order (Argument 6) (Argument 12));
+    If (Apply At_most (Var 16) (Int 0)) (Block [
+      Reached 53;
+      Assign 17 (Order (Argument 10) (Argument 7));
+      If (Apply At_most (Var 17) (Int 0)) (Block [
+        Reached 52;
+        Assign 18 (Order (Argument 7) (Argument 13));
+        If (Apply At_most (Var 18) (Int 0)) (Block [
+          Reached 51;
+          Assign 19 (Order (Argument 11) (Argument 8));
+          If (Apply At_most (Var 19) (Int 0)) (Block [
+            Reached 50;
+            Assign 20 (Order (Argument 8) (Argument 14));
+            If (Apply At_most (Var 20) (Int 0)) (Block [
+              Reached 1;
+              Return (Int 1)]) Skip]) Skip]) Skip]) Skip]) Skip]) Skip;
   Reached 49;
-  Assign 3 (Order (Argument 0) (Argument 9));
-  If (Apply Less (Var 3) (Int 0)) (Block [
+  If (Apply Less (Int 0) (Var 3)) (Block [
     Reached 48;
-    Assign 4 (Order (Argument 3) (Argument 9));
-    If (Apply Less (Var 4) (Int 0)) (Block [
+    If (Apply Less (Int 0) (Var 9)) (Block [
       Reached 47;
-      Assign 5 (Order (Argument 6) (Argument 9));
-      If (Apply Less (Var 5) (Int 0)) (Block [
-        Reached 1;
+      If (Apply Less (Int 0) (Var 15)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 46;
-  Assign 6 (Order (Argument 0) (Argument 12));
-  If (Apply Less (Int 0) (Var 6)) (Block [
+  Assign 21 (Order (Argument 0) (Argument 12));
+  If (Apply Less (Int 0) (Var 21)) (Block [
     Reached 45;
-    Assign 7 (Order (Argument 3) (Argument 12));
-    If (Apply Less (Int 0) (Var 7)) (Block [
+    Assign 22 (Order (Argument 3) (Argument 12));
+    If (Apply Less (Int 0) (Var 22)) (Block [
       Reached 44;
-      Assign 8 (Order (Argument 6) (Argument 12));
-      If (Apply Less (Int 0) (Var 8)) (Block [
-        Reached 1;
+      Assign 23 (Order (Argument 6) (Argument 12));
+      If (Apply Less (Int 0) (Var 23)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 43;
-  Assign 9 (Order (Argument 1) (Argument 10));
-  If (Apply Less (Var 9) (Int 0)) (Block [
+  Assign 24 (Order (Argument 10) (Argument 1));
+  If (Apply Less (Int 0) (Var 24)) (Block [
     Reached 42;
-    Assign 10 (Order (Argument 4) (Argument 10));
-    If (Apply Less (Var 10) (Int 0)) (Block [
+    Assign 25 (Order (Argument 10) (Argument 4));
+    If (Apply Less (Int 0) (Var 25)) (Block [
       Reached 41;
-      Assign 11 (Order (Argument 7) (Argument 10));
-      If (Apply Less (Var 11) (Int 0)) (Block [
-        Reached 1;
+      Assign 26 (Order (Argument 10) (Argument 7));
+      If (Apply Less (Int 0) (Var 26)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 40;
-  Assign 12 (Order (Argument 1) (Argument 13));
-  If (Apply Less (Int 0) (Var 12)) (Block [
+  Assign 27 (Order (Argument 1) (Argument 13));
+  If (Apply Less (Int 0) (Var 27)) (Block [
     Reached 39;
-    Assign 13 (Order (Argument 4) (Argument 13));
-    If (Apply Less (Int 0) (Var 13)) (Block [
+    Assign 28 (Order (Argument 4) (Argument 13));
+    If (Apply Less (Int 0) (Var 28)) (Block [
       Reached 38;
-      Assign 14 (Order (Argument 7) (Argument 13));
-      If (Apply Less (Int 0) (Var 14)) (Block [
-        Reached 1;
+      Assign 29 (Order (Argument 7) (Argument 13));
+      If (Apply Less (Int 0) (Var 29)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 37;
-  Assign 15 (Order (Argument 2) (Argument 11));
-  If (Apply Less (Var 15) (Int 0)) (Block [
+  Assign 30 (Order (Argument 11) (Argument 2));
+  If (Apply Less (Int 0) (Var 30)) (Block [
     Reached 36;
-    Assign 16 (Order (Argument 5) (Argument 11));
-    If (Apply Less (Var 16) (Int 0)) (Block [
+    Assign 31 (Order (Argument 11) (Argument 5));
+    If (Apply Less (Int 0) (Var 31)) (Block [
       Reached 35;
-      Assign 17 (Order (Argument 8) (Argument 11));
-      If (Apply Less (Var 17) (Int 0)) (Block [
-        Reached 1;
+      Assign 32 (Order (Argument 11) (Argument 8));
+      If (Apply Less (Int 0) (Var 32)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 34;
-  Assign 18 (Order (Argument 2) (Argument 14));
-  If (Apply Less (Int 0) (Var 18)) (Block [
+  Assign 33 (Order (Argument 2) (Argument 14));
+  If (Apply Less (Int 0) (Var 33)) (Block [
     Reached 33;
-    Assign 19 (Order (Argument 5) (Argument 14));
-    If (Apply Less (Int 0) (Var 19)) (Block [
+    Assign 34 (Order (Argument 5) (Argument 14));
+    If (Apply Less (Int 0) (Var 34)) (Block [
       Reached 32;
-      Assign 20 (Order (Argument 8) (Argument 14));
-      If (Apply Less (Int 0) (Var 20)) (Block [
-        Reached 1;
+      Assign 35 (Order (Argument 8) (Argument 14));
+      If (Apply Less (Int 0) (Var 35)) (Block [
+        Reached 2;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 31;
-  Assign 21 (Order (Argument 9) (Argument 12));
-  If (Apply Less (Int 0) (Var 21)) (Block [
-    Reached 1;
+  Assign 36 (Order (Argument 9) (Argument 12));
+  If (Apply Less (Int 0) (Var 36)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 30;
-  Assign 22 (Order (Argument 10) (Argument 13));
-  If (Apply Less (Int 0) (Var 22)) (Block [
-    Reached 1;
+  Assign 37 (Order (Argument 10) (Argument 13));
+  If (Apply Less (Int 0) (Var 37)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 29;
-  Assign 23 (Order (Argument 11) (Argument 14));
-  If (Apply Less (Int 0) (Var 23)) (Block [
-    Reached 1;
+  Assign 38 (Order (Argument 11) (Argument 14));
+  If (Apply Less (Int 0) (Var 38)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 28;
-  Assign 24 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7; Argument 9;
+  Assign 39 (Call 3 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7; Argument 9;
     Argument 10; Argument 12; Argument 13] [Var 1]);
-  If (Apply Equal (Var 24) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 24) (Int 0)) (Block [
-    Reached 1;
+  If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 39) (Int 0)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 27;
-  Assign 25 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8; Argument 10;
+  Assign 40 (Call 3 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8; Argument 10;
     Argument 11; Argument 13; Argument 14] [Var 1]);
-  If (Apply Equal (Var 25) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 25) (Int 0)) (Block [
-    Reached 1;
+  If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 40) (Int 0)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 26;
-  Assign 26 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6; Argument 11;
+  Assign 41 (Call 3 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6; Argument 11;
     Argument 9; Argument 14; Argument 12] [Var 1]);
-  If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 26) (Int 0)) (Block [
-    Reached 1;
+  If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 41) (Int 0)) (Block [
+    Reached 2;
     Return (Int (-1))]) Skip;
   Reached 25;
-  Assign 27 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] [Var 1]);
-  If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
-  If (Apply Less (Var 27) (Int 0)) (Block [
+  Assign 42 (Call 4 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8] [Var 1]);
+  If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
+  If (Apply Less (Var 42) (Int 0)) (Block [
     Reached 24;
-    Assign 28 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5;
-      Argument 3; Literal (Dyadic 0 0); Argument 8; Argument 6] [Var 1]);
-    If (Apply Equal (Var 28) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 28) (Int 0)) (Block [
+    Assign 43 (Call 4 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6] [Var 1]);
+    If (Apply Equal (Var 43) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 43) (Int 0)) (Block [
       Reached 23;
-      Assign 29 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 3;
-        Argument 4; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 29) (Int 0)) (Block [
+      Assign 44 (Call 4 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 44) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 44) (Int 0)) (Block [
         Reached 22;
-        Assign 30 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+        Assign 45 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
           Argument 7; Argument 8; Argument 12; Argument 13; Argument 14] [Var 1]);
-        If (Apply Equal (Var 30) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 30) (Int 0)) (Block [
-          Reached 1;
+        If (Apply Equal (Var 45) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 45) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 21;
-        Assign 31 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+        Assign 46 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
           Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
-        If (Apply Equal (Var 31) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 31) (Int 0)) (Block [
-          Reached 2;
+        If (Apply Equal (Var 46) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 46) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))]) (Block [
         Reached 20;
-        Assign 32 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 32) (Int 0)) (Block [
-          Reached 1;
+        Assign 47 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 12; Argument 13] [Var 1]);
+        If (Apply Equal (Var 47) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 47) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 19;
-        Assign 33 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 33) (Int 0)) (Block [
-          Reached 2;
+        Assign 48 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 9; Argument 10] [Var 1]);
+        If (Apply Equal (Var 48) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 48) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))])]) (Block [
       Reached 18;
-      Assign 34 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 3;
-        Argument 4; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 34) (Int 0)) (Block [
+      Assign 49 (Call 4 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 49) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 49) (Int 0)) (Block [
         Reached 17;
-        Assign 35 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 35) (Int 0)) (Block [
-          Reached 1;
+        Assign 50 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 12; Argument 10] [Var 1]);
+        If (Apply Equal (Var 50) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 50) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 16;
-        Assign 36 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 36) (Int 0)) (Block [
-          Reached 2;
+        Assign 51 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 9; Argument 13] [Var 1]);
+        If (Apply Equal (Var 51) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 51) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))]) (Block [
         Reached 15;
-        Assign 37 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 37) (Int 0)) (Block [
-          Reached 1;
+        Assign 52 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 12; Argument 10] [Var 1]);
+        If (Apply Equal (Var 52) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 52) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 14;
-        Assign 38 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 38) (Int 0)) (Block [
-          Reached 2;
+        Assign 53 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 9; Argument 13] [Var 1]);
+        If (Apply Equal (Var 53) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 53) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))])])]) (Block [
     Reached 13;
-    Assign 39 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5;
-      Argument 3; Literal (Dyadic 0 0); Argument 8; Argument 6] [Var 1]);
-    If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
-    If (Apply Less (Var 39) (Int 0)) (Block [
+    Assign 54 (Call 4 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6] [Var 1]);
+    If (Apply Equal (Var 54) (Int 2)) (Return (Int 2)) Skip;
+    If (Apply Less (Var 54) (Int 0)) (Block [
       Reached 12;
-      Assign 40 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 3;
-        Argument 4; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 40) (Int 0)) (Block [
+      Assign 55 (Call 4 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 55) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 55) (Int 0)) (Block [
         Reached 11;
-        Assign 41 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 41) (Int 0)) (Block [
-          Reached 1;
+        Assign 56 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 9; Argument 13] [Var 1]);
+        If (Apply Equal (Var 56) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 56) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 10;
-        Assign 42 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 42) (Int 0)) (Block [
-          Reached 2;
+        Assign 57 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 12; Argument 10] [Var 1]);
+        If (Apply Equal (Var 57) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 57) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))]) (Block [
         Reached 9;
-        Assign 43 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 43) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 43) (Int 0)) (Block [
-          Reached 1;
+        Assign 58 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 9; Argument 13] [Var 1]);
+        If (Apply Equal (Var 58) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 58) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 8;
-        Assign 44 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 44) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 44) (Int 0)) (Block [
-          Reached 2;
+        Assign 59 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 12; Argument 10] [Var 1]);
+        If (Apply Equal (Var 59) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 59) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))])]) (Block [
       Reached 7;
-      Assign 45 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 3;
-        Argument 4; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
-      If (Apply Equal (Var 45) (Int 2)) (Return (Int 2)) Skip;
-      If (Apply Less (Var 45) (Int 0)) (Block [
+      Assign 60 (Call 4 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7] [Var 1]);
+      If (Apply Equal (Var 60) (Int 2)) (Return (Int 2)) Skip;
+      If (Apply Less (Var 60) (Int 0)) (Block [
         Reached 6;
-        Assign 46 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 12; Argument 13; Argument 14; Argument 9; Argument 10; Argument 11]
-          [Var 1]);
-        If (Apply Equal (Var 46) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 46) (Int 0)) (Block [
-          Reached 1;
+        Assign 61 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 14; Argument 9; Argument 10] [Var 1]);
+        If (Apply Equal (Var 61) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 61) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 5;
-        Assign 47 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-          Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]
-          [Var 1]);
-        If (Apply Equal (Var 47) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 47) (Int 0)) (Block [
-          Reached 2;
+        Assign 62 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+          Argument 7; Argument 8; Argument 11; Argument 12; Argument 13] [Var 1]);
+        If (Apply Equal (Var 62) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 62) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))]) (Block [
         Reached 4;
-        Assign 48 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+        Assign 63 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
           Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
-        If (Apply Equal (Var 48) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply Less (Var 48) (Int 0)) (Block [
-          Reached 1;
+        If (Apply Equal (Var 63) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply Less (Var 63) (Int 0)) (Block [
+          Reached 2;
           Return (Int (-1))]) Skip;
         Reached 3;
-        Assign 49 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+        Assign 64 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
           Argument 7; Argument 8; Argument 12; Argument 13; Argument 14] [Var 1]);
-        If (Apply Equal (Var 49) (Int 2)) (Return (Int 2)) Skip;
-        If (Apply At_most (Var 49) (Int 0)) (Block [
-          Reached 2;
+        If (Apply Equal (Var 64) (Int 2)) (Return (Int 2)) Skip;
+        If (Apply At_most (Var 64) (Int 0)) (Block [
+          Reached 1;
           Return (Int 1)]) Skip;
-        Reached 1;
+        Reached 2;
         Return (Int (-1))])])])].
 
 Definition call_box_within_edges2d_code : statement := Block [
   Reached 45;
-  Assign 2 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2;
-    Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5] [Var 1]);
+  Assign 2 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 2) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 2) (Int 0)) (Block [
     Reached 44;
@@ -565,15 +620,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 4 (Order (Argument 0) (Argument 4));
       If (Apply At_most (Var 4) (Int 0)) (Block [
         Reached 38;
-        Assign 5 (Call 9 [Argument 0; Argument 1; Argument 4; Argument 5; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 5 (Call 4 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 5)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 39;
-        Assign 6 (Call 4 [Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0;
-          Argument 1; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 6 (Call 7 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 6)) (Block [
           Reached 1;
@@ -582,15 +635,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 7 (Order (Argument 0) (Argument 4));
       If (Apply At_most (Var 7) (Int 0)) (Block [
         Reached 41;
-        Assign 8 (Call 4 [Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0;
-          Argument 1; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 8 (Call 7 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 8)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 42;
-        Assign 9 (Call 9 [Argument 0; Argument 1; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 9 (Call 4 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 9)) (Block [
           Reached 1;
@@ -602,15 +653,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 11 (Order (Argument 4) (Argument 2));
       If (Apply At_most (Var 11) (Int 0)) (Block [
         Reached 31;
-        Assign 12 (Call 9 [Argument 4; Argument 5; Argument 2; Argument 3; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 12 (Call 4 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 12)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 32;
-        Assign 13 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4;
-          Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 13 (Call 7 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 13)) (Block [
           Reached 1;
@@ -619,15 +668,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 14 (Order (Argument 4) (Argument 2));
       If (Apply At_most (Var 14) (Int 0)) (Block [
         Reached 34;
-        Assign 15 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4;
-          Argument 5; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 15 (Call 7 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 15)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 35;
-        Assign 16 (Call 9 [Argument 4; Argument 5; Argument 2; Argument 3; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 16 (Call 4 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 16) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 16)) (Block [
           Reached 1;
@@ -639,8 +686,7 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 18 (Order (Argument 2) (Argument 0));
       If (Apply At_most (Var 18) (Int 0)) (Block [
         Reached 24;
-        Assign 19 (Call 9 [Argument 2; Argument 3; Argument 0; Argument 1; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 19 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
         If (Apply At_most (Var 19) (Int 0)) (Block [
           Reached 2;
@@ -648,8 +694,7 @@ Definition call_box_within_edges2d_code : statement := Block [
         Reached 1;
         Return (Int (-1))]) (Block [
         Reached 25;
-        Assign 20 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2;
-          Argument 3; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 20 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
         If (Apply At_most (Var 20) (Int 0)) (Block [
           Reached 2;
@@ -660,8 +705,7 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 21 (Order (Argument 2) (Argument 0));
       If (Apply At_most (Var 21) (Int 0)) (Block [
         Reached 27;
-        Assign 22 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2;
-          Argument 3; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 22 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 22) (Int 2)) (Return (Int 2)) Skip;
         If (Apply At_most (Var 22) (Int 0)) (Block [
           Reached 2;
@@ -669,8 +713,7 @@ Definition call_box_within_edges2d_code : statement := Block [
         Reached 1;
         Return (Int (-1))]) (Block [
         Reached 28;
-        Assign 23 (Call 9 [Argument 2; Argument 3; Argument 0; Argument 1; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 23 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 23) (Int 2)) (Return (Int 2)) Skip;
         If (Apply At_most (Var 23) (Int 0)) (Block [
           Reached 2;
@@ -684,15 +727,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 25 (Order (Argument 2) (Argument 0));
       If (Apply Less (Var 25) (Int 0)) (Block [
         Reached 21;
-        Assign 26 (Call 9 [Argument 2; Argument 3; Argument 0; Argument 1; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 26 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 26) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 26) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 20;
-        Assign 27 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2;
-          Argument 3; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 27 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 27) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 27) (Int 0)) (Block [
           Reached 1;
@@ -701,15 +742,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 28 (Order (Argument 2) (Argument 0));
       If (Apply Less (Var 28) (Int 0)) (Block [
         Reached 18;
-        Assign 29 (Call 4 [Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2;
-          Argument 3; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 29 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 29) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 29) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 17;
-        Assign 30 (Call 9 [Argument 2; Argument 3; Argument 0; Argument 1; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 30 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 30) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 30) (Int 0)) (Block [
           Reached 1;
@@ -721,15 +760,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 32 (Order (Argument 4) (Argument 2));
       If (Apply Less (Var 32) (Int 0)) (Block [
         Reached 14;
-        Assign 33 (Call 9 [Argument 4; Argument 5; Argument 2; Argument 3; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 33 (Call 4 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 33) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 13;
-        Assign 34 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4;
-          Argument 5; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 34 (Call 7 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 34) (Int 0)) (Block [
           Reached 1;
@@ -738,15 +775,13 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 35 (Order (Argument 4) (Argument 2));
       If (Apply Less (Var 35) (Int 0)) (Block [
         Reached 11;
-        Assign 36 (Call 4 [Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4;
-          Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 36 (Call 7 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 36) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) (Block [
         Reached 10;
-        Assign 37 (Call 9 [Argument 4; Argument 5; Argument 2; Argument 3; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 37 (Call 4 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 37) (Int 0)) (Block [
           Reached 1;
@@ -758,8 +793,7 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 39 (Order (Argument 0) (Argument 4));
       If (Apply Less (Var 39) (Int 0)) (Block [
         Reached 7;
-        Assign 40 (Call 9 [Argument 0; Argument 1; Argument 4; Argument 5; Argument 6; Argument 7; Argument 8;
-          Argument 9] [Var 1]);
+        Assign 40 (Call 4 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 7] [Var 1]);
         If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 40) (Int 0)) (Block [
           Reached 1;
@@ -767,8 +801,7 @@ Definition call_box_within_edges2d_code : statement := Block [
         Reached 2;
         Return (Int 1)]) (Block [
         Reached 6;
-        Assign 41 (Call 4 [Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0;
-          Argument 1; Literal (Dyadic 0 0); Argument 8; Argument 9] [Var 1]);
+        Assign 41 (Call 7 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
         If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 41) (Int 0)) (Block [
           Reached 1;
@@ -779,8 +812,7 @@ Definition call_box_within_edges2d_code : statement := Block [
       Assign 42 (Order (Argument 0) (Argument 4));
       If (Apply Less (Var 42) (Int 0)) (Block [
         Reached 4;
-        Assign 43 (Call 4 [Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0;
-          Argument 1; Literal (Dyadic 0 0); Argument 6; Argument 7] [Var 1]);
+        Assign 43 (Call 7 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
         If (Apply Equal (Var 43) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 43) (Int 0)) (Block [
           Reached 1;
@@ -788,8 +820,7 @@ Definition call_box_within_edges2d_code : statement := Block [
         Reached 2;
         Return (Int 1)]) (Block [
         Reached 3;
-        Assign 44 (Call 9 [Argument 0; Argument 1; Argument 4; Argument 5; Argument 8; Argument 9; Argument 6;
-          Argument 7] [Var 1]);
+        Assign 44 (Call 4 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 9] [Var 1]);
         If (Apply Equal (Var 44) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 44) (Int 0)) (Block [
           Reached 1;
@@ -797,10 +828,10 @@ Definition call_box_within_edges2d_code : statement := Block [
         Reached 2;
         Return (Int 1)])])])].
 
-Definition test6_code : statement := Block [
+Definition test4_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 2); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 5);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 0); Line 9 (Sub 8 2); Line 10 (Input 3);
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
       Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta);
       Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower);
       Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
@@ -810,235 +841,50 @@ Definition test6_code : statement := Block [
     guards := [Below 26 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7] []);
-  Return (Var 3)].
-
-Definition slow6_code : statement := Block [
-  Assign 1 (Any_same [[(0, 2); (1, 3)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 26 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 27 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7] []);
-  Return (Var 4)].
-
-Definition exact_6_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 2) (Argument 6)); Long 2 36 36
-    (Load_difference (Argument 1) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
-    (Argument 0) (Argument 6)); Long 5 36 36 (Load_difference (Argument 3) (Argument 5));
-    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
-  Return (Var 2)].
-
-Definition integer6_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 5, 1); (Argument 6, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Minus 3 6); Word 8 64 (Minus 2 5); Word 9 64 (Times 7 8); Word 10 64 (Minus 1 6);
-    Word 11 64 (Minus 4 5); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 5, 1); (Argument 6, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Minus 3 6); Word 8 64 (Minus 2 5); Word 9 128 (Times 7 8); Word 10 64 (Minus 1 6);
-    Word 11 64 (Minus 4 5); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test5_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 3); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
-      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 11);
-      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
-      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
-      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-      Line 31 (Sub 29 30); Line 32 (Input 8); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
-      Line 36 (Constant semi_static_delta_2); Line 37 (Abs 3); Line 38 (Abs 9); Line 39 (Max 37 38);
-      Line 40 (Abs 19); Line 41 (Constant semi_static_lower_2); Line 42 (Max 40 41); Line 43 (Max 39 42);
-      Line 44 (Mul 36 43); Line 45 (Abs 6); Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22);
-      Line 49 (Max 48 41); Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52);
-      Line 54 (Abs 33); Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-      Line 59 (Max 43 50); Line 60 (Max 59 56)];
-    value := 35;
-    threshold := 58;
-    guards := [Below 60 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
-
-Definition slow5_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 24 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 25 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 4)].
-
-Definition exact_5_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-  If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 560 [Long 1 0 36 (Load_difference (Argument 3) (Argument 12)); Long 2 36 36
-    (Load_difference (Argument 7) (Argument 10)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 6) (Argument 12)); Long 5 178 36 (Load_difference (Argument 4) (Argument 10));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 2)
-    (Argument 11)); Long 9 354 103 (Long_mul 7 8); Long 10 72 36 (Load_difference (Argument 0) (Argument 12));
-    Long 11 214 70 (Long_mul 10 2); Long 12 36 36 (Load_difference (Argument 1) (Argument 10));
-    Long 13 284 70 (Long_mul 4 12); Long 14 108 70 (Long_sub 11 13); Long 15 214 36 (Load_difference (Argument
-    5) (Argument 11)); Long 16 250 103 (Long_mul 14 15); Long 17 457 103 (Long_sub 9 16);
-    Long 18 108 70 (Long_mul 10 5); Long 19 178 70 (Long_mul 1 12); Long 20 0 70 (Long_sub 18 19); Long 21 70
-    36 (Load_difference (Argument 8) (Argument 11)); Long 22 106 103 (Long_mul 20 21);
-    Long 23 0 103 (Long_add 17 22)] 23);
-  Return (Var 2)].
-
-Definition integer5_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 10, 1);
-    (Argument 11, 1); (Argument 12, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 12);
-    Word 14 64 (Minus 8 10); Word 15 64 (Minus 7 12); Word 16 64 (Minus 5 10); Word 17 64 (Minus 1 12);
-    Word 18 64 (Minus 2 10); Word 19 64 (Times 13 14); Word 20 64 (Times 15 16); Word 21 64 (Minus 19 20);
-    Word 22 64 (Minus 3 11); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
-    Word 26 64 (Minus 24 25); Word 27 64 (Minus 6 11); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
-    Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 9 11);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 10, 1);
-    (Argument 11, 1); (Argument 12, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 12);
-    Word 14 64 (Minus 8 10); Word 15 64 (Minus 7 12); Word 16 64 (Minus 5 10); Word 17 128 (Times 13 14);
-    Word 18 128 (Times 15 16); Word 19 128 (Minus 17 18); Word 20 64 (Minus 3 11); Word 21 64 (Minus 1 12);
-    Word 22 64 (Minus 2 10); Word 23 128 (Times 21 14); Word 24 128 (Times 15 22); Word 25 128 (Minus 23 24);
-    Word 26 64 (Minus 6 11); Word 27 128 (Times 21 16); Word 28 128 (Times 13 22); Word 29 128 (Minus 27 28);
-    Word 30 64 (Minus 9 11); Word 31 64 (Low 19); Word 32 128 (Times 31 20); Word 33 64 (Low 25);
-    Word 34 128 (Times 33 26); Word 35 128 (Minus 32 34); Word 36 64 (Low 29); Word 37 128 (Times 36 30);
-    Word 38 128 (Plus 35 37); Word 39 128 (Carry 19); Word 40 64 (Copy 39); Word 41 128 (Times 40 20);
-    Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
-    Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
-    Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Return (Int 2)].
-
-Definition test4_code : statement := Block [
-  Assign 2 (Filter {|
-    program := [Line 1 (Input 3); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
-      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 14);
-      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
-      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
-      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-      Line 31 (Sub 29 30); Line 32 (Input 8); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
-      Line 36 (Constant semi_static_delta_2); Line 37 (Abs 3); Line 38 (Abs 9); Line 39 (Max 37 38);
-      Line 40 (Abs 19); Line 41 (Constant semi_static_lower_2); Line 42 (Max 40 41); Line 43 (Max 39 42);
-      Line 44 (Mul 36 43); Line 45 (Abs 6); Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22);
-      Line 49 (Max 48 41); Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52);
-      Line 54 (Abs 33); Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
-      Line 59 (Max 43 50); Line 60 (Max 59 56)];
-    value := 35;
-    threshold := 58;
-    guards := [Below 60 semi_static_upper_2] |});
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
+  Assign 3 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
 Definition slow4_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
+  Assign 1 (Any_same [[(0, 2); (1, 3)]; [(0, 4); (1, 5)]; [(2, 4); (3, 5)]]%nat);
   If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
+    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 22 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
+  Assign 3 (Call 18 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 23 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
+  Assign 4 (Call 19 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 4)].
 
 Definition exact_4_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 560 [Long 1 0 36 (Load_difference (Argument 3) (Argument 12)); Long 2 36 36
-    (Load_difference (Argument 7) (Argument 10)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 6) (Argument 12)); Long 5 178 36 (Load_difference (Argument 4) (Argument 10));
-    Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 2)
-    (Argument 14)); Long 9 354 103 (Long_mul 7 8); Long 10 72 36 (Load_difference (Argument 0) (Argument 12));
-    Long 11 214 70 (Long_mul 10 2); Long 12 36 36 (Load_difference (Argument 1) (Argument 10));
-    Long 13 284 70 (Long_mul 4 12); Long 14 108 70 (Long_sub 11 13); Long 15 214 36 (Load_difference (Argument
-    5) (Argument 14)); Long 16 250 103 (Long_mul 14 15); Long 17 457 103 (Long_sub 9 16);
-    Long 18 108 70 (Long_mul 10 5); Long 19 178 70 (Long_mul 1 12); Long 20 0 70 (Long_sub 18 19); Long 21 70
-    36 (Load_difference (Argument 8) (Argument 14)); Long 22 106 103 (Long_mul 20 21);
-    Long 23 0 103 (Long_add 17 22)] 23);
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
+    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
 Definition integer4_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 10, 1);
-    (Argument 12, 1); (Argument 14, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 11);
-    Word 14 64 (Minus 8 10); Word 15 64 (Minus 7 11); Word 16 64 (Minus 5 10); Word 17 64 (Minus 1 11);
-    Word 18 64 (Minus 2 10); Word 19 64 (Times 13 14); Word 20 64 (Times 15 16); Word 21 64 (Minus 19 20);
-    Word 22 64 (Minus 3 12); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
-    Word 26 64 (Minus 24 25); Word 27 64 (Minus 6 12); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
-    Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 9 12);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 10, 1);
-    (Argument 12, 1); (Argument 14, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 11);
-    Word 14 64 (Minus 8 10); Word 15 64 (Minus 7 11); Word 16 64 (Minus 5 10); Word 17 128 (Times 13 14);
-    Word 18 128 (Times 15 16); Word 19 128 (Minus 17 18); Word 20 64 (Minus 3 12); Word 21 64 (Minus 1 11);
-    Word 22 64 (Minus 2 10); Word 23 128 (Times 21 14); Word 24 128 (Times 15 22); Word 25 128 (Minus 23 24);
-    Word 26 64 (Minus 6 12); Word 27 128 (Times 21 16); Word 28 128 (Times 13 22); Word 29 128 (Minus 27 28);
-    Word 30 64 (Minus 9 12); Word 31 64 (Low 19); Word 32 128 (Times 31 20); Word 33 64 (Low 25);
-    Word 34 128 (Times 33 26); Word 35 128 (Minus 32 34); Word 36 64 (Low 29); Word 37 128 (Times 36 30);
-    Word 38 128 (Plus 35 37); Word 39 128 (Carry 19); Word 40 64 (Copy 39); Word 41 128 (Times 40 20);
-    Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
-    Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
-    Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
 Definition test3_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 3); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 13);
+    program := [Line 1 (Input 3); Line 2 (Input 10); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 11);
       Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
-      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 11);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 9);
       Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
       Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
       Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
@@ -1054,45 +900,39 @@ Definition test3_code : statement := Block [
     guards := [Below 60 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
+  Assign 3 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 3)].
 
 Definition slow3_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 20 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 21 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 4)].
+  Assign 1 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+  Return (Var 2)].
 
 Definition exact_3_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14]);
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 560 [Long 1 0 36 (Load_difference (Argument 3) (Argument 12)); Long 2 36 36
-    (Load_difference (Argument 7) (Argument 13)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
-    (Argument 6) (Argument 12)); Long 5 178 36 (Load_difference (Argument 4) (Argument 13));
+  Assign 2 (Exactly 560 [Long 1 0 36 (Load_difference (Argument 3) (Argument 10)); Long 2 36 36
+    (Load_difference (Argument 7) (Argument 11)); Long 3 72 70 (Long_mul 1 2); Long 4 142 36 (Load_difference
+    (Argument 6) (Argument 10)); Long 5 178 36 (Load_difference (Argument 4) (Argument 11));
     Long 6 214 70 (Long_mul 4 5); Long 7 284 70 (Long_sub 3 6); Long 8 72 36 (Load_difference (Argument 2)
-    (Argument 11)); Long 9 354 103 (Long_mul 7 8); Long 10 72 36 (Load_difference (Argument 0) (Argument 12));
-    Long 11 214 70 (Long_mul 10 2); Long 12 36 36 (Load_difference (Argument 1) (Argument 13));
+    (Argument 9)); Long 9 354 103 (Long_mul 7 8); Long 10 72 36 (Load_difference (Argument 0) (Argument 10));
+    Long 11 214 70 (Long_mul 10 2); Long 12 36 36 (Load_difference (Argument 1) (Argument 11));
     Long 13 284 70 (Long_mul 4 12); Long 14 108 70 (Long_sub 11 13); Long 15 214 36 (Load_difference (Argument
-    5) (Argument 11)); Long 16 250 103 (Long_mul 14 15); Long 17 457 103 (Long_sub 9 16);
+    5) (Argument 9)); Long 16 250 103 (Long_mul 14 15); Long 17 457 103 (Long_sub 9 16);
     Long 18 108 70 (Long_mul 10 5); Long 19 178 70 (Long_mul 1 12); Long 20 0 70 (Long_sub 18 19); Long 21 70
-    36 (Load_difference (Argument 8) (Argument 11)); Long 22 106 103 (Long_mul 20 21);
+    36 (Load_difference (Argument 8) (Argument 9)); Long 22 106 103 (Long_mul 20 21);
     Long 23 0 103 (Long_add 17 22)] 23);
   Return (Var 2)].
 
 Definition integer3_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 11, 1);
-    (Argument 12, 1); (Argument 13, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
+    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
+    (Argument 10, 1); (Argument 11, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
     Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 11);
@@ -1104,8 +944,8 @@ Definition integer3_code : statement := Block [
     Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 11, 1);
-    (Argument 12, 1); (Argument 13, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
+    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
+    (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
     Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 11);
@@ -1144,7 +984,7 @@ Definition test2_code : statement := Block [
     guards := [Below 60 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 3)].
 
@@ -1156,10 +996,10 @@ Definition slow2_code : statement := Block [
       Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 18 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 19 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 4)].
 
@@ -1217,8 +1057,8 @@ Definition integer2_code : statement := Block [
 
 Definition test1_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 1); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 5); Line 5 (Input 8);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 4); Line 9 (Sub 8 2); Line 10 (Input 2);
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
       Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta);
       Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower);
       Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
@@ -1228,43 +1068,33 @@ Definition test1_code : statement := Block [
     guards := [Below 26 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
 Definition slow1_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
-  If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8]);
-    If (Var 2) (Return (Int 2)) Skip;
-    Return (Int 0)]) Skip;
-  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
-  Return (Var 4)].
+  Assign 1 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 2)].
 
 Definition exact_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8]);
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 1) (Argument 7)); Long 2 36 36
-    (Load_difference (Argument 5) (Argument 8)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
-    (Argument 4) (Argument 7)); Long 5 36 36 (Load_difference (Argument 2) (Argument 8));
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
 Definition integer1_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 1, 1); (Argument 2, 1); (Argument 4, 1); (Argument 5, 1);
-    (Argument 7, 1); (Argument 8, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 1, 1); (Argument 2, 1); (Argument 4, 1); (Argument 5, 1);
-    (Argument 7, 1); (Argument 8, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
@@ -1273,13 +1103,11 @@ Definition integer1_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code;
-  Function 3 call_box_within_edges2d_code; Function 9 test6_code; Function 15 slow6_code;
-  Function 27 exact_6_code; Function 26 integer6_code; Function 8 test5_code; Function 14 slow5_code;
-  Function 25 exact_5_code; Function 24 integer5_code; Function 7 test4_code; Function 13 slow4_code;
-  Function 23 exact_4_code; Function 22 integer4_code; Function 6 test3_code; Function 12 slow3_code;
-  Function 21 exact_3_code; Function 20 integer3_code; Function 5 test2_code; Function 11 slow2_code;
-  Function 19 exact_2_code; Function 18 integer2_code; Function 4 test1_code; Function 10 slow1_code;
-  Function 17 exact_code; Function 16 integer1_code].
+  Function 3 call_box_within_edges2d_code; Function 7 test4_code; Function 11 slow4_code;
+  Function 19 exact_4_code; Function 18 integer4_code; Function 6 test3_code; Function 10 slow3_code;
+  Function 17 exact_3_code; Function 16 integer3_code; Function 5 test2_code; Function 9 slow2_code;
+  Function 15 exact_2_code; Function 14 integer2_code; Function 4 test1_code; Function 8 slow1_code;
+  Function 13 exact_code; Function 12 integer1_code].
 
 End Code.
 
@@ -1288,333 +1116,246 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([39; 40; 42; 43], [90; 86; 78; 130; 132; 134; 164; 166; 168; 192; 186;
-  180; 174; 158; 150; 144; 124; 114; 104; 9; 13; 15; 21; 23; 27; 29; 35; 37; 41; 43; 49; 51; 55; 57; 63; 65;
-  69; 71; 77; 79; 83; 85]); ([111; 115; 120; 125; 129; 134; 149; 153; 158; 163; 167; 172], [10; 14; 18; 22;
-  32; 36; 40; 44; 54; 58; 62; 66; 72; 74; 76; 95; 97; 99; 202; 210; 216; 244; 272; 282; 292; 320; 348; 358;
-  368; 68; 70; 46; 48; 24; 26; 107; 109; 111; 115; 117; 119; 121; 127; 129; 131; 133; 137; 139; 141; 143; 151;
-  153; 155; 157; 159; 161; 163; 169; 175; 181; 187; 193])].
+Definition wordings : list wording := [([39; 40; 42; 43], [90; 86; 78; 130; 132; 134; 166; 168; 170; 194; 188;
+  182; 176; 160; 152; 144; 124; 114; 104; 9; 13; 15; 21; 23; 27; 29; 35; 37; 41; 43; 49; 51; 55; 57; 63; 65;
+  69; 71; 77; 79; 83; 85]); ([112; 116; 121; 129; 136; 142; 158; 162; 167; 172; 176; 181], [10; 14; 20; 24;
+  30; 34; 38; 40; 44; 46; 50; 52; 56; 58; 62; 64; 68; 70; 72; 74; 76; 95; 97; 99; 204; 212; 218; 246; 290;
+  300; 310; 338; 366; 376; 386; 107; 109; 111; 115; 117; 119; 121; 127; 129; 131; 133; 137; 139; 141; 143;
+  151; 153; 155; 157; 159; 161; 163; 169; 175; 181; 187; 193; 199; 201; 203; 205; 207; 209; 211; 213; 215;
+  217; 219; 221; 223; 225; 227; 229; 231; 233])].
 
 Definition all : hints := {|
-  expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 0); Line 4 (Input 9);
-    Line 5 (Sub 3 4); Line 6 (Input 3); Line 7 (Sub 6 4); Line 8 (Input 6); Line 9 (Sub 8 4);
-    Line 10 (Input 12); Line 11 (Sub 3 10); Line 12 (Sub 6 10); Line 13 (Sub 8 10); Line 14 (Input 1);
-    Line 15 (Input 10); Line 16 (Sub 14 15); Line 17 (Input 4); Line 18 (Sub 17 15); Line 19 (Input 7);
-    Line 20 (Sub 19 15); Line 21 (Input 13); Line 22 (Sub 14 21); Line 23 (Sub 17 21); Line 24 (Sub 19 21);
-    Line 25 (Input 2); Line 26 (Input 11); Line 27 (Sub 25 26); Line 28 (Input 5); Line 29 (Sub 28 26);
-    Line 30 (Input 8); Line 31 (Sub 30 26); Line 32 (Input 14); Line 33 (Sub 25 32); Line 34 (Sub 28 32);
-    Line 35 (Sub 30 32); Line 36 (Sub 4 10); Line 37 (Sub 15 21); Line 38 (Sub 26 32); Line 39 (Sub 3 17);
-    Line 40 (Sub 6 28); Line 41 (Mul 39 40); Line 42 (Sub 25 17); Line 43 (Sub 14 28); Line 44 (Mul 42 43);
-    Line 45 (Sub 41 44); Line 46 (Sub 17 30); Line 47 (Sub 14 19); Line 48 (Mul 46 47); Line 49 (Sub 3 30);
-    Line 50 (Sub 28 19); Line 51 (Mul 49 50); Line 52 (Sub 48 51); Line 53 (Sub 14 4); Line 54 (Mul 46 53);
-    Line 55 (Sub 28 4); Line 56 (Mul 49 55); Line 57 (Sub 54 56); Line 58 (Sub 17 8); Line 59 (Mul 58 47);
-    Line 60 (Sub 3 8); Line 61 (Mul 60 50); Line 62 (Sub 59 61); Line 63 (Mul 58 53); Line 64 (Mul 60 55);
-    Line 65 (Sub 63 64); Line 66 (Sub 28 6); Line 67 (Sub 17 25); Line 68 (Sub 25 30); Line 69 (Mul 68 50);
-    Line 70 (Sub 6 19); Line 71 (Mul 46 70); Line 72 (Sub 69 71); Line 73 (Mul 68 55); Line 74 (Mul 46 7);
-    Line 75 (Sub 73 74); Line 76 (Sub 25 8); Line 77 (Mul 76 50); Line 78 (Mul 58 70); Line 79 (Sub 77 78);
-    Line 80 (Mul 76 55); Line 81 (Mul 58 7); Line 82 (Sub 80 81); Line 83 (Sub 6 14); Line 84 (Sub 25 3);
-    Line 85 (Mul 49 70); Line 86 (Mul 68 47); Line 87 (Sub 85 86); Line 88 (Mul 49 7); Line 89 (Mul 68 53);
-    Line 90 (Sub 88 89); Line 91 (Mul 60 70); Line 92 (Mul 76 47); Line 93 (Sub 91 92); Line 94 (Mul 60 7);
-    Line 95 (Mul 76 53); Line 96 (Sub 94 95); Line 97 (Sub 28 30); Line 98 (Mul 47 97); Line 99 (Sub 17 19);
-    Line 100 (Mul 99 68); Line 101 (Sub 98 100); Line 102 (Sub 6 8); Line 103 (Mul 68 102);
-    Line 104 (Mul 97 60); Line 105 (Sub 103 104); Line 106 (Mul 60 99); Line 107 (Mul 102 47);
-    Line 108 (Sub 106 107); Line 109 (Mul 12 24); Line 110 (Mul 13 23); Line 111 (Sub 109 110);
-    Line 112 (Mul 111 33); Line 113 (Mul 11 24); Line 114 (Mul 13 22); Line 115 (Sub 113 114);
-    Line 116 (Mul 115 34); Line 117 (Sub 112 116); Line 118 (Mul 11 23); Line 119 (Mul 12 22);
-    Line 120 (Sub 118 119); Line 121 (Mul 120 35); Line 122 (Add 117 121); Line 123 (Mul 7 20);
-    Line 124 (Mul 9 18); Line 125 (Sub 123 124); Line 126 (Mul 125 27); Line 127 (Mul 5 20);
-    Line 128 (Mul 9 16); Line 129 (Sub 127 128); Line 130 (Mul 129 29); Line 131 (Sub 126 130);
-    Line 132 (Mul 5 18); Line 133 (Mul 7 16); Line 134 (Sub 132 133); Line 135 (Mul 134 31);
-    Line 136 (Add 131 135); Line 137 (Mul 111 27); Line 138 (Mul 115 29); Line 139 (Sub 137 138);
-    Line 140 (Mul 120 31); Line 141 (Add 139 140); Line 142 (Mul 125 33); Line 143 (Mul 129 34);
-    Line 144 (Sub 142 143); Line 145 (Mul 134 35); Line 146 (Add 144 145); Line 147 (Mul 12 20);
-    Line 148 (Mul 13 18); Line 149 (Sub 147 148); Line 150 (Mul 149 33); Line 151 (Mul 11 20);
-    Line 152 (Mul 13 16); Line 153 (Sub 151 152); Line 154 (Mul 153 34); Line 155 (Sub 150 154);
-    Line 156 (Mul 11 18); Line 157 (Mul 12 16); Line 158 (Sub 156 157); Line 159 (Mul 158 35);
-    Line 160 (Add 155 159); Line 161 (Mul 7 24); Line 162 (Mul 9 23); Line 163 (Sub 161 162);
-    Line 164 (Mul 163 27); Line 165 (Mul 5 24); Line 166 (Mul 9 22); Line 167 (Sub 165 166);
-    Line 168 (Mul 167 29); Line 169 (Sub 164 168); Line 170 (Mul 5 23); Line 171 (Mul 7 22);
-    Line 172 (Sub 170 171); Line 173 (Mul 172 31); Line 174 (Add 169 173); Line 175 (Mul 149 27);
-    Line 176 (Mul 153 29); Line 177 (Sub 175 176); Line 178 (Mul 158 31); Line 179 (Add 177 178);
-    Line 180 (Mul 163 33); Line 181 (Mul 167 34); Line 182 (Sub 180 181); Line 183 (Mul 172 35);
-    Line 184 (Add 182 183); Line 185 (Mul 47 68); Line 186 (Sub 185 185); Line 187 (Sub 14 14);
-    Line 188 (Sub 28 25); Line 189 (Mul 187 188); Line 190 (Sub 17 14); Line 191 (Sub 25 25);
-    Line 192 (Mul 190 191); Line 193 (Sub 189 192); Line 194 (Sub 14 17); Line 195 (Sub 28 28);
-    Line 196 (Mul 194 195); Line 197 (Sub 17 17); Line 198 (Sub 25 28); Line 199 (Mul 197 198);
-    Line 200 (Sub 196 199); Line 201 (Mul 129 27); Line 202 (Sub 201 201); Line 203 (Mul 5 16);
-    Line 204 (Sub 203 203); Line 205 (Mul 204 31); Line 206 (Add 202 205); Line 207 (Sub 133 132);
-    Line 208 (Mul 207 27); Line 209 (Mul 204 29); Line 210 (Sub 208 209); Line 211 (Mul 134 27);
-    Line 212 (Add 210 211); Line 213 (Sub 6 3); Line 214 (Sub 19 14); Line 215 (Mul 213 214);
-    Line 216 (Sub 8 3); Line 217 (Mul 216 190); Line 218 (Sub 215 217); Line 219 (Mul 218 191);
-    Line 220 (Sub 3 3); Line 221 (Mul 220 214); Line 222 (Mul 216 187); Line 223 (Sub 221 222);
-    Line 224 (Mul 223 188); Line 225 (Sub 219 224); Line 226 (Mul 220 190); Line 227 (Mul 213 187);
-    Line 228 (Sub 226 227); Line 229 (Sub 30 25); Line 230 (Mul 228 229); Line 231 (Add 225 230);
-    Line 232 (Mul 7 18); Line 233 (Sub 232 232); Line 234 (Mul 233 27); Line 235 (Mul 134 29);
-    Line 236 (Sub 234 235); Line 237 (Add 236 235); Line 238 (Sub 6 6); Line 239 (Sub 19 17);
-    Line 240 (Mul 238 239); Line 241 (Sub 8 6); Line 242 (Mul 241 197); Line 243 (Sub 240 242);
-    Line 244 (Mul 243 198); Line 245 (Sub 3 6); Line 246 (Mul 245 239); Line 247 (Mul 241 194);
-    Line 248 (Sub 246 247); Line 249 (Mul 248 195); Line 250 (Sub 244 249); Line 251 (Mul 245 197);
-    Line 252 (Mul 238 194); Line 253 (Sub 251 252); Line 254 (Sub 30 28); Line 255 (Mul 253 254);
-    Line 256 (Add 250 255); Line 257 (Sub 19 19); Line 258 (Mul 102 257); Line 259 (Sub 8 8);
-    Line 260 (Mul 259 99); Line 261 (Sub 258 260); Line 262 (Mul 261 68); Line 263 (Mul 60 257);
-    Line 264 (Mul 259 47); Line 265 (Sub 263 264); Line 266 (Mul 265 97); Line 267 (Sub 262 266);
-    Line 268 (Sub 30 30); Line 269 (Mul 108 268); Line 270 (Add 267 269); Line 271 (Sub 6 15);
-    Line 272 (Sub 19 26); Line 273 (Mul 271 272); Line 274 (Sub 8 15); Line 275 (Sub 17 26);
-    Line 276 (Mul 274 275); Line 277 (Sub 273 276); Line 278 (Sub 25 4); Line 279 (Mul 277 278);
-    Line 280 (Sub 3 15); Line 281 (Mul 280 272); Line 282 (Sub 14 26); Line 283 (Mul 274 282);
-    Line 284 (Sub 281 283); Line 285 (Mul 284 55); Line 286 (Sub 279 285); Line 287 (Mul 280 275);
-    Line 288 (Mul 271 282); Line 289 (Sub 287 288); Line 290 (Sub 30 4); Line 291 (Mul 289 290);
-    Line 292 (Add 286 291); Line 293 (Mul 115 27); Line 294 (Sub 293 293); Line 295 (Mul 11 22);
-    Line 296 (Sub 295 295); Line 297 (Mul 296 31); Line 298 (Add 294 297); Line 299 (Sub 119 118);
-    Line 300 (Mul 299 27); Line 301 (Mul 296 29); Line 302 (Sub 300 301); Line 303 (Mul 120 27);
-    Line 304 (Add 302 303); Line 305 (Mul 12 23); Line 306 (Sub 305 305); Line 307 (Mul 306 27);
-    Line 308 (Mul 120 29); Line 309 (Sub 307 308); Line 310 (Add 309 308); Line 311 (Sub 19 4);
-    Line 312 (Mul 271 311); Line 313 (Sub 17 4); Line 314 (Mul 274 313); Line 315 (Sub 312 314);
-    Line 316 (Mul 315 27); Line 317 (Mul 280 311); Line 318 (Mul 274 53); Line 319 (Sub 317 318);
-    Line 320 (Mul 319 29); Line 321 (Sub 316 320); Line 322 (Mul 280 313); Line 323 (Mul 271 53);
-    Line 324 (Sub 322 323); Line 325 (Mul 324 31); Line 326 (Add 321 325); Line 327 (Mul 153 33);
-    Line 328 (Sub 327 327); Line 329 (Mul 11 16); Line 330 (Sub 329 329); Line 331 (Mul 330 35);
-    Line 332 (Add 328 331); Line 333 (Sub 157 156); Line 334 (Mul 333 33); Line 335 (Mul 330 34);
-    Line 336 (Sub 334 335); Line 337 (Mul 158 33); Line 338 (Add 336 337); Line 339 (Mul 12 18);
-    Line 340 (Sub 339 339); Line 341 (Mul 340 33); Line 342 (Mul 158 34); Line 343 (Sub 341 342);
-    Line 344 (Add 343 342); Line 345 (Sub 6 26); Line 346 (Mul 345 311); Line 347 (Sub 8 26);
-    Line 348 (Mul 347 313); Line 349 (Sub 346 348); Line 350 (Sub 25 15); Line 351 (Mul 349 350);
-    Line 352 (Sub 3 26); Line 353 (Mul 352 311); Line 354 (Mul 347 53); Line 355 (Sub 353 354);
-    Line 356 (Sub 28 15); Line 357 (Mul 355 356); Line 358 (Sub 351 357); Line 359 (Mul 352 313);
-    Line 360 (Mul 345 53); Line 361 (Sub 359 360); Line 362 (Sub 30 15); Line 363 (Mul 361 362);
-    Line 364 (Add 358 363); Line 365 (Mul 153 27); Line 366 (Sub 365 365); Line 367 (Mul 330 31);
-    Line 368 (Add 366 367); Line 369 (Mul 333 27); Line 370 (Mul 330 29); Line 371 (Sub 369 370);
-    Line 372 (Mul 158 27); Line 373 (Add 371 372); Line 374 (Mul 340 27); Line 375 (Mul 158 29);
-    Line 376 (Sub 374 375); Line 377 (Add 376 375); Line 378 (Mul 76 43); Line 379 (Mul 60 40);
-    Line 380 (Sub 378 379); Line 381 (Mul 198 194); Line 382 (Sub 3 28); Line 383 (Sub 6 17);
-    Line 384 (Mul 382 383); Line 385 (Sub 381 384); Line 386 (Mul 60 43); Line 387 (Sub 386 386)];
-  same := [Same 66 (-1) 40 []; Same 67 (-1) 42 []; Same 185 1 86 [94; 136]; Same 186 1 1 [172];
-    Same 187 1 1 []; Same 189 1 1 [376]; Same 191 1 1 []; Same 192 1 1 [380]; Same 193 1 1 [];
-    Same 194 (-1) 190 []; Same 195 1 1 []; Same 196 1 1 [380]; Same 197 1 1 []; Same 198 (-1) 188 [];
-    Same 199 1 1 [376]; Same 200 1 1 []; Same 202 1 1 [402]; Same 204 1 1 [406]; Same 205 1 1 [62];
-    Same 206 1 1 []; Same 207 (-1) 134 [264; 266]; Same 209 1 1 [58]; Same 210 1 208 [416];
-    Same 211 (-1) 208 [54; 268]; Same 212 1 1 [416]; Same 214 (-1) 47 []; Same 216 (-1) 60 [];
-    Same 218 1 108 []; Same 219 1 1 [216]; Same 220 1 1 []; Same 221 1 1 [94]; Same 222 1 1 [120];
-    Same 223 1 1 []; Same 224 1 1 [376]; Same 225 1 1 []; Same 226 1 1 [380]; Same 227 1 1 [426];
-    Same 228 1 1 []; Same 229 (-1) 68 []; Same 230 1 1 [136]; Same 231 1 1 []; Same 233 1 1 [464];
-    Same 234 1 1 [54]; Same 236 (-1) 235 [470]; Same 237 1 1 [470]; Same 238 1 1 []; Same 239 (-1) 99 [];
-    Same 240 1 1 [198]; Same 241 (-1) 102 []; Same 242 1 1 [204]; Same 243 1 1 []; Same 244 1 1 [376];
-    Same 245 (-1) 213 []; Same 248 (-1) 108 []; Same 249 1 1 [216]; Same 250 1 1 []; Same 251 1 1 [426];
-    Same 252 1 1 [380]; Same 253 1 1 []; Same 254 (-1) 97 []; Same 255 1 1 [194]; Same 256 1 1 [];
-    Same 257 1 1 []; Same 258 1 1 [204]; Same 259 1 1 []; Same 260 1 1 [198]; Same 261 1 1 [];
-    Same 262 1 1 [136]; Same 263 1 1 [120]; Same 264 1 1 [94]; Same 265 1 1 []; Same 266 1 1 [194];
-    Same 267 1 1 []; Same 268 1 1 []; Same 269 1 1 [216]; Same 270 1 1 []; Same 294 1 1 [586];
-    Same 296 1 1 [590]; Same 297 1 1 [62]; Same 298 1 1 []; Same 299 (-1) 120 [236; 238]; Same 301 1 1 [58];
-    Same 302 1 300 [600]; Same 303 (-1) 300 [54; 240]; Same 304 1 1 [600]; Same 306 1 1 [610];
-    Same 307 1 1 [54]; Same 309 (-1) 308 [616]; Same 310 1 1 [616]; Same 328 1 1 [654]; Same 330 1 1 [658];
-    Same 331 1 1 [70]; Same 332 1 1 []; Same 333 (-1) 158 [312; 314]; Same 335 1 1 [68]; Same 336 1 334 [668];
-    Same 337 (-1) 334 [66; 316]; Same 338 1 1 [668]; Same 340 1 1 [678]; Same 341 1 1 [66];
-    Same 343 (-1) 342 [684]; Same 344 1 1 [684]; Same 366 1 1 [730]; Same 367 1 1 [62]; Same 368 1 1 [];
-    Same 370 1 1 [58]; Same 371 1 369 [738]; Same 372 (-1) 369 [54; 316]; Same 373 1 1 [738];
-    Same 374 1 1 [54]; Same 376 (-1) 375 [750]; Same 377 1 1 [750]; Same 387 1 1 [772]];
+  expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 9); Line 4 (Input 0);
+    Line 5 (Sub 3 4); Line 6 (Input 12); Line 7 (Sub 4 6); Line 8 (Input 10); Line 9 (Input 1);
+    Line 10 (Sub 8 9); Line 11 (Input 13); Line 12 (Sub 9 11); Line 13 (Input 11); Line 14 (Input 2);
+    Line 15 (Sub 13 14); Line 16 (Input 14); Line 17 (Sub 14 16); Line 18 (Input 3); Line 19 (Sub 3 18);
+    Line 20 (Sub 18 6); Line 21 (Input 4); Line 22 (Sub 8 21); Line 23 (Sub 21 11); Line 24 (Input 5);
+    Line 25 (Sub 13 24); Line 26 (Sub 24 16); Line 27 (Input 6); Line 28 (Sub 3 27); Line 29 (Sub 27 6);
+    Line 30 (Input 7); Line 31 (Sub 8 30); Line 32 (Sub 30 11); Line 33 (Input 8); Line 34 (Sub 13 33);
+    Line 35 (Sub 33 16); Line 36 (Sub 3 6); Line 37 (Sub 8 11); Line 38 (Sub 13 16); Line 39 (Sub 4 21);
+    Line 40 (Sub 18 24); Line 41 (Mul 39 40); Line 42 (Sub 14 21); Line 43 (Sub 9 24); Line 44 (Mul 42 43);
+    Line 45 (Sub 41 44); Line 46 (Sub 21 33); Line 47 (Sub 9 30); Line 48 (Mul 46 47); Line 49 (Sub 4 33);
+    Line 50 (Sub 24 30); Line 51 (Mul 49 50); Line 52 (Sub 48 51); Line 53 (Sub 9 3); Line 54 (Mul 46 53);
+    Line 55 (Sub 24 3); Line 56 (Mul 49 55); Line 57 (Sub 54 56); Line 58 (Sub 21 27); Line 59 (Mul 58 47);
+    Line 60 (Sub 4 27); Line 61 (Mul 60 50); Line 62 (Sub 59 61); Line 63 (Mul 58 53); Line 64 (Mul 60 55);
+    Line 65 (Sub 63 64); Line 66 (Sub 24 18); Line 67 (Sub 21 14); Line 68 (Sub 14 33); Line 69 (Mul 68 50);
+    Line 70 (Sub 18 30); Line 71 (Mul 46 70); Line 72 (Sub 69 71); Line 73 (Mul 68 55); Line 74 (Sub 18 3);
+    Line 75 (Mul 46 74); Line 76 (Sub 73 75); Line 77 (Sub 14 27); Line 78 (Mul 77 50); Line 79 (Mul 58 70);
+    Line 80 (Sub 78 79); Line 81 (Mul 77 55); Line 82 (Mul 58 74); Line 83 (Sub 81 82); Line 84 (Sub 18 9);
+    Line 85 (Sub 14 4); Line 86 (Mul 49 70); Line 87 (Mul 68 47); Line 88 (Sub 86 87); Line 89 (Mul 49 74);
+    Line 90 (Mul 68 53); Line 91 (Sub 89 90); Line 92 (Mul 60 70); Line 93 (Mul 77 47); Line 94 (Sub 92 93);
+    Line 95 (Mul 60 74); Line 96 (Mul 77 53); Line 97 (Sub 95 96); Line 98 (Sub 24 33); Line 99 (Mul 47 98);
+    Line 100 (Sub 21 30); Line 101 (Mul 100 68); Line 102 (Sub 99 101); Line 103 (Sub 18 27);
+    Line 104 (Mul 68 103); Line 105 (Mul 98 60); Line 106 (Sub 104 105); Line 107 (Mul 60 100);
+    Line 108 (Mul 103 47); Line 109 (Sub 107 108); Line 110 (Mul 20 32); Line 111 (Mul 29 23);
+    Line 112 (Sub 110 111); Line 113 (Mul 112 17); Line 114 (Mul 7 32); Line 115 (Mul 29 12);
+    Line 116 (Sub 114 115); Line 117 (Mul 116 26); Line 118 (Sub 113 117); Line 119 (Mul 7 23);
+    Line 120 (Mul 20 12); Line 121 (Sub 119 120); Line 122 (Mul 121 35); Line 123 (Add 118 122);
+    Line 124 (Sub 30 8); Line 125 (Mul 74 124); Line 126 (Sub 27 3); Line 127 (Sub 21 8);
+    Line 128 (Mul 126 127); Line 129 (Sub 125 128); Line 130 (Sub 14 13); Line 131 (Mul 129 130);
+    Line 132 (Sub 4 3); Line 133 (Mul 132 124); Line 134 (Sub 9 8); Line 135 (Mul 126 134);
+    Line 136 (Sub 133 135); Line 137 (Sub 24 13); Line 138 (Mul 136 137); Line 139 (Sub 131 138);
+    Line 140 (Mul 132 127); Line 141 (Mul 74 134); Line 142 (Sub 140 141); Line 143 (Sub 33 13);
+    Line 144 (Mul 142 143); Line 145 (Add 139 144); Line 146 (Mul 112 130); Line 147 (Mul 116 137);
+    Line 148 (Sub 146 147); Line 149 (Mul 121 143); Line 150 (Add 148 149); Line 151 (Mul 129 17);
+    Line 152 (Mul 136 26); Line 153 (Sub 151 152); Line 154 (Mul 142 35); Line 155 (Add 153 154);
+    Line 156 (Mul 20 124); Line 157 (Mul 29 127); Line 158 (Sub 156 157); Line 159 (Mul 158 17);
+    Line 160 (Mul 7 124); Line 161 (Mul 29 134); Line 162 (Sub 160 161); Line 163 (Mul 162 26);
+    Line 164 (Sub 159 163); Line 165 (Mul 7 127); Line 166 (Mul 20 134); Line 167 (Sub 165 166);
+    Line 168 (Mul 167 35); Line 169 (Add 164 168); Line 170 (Mul 74 32); Line 171 (Mul 126 23);
+    Line 172 (Sub 170 171); Line 173 (Mul 172 130); Line 174 (Mul 132 32); Line 175 (Mul 126 12);
+    Line 176 (Sub 174 175); Line 177 (Mul 176 137); Line 178 (Sub 173 177); Line 179 (Mul 132 23);
+    Line 180 (Mul 74 12); Line 181 (Sub 179 180); Line 182 (Mul 181 143); Line 183 (Add 178 182);
+    Line 184 (Mul 158 130); Line 185 (Mul 162 137); Line 186 (Sub 184 185); Line 187 (Mul 167 143);
+    Line 188 (Add 186 187); Line 189 (Mul 172 17); Line 190 (Mul 176 26); Line 191 (Sub 189 190);
+    Line 192 (Mul 181 35); Line 193 (Add 191 192); Line 194 (Mul 136 130); Line 195 (Sub 194 194);
+    Line 196 (Mul 132 134); Line 197 (Sub 196 196); Line 198 (Mul 197 143); Line 199 (Add 195 198);
+    Line 200 (Sub 141 140); Line 201 (Mul 200 130); Line 202 (Mul 197 137); Line 203 (Sub 201 202);
+    Line 204 (Mul 142 130); Line 205 (Add 203 204); Line 206 (Sub 18 4); Line 207 (Sub 30 9);
+    Line 208 (Mul 206 207); Line 209 (Sub 27 4); Line 210 (Sub 21 9); Line 211 (Mul 209 210);
+    Line 212 (Sub 208 211); Line 213 (Sub 14 14); Line 214 (Mul 212 213); Line 215 (Sub 4 4);
+    Line 216 (Mul 215 207); Line 217 (Sub 9 9); Line 218 (Mul 209 217); Line 219 (Sub 216 218);
+    Line 220 (Sub 24 14); Line 221 (Mul 219 220); Line 222 (Sub 214 221); Line 223 (Mul 215 210);
+    Line 224 (Mul 206 217); Line 225 (Sub 223 224); Line 226 (Sub 33 14); Line 227 (Mul 225 226);
+    Line 228 (Add 222 227); Line 229 (Mul 74 127); Line 230 (Sub 229 229); Line 231 (Mul 230 130);
+    Line 232 (Mul 142 137); Line 233 (Sub 231 232); Line 234 (Add 233 232); Line 235 (Sub 18 18);
+    Line 236 (Sub 30 21); Line 237 (Mul 235 236); Line 238 (Sub 27 18); Line 239 (Sub 21 21);
+    Line 240 (Mul 238 239); Line 241 (Sub 237 240); Line 242 (Sub 14 24); Line 243 (Mul 241 242);
+    Line 244 (Sub 4 18); Line 245 (Mul 244 236); Line 246 (Sub 9 21); Line 247 (Mul 238 246);
+    Line 248 (Sub 245 247); Line 249 (Sub 24 24); Line 250 (Mul 248 249); Line 251 (Sub 243 250);
+    Line 252 (Mul 244 239); Line 253 (Mul 235 246); Line 254 (Sub 252 253); Line 255 (Sub 33 24);
+    Line 256 (Mul 254 255); Line 257 (Add 251 256); Line 258 (Sub 30 30); Line 259 (Mul 103 258);
+    Line 260 (Sub 27 27); Line 261 (Mul 260 100); Line 262 (Sub 259 261); Line 263 (Mul 262 68);
+    Line 264 (Mul 60 258); Line 265 (Mul 260 47); Line 266 (Sub 264 265); Line 267 (Mul 266 98);
+    Line 268 (Sub 263 267); Line 269 (Sub 33 33); Line 270 (Mul 109 269); Line 271 (Add 268 270);
+    Line 272 (Sub 18 8); Line 273 (Sub 30 13); Line 274 (Mul 272 273); Line 275 (Sub 27 8);
+    Line 276 (Sub 21 13); Line 277 (Mul 275 276); Line 278 (Sub 274 277); Line 279 (Sub 14 3);
+    Line 280 (Mul 278 279); Line 281 (Sub 4 8); Line 282 (Mul 281 273); Line 283 (Sub 9 13);
+    Line 284 (Mul 275 283); Line 285 (Sub 282 284); Line 286 (Mul 285 55); Line 287 (Sub 280 286);
+    Line 288 (Mul 281 276); Line 289 (Mul 272 283); Line 290 (Sub 288 289); Line 291 (Sub 33 3);
+    Line 292 (Mul 290 291); Line 293 (Add 287 292); Line 294 (Mul 39 43); Line 295 (Sub 294 294);
+    Line 296 (Mul 215 84); Line 297 (Mul 85 217); Line 298 (Sub 296 297); Line 299 (Sub 4 14);
+    Line 300 (Mul 299 235); Line 301 (Sub 9 18); Line 302 (Mul 213 301); Line 303 (Sub 300 302)];
+  same := [Same 66 (-1) 40 []; Same 67 (-1) 42 []; Same 74 (-1) 19 []; Same 124 (-1) 31 [];
+    Same 126 (-1) 28 []; Same 127 (-1) 22 []; Same 130 (-1) 15 []; Same 132 (-1) 5 []; Same 134 (-1) 10 [];
+    Same 137 (-1) 25 []; Same 143 (-1) 34 []; Same 195 1 1 [388]; Same 197 1 1 [392]; Same 198 1 1 [68];
+    Same 199 1 1 []; Same 200 (-1) 142 [280; 282]; Same 202 1 1 [50]; Same 203 1 201 [402];
+    Same 204 (-1) 201 [30; 284]; Same 205 1 1 [402]; Same 207 (-1) 47 []; Same 209 (-1) 60 [];
+    Same 212 1 109 []; Same 213 1 1 []; Same 214 1 1 [218]; Same 215 1 1 []; Same 216 1 1 [94];
+    Same 217 1 1 []; Same 218 1 1 [120]; Same 219 1 1 []; Same 221 1 1 [440]; Same 222 1 1 [];
+    Same 223 1 1 [420]; Same 224 1 1 [412]; Same 225 1 1 []; Same 226 (-1) 68 []; Same 227 1 1 [136];
+    Same 228 1 1 []; Same 230 1 1 [458]; Same 231 1 1 [30]; Same 233 (-1) 232 [464]; Same 234 1 1 [464];
+    Same 235 1 1 []; Same 236 (-1) 100 []; Same 237 1 1 [200]; Same 238 (-1) 103 []; Same 239 1 1 [];
+    Same 240 1 1 [206]; Same 241 1 1 []; Same 242 (-1) 220 []; Same 243 1 1 [440]; Same 244 (-1) 206 [];
+    Same 246 (-1) 210 []; Same 248 (-1) 109 []; Same 249 1 1 []; Same 250 1 1 [218]; Same 251 1 1 [];
+    Same 252 1 1 [412]; Same 253 1 1 [420]; Same 254 1 1 []; Same 255 (-1) 98 []; Same 256 1 1 [196];
+    Same 257 1 1 []; Same 258 1 1 []; Same 259 1 1 [206]; Same 260 1 1 []; Same 261 1 1 [200];
+    Same 262 1 1 []; Same 263 1 1 [136]; Same 264 1 1 [120]; Same 265 1 1 [94]; Same 266 1 1 [];
+    Same 267 1 1 [196]; Same 268 1 1 []; Same 269 1 1 []; Same 270 1 1 [218]; Same 271 1 1 [];
+    Same 295 1 1 [588]; Same 296 1 1 [168]; Same 297 1 1 [170]; Same 298 1 1 []; Same 299 (-1) 85 [];
+    Same 300 1 1 [170]; Same 301 (-1) 84 []; Same 302 1 1 [168]; Same 303 1 1 []];
   fractions := [];
-  entries := [At 1 (Called 0 [3; 14; 25; 6; 17; 28; 8; 19; 30; 4]); At 2 (Outcome Negative []);
+  entries := [At 1 (Called 0 [4; 9; 14; 18; 21; 24; 27; 30; 33; 3]); At 2 (Outcome Negative []);
     At 3 (Outcome Positive []); At 4 (Branch 130 5 7 7); At 5 (Branch 124 5 7 7); At 6 (Branch 78 11 9 9);
     At 7 (Branch 114 5 7 7); At 8 (Branch 104 5 7 7); At 9 (Branch 78 17 15 15); At 10 (Branch 86 19 13 13);
-    At 11 (Branch 164 5 21 21); At 12 (Branch 158 5 21 21); At 13 (Branch 134 25 23 23);
-    At 14 (Branch 150 5 21 21); At 15 (Branch 144 5 21 21); At 16 (Branch 134 31 29 29);
-    At 17 (Branch 132 33 27 27); At 18 (Branch 192 5 35 35); At 19 (Branch 186 5 35 35);
-    At 20 (Branch 168 39 37 37); At 21 (Branch 180 5 35 35); At 22 (Branch 174 5 35 35);
-    At 23 (Branch 168 45 43 43); At 24 (Branch 166 47 41 41); At 25 (Branch 192 7 7 5);
-    At 26 (Branch 186 7 7 5); At 27 (Branch 168 51 51 53); At 28 (Branch 180 7 7 5); At 29 (Branch 174 7 7 5);
-    At 30 (Branch 168 57 57 59); At 31 (Branch 166 55 55 61); At 32 (Branch 164 63 63 5);
-    At 33 (Branch 158 63 63 5); At 34 (Branch 134 65 65 67); At 35 (Branch 150 63 63 5);
+    At 11 (Branch 166 5 21 21); At 12 (Branch 160 5 21 21); At 13 (Branch 134 25 23 23);
+    At 14 (Branch 152 5 21 21); At 15 (Branch 144 5 21 21); At 16 (Branch 134 31 29 29);
+    At 17 (Branch 132 33 27 27); At 18 (Branch 194 5 35 35); At 19 (Branch 188 5 35 35);
+    At 20 (Branch 170 39 37 37); At 21 (Branch 182 5 35 35); At 22 (Branch 176 5 35 35);
+    At 23 (Branch 170 45 43 43); At 24 (Branch 168 47 41 41); At 25 (Branch 194 7 7 5);
+    At 26 (Branch 188 7 7 5); At 27 (Branch 170 51 51 53); At 28 (Branch 182 7 7 5); At 29 (Branch 176 7 7 5);
+    At 30 (Branch 170 57 57 59); At 31 (Branch 168 55 55 61); At 32 (Branch 166 63 63 5);
+    At 33 (Branch 160 63 63 5); At 34 (Branch 134 65 65 67); At 35 (Branch 152 63 63 5);
     At 36 (Branch 144 63 63 5); At 37 (Branch 134 71 71 73); At 38 (Branch 132 69 69 75);
     At 39 (Branch 130 77 77 5); At 40 (Branch 124 77 77 5); At 41 (Branch 78 79 79 81);
     At 42 (Branch 114 77 77 5); At 43 (Branch 104 77 77 5); At 44 (Branch 78 85 85 87);
     At 45 (Branch 86 83 83 89); At 46 (Branch 90 91 49 49);
-    At 47 (Called 0 [3; 14; 6; 17; 8; 19; 4; 15; 10; 21]); At 48 (Called 0 [14; 25; 17; 28; 19; 30; 15; 26;
-    21; 32]); At 49 (Called 0 [25; 3; 28; 6; 30; 8; 26; 4; 32; 10]); At 50 (Called 1 [3; 14; 25; 6; 17; 28; 8;
-    19; 30; 4; 15; 26; 10; 21; 32]); At 51 (Outcome Negative []); At 52 (Outcome Positive []);
-    At 53 (Branch 244 105 105 103); At 54 (Branch 272 103 107 107); At 55 (Branch 282 105 105 103);
-    At 56 (Branch 292 103 111 111); At 57 (Branch 216 113 109 109); At 58 (Branch 320 105 105 103);
-    At 59 (Branch 348 103 117 117); At 60 (Branch 358 105 105 103); At 61 (Branch 368 103 121 121);
-    At 62 (Branch 216 123 119 119); At 63 (Branch 210 125 115 115); At 64 (Branch 368 105 105 103);
-    At 65 (Branch 358 103 129 129); At 66 (Branch 348 105 105 103); At 67 (Branch 320 103 133 133);
-    At 68 (Branch 216 135 131 131); At 69 (Branch 292 105 105 103); At 70 (Branch 282 103 139 139);
-    At 71 (Branch 272 105 105 103); At 72 (Branch 244 103 143 143); At 73 (Branch 216 145 141 141);
-    At 74 (Branch 210 147 137 137); At 75 (Branch 202 149 127 127); At 76 (Branch 99 103 151 151);
-    At 77 (Branch 97 103 153 153); At 78 (Branch 95 103 155 155); At 79 (Branch 76 157 157 103);
-    At 80 (Branch 74 159 159 103); At 81 (Branch 72 161 161 103); At 82 (Branch 70 163 163 103);
-    At 83 (Branch 68 163 163 165); At 84 (Branch 66 163 163 167); At 85 (Branch 62 103 169 169);
-    At 86 (Branch 58 171 169 169); At 87 (Branch 54 173 169 169); At 88 (Branch 48 175 175 103);
-    At 89 (Branch 46 175 175 177); At 90 (Branch 44 175 175 179); At 91 (Branch 40 103 181 181);
-    At 92 (Branch 36 183 181 181); At 93 (Branch 32 185 181 181); At 94 (Branch 26 187 187 103);
-    At 95 (Branch 24 187 187 189); At 96 (Branch 22 187 187 191); At 97 (Branch 18 103 193 193);
-    At 98 (Branch 14 195 193 193); At 99 (Branch 10 197 193 193)];
-  definitions := [(3, 93); (101, 199)];
+    At 47 (Called 0 [4; 9; 18; 21; 27; 30; 3; 8; 6; 11]); At 48 (Called 0 [9; 14; 21; 24; 30; 33; 8; 13; 11;
+    16]); At 49 (Called 0 [14; 4; 24; 18; 33; 27; 13; 3; 16; 6]); At 50 (Called 1 [4; 9; 14; 18; 21; 24; 27;
+    30; 33; 3; 8; 13; 6; 11; 16]); At 51 (Outcome Positive []); At 52 (Outcome Negative []);
+    At 53 (Branch 246 103 103 105); At 54 (Branch 290 105 107 107); At 55 (Branch 300 103 103 105);
+    At 56 (Branch 310 105 111 111); At 57 (Branch 218 113 109 109); At 58 (Branch 338 103 103 105);
+    At 59 (Branch 366 105 117 117); At 60 (Branch 376 103 103 105); At 61 (Branch 386 105 121 121);
+    At 62 (Branch 218 123 119 119); At 63 (Branch 212 125 115 115); At 64 (Branch 386 103 103 105);
+    At 65 (Branch 376 105 129 129); At 66 (Branch 366 103 103 105); At 67 (Branch 338 105 133 133);
+    At 68 (Branch 218 135 131 131); At 69 (Branch 310 103 103 105); At 70 (Branch 300 105 139 139);
+    At 71 (Branch 290 103 103 105); At 72 (Branch 246 105 143 143); At 73 (Branch 218 145 141 141);
+    At 74 (Branch 212 147 137 137); At 75 (Branch 204 149 127 127); At 76 (Branch 99 105 151 151);
+    At 77 (Branch 97 105 153 153); At 78 (Branch 95 105 155 155); At 79 (Branch 76 157 157 105);
+    At 80 (Branch 74 159 159 105); At 81 (Branch 72 161 161 105); At 82 (Branch 70 163 163 105);
+    At 83 (Branch 52 163 163 165); At 84 (Branch 34 163 163 167); At 85 (Branch 68 169 169 105);
+    At 86 (Branch 50 169 169 171); At 87 (Branch 30 169 169 173); At 88 (Branch 64 175 175 105);
+    At 89 (Branch 46 175 175 177); At 90 (Branch 24 175 175 179); At 91 (Branch 62 181 181 105);
+    At 92 (Branch 44 181 181 183); At 93 (Branch 20 181 181 185); At 94 (Branch 58 187 187 105);
+    At 95 (Branch 40 187 187 189); At 96 (Branch 14 187 187 191); At 97 (Branch 56 193 193 105);
+    At 98 (Branch 38 193 193 195); At 99 (Branch 10 193 193 197); At 100 (Branch 70 103 103 199);
+    At 101 (Branch 68 201 201 199); At 102 (Branch 64 203 203 199); At 103 (Branch 62 205 205 199);
+    At 104 (Branch 58 207 207 199); At 105 (Branch 56 209 209 199); At 106 (Branch 52 103 103 211);
+    At 107 (Branch 50 213 213 211); At 108 (Branch 46 215 215 211); At 109 (Branch 44 217 217 211);
+    At 110 (Branch 40 219 219 211); At 111 (Branch 38 221 221 211); At 112 (Branch 34 103 103 223);
+    At 113 (Branch 30 225 225 223); At 114 (Branch 24 227 227 223); At 115 (Branch 20 229 229 223);
+    At 116 (Branch 14 231 231 223); At 117 (Branch 10 233 233 223)];
+  definitions := [(3, 93); (101, 235)];
   assumed := [];
   promises := [
-    At 16 {| subject := 202; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 12 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 45
-      [Columns 3 [0]%Z [1] []; Columns 17 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 28 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
-      Columns 25 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 14 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 45
-      [Columns 3 [0]%Z [1] []; Columns 17 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 28 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
-      Columns 25 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 14 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] [26]))] |};
-    At 17 {| subject := 202; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 10 {| subject := 202; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 202; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 13 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 8 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
-    At 18 {| subject := 272; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 136
-      [Columns 6 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 7 [0]%Z [13] []; Columns 19 [0]%Z [8] [];
-      Columns 15 [0]%Z [11] []; Columns 20 [0]%Z [14] []; Columns 123 [0]%Z [19] [26; 28];
-      Columns 8 [0]%Z [7] []; Columns 9 [0]%Z [15] []; Columns 17 [0]%Z [5] []; Columns 18 [0]%Z [16] [];
-      Columns 124 [0]%Z [20] [30; 32]; Columns 125 [0]%Z [21] [38; 40]; Columns 25 [0]%Z [3] [];
-      Columns 26 [0]%Z [12] []; Columns 27 [0]%Z [22] []; Columns 126 [0]%Z [23] [42; 44];
-      Columns 3 [0]%Z [1] []; Columns 5 [0]%Z [17] []; Columns 127 [0]%Z [24] [28; 34];
-      Columns 14 [0]%Z [2] []; Columns 16 [0]%Z [18] []; Columns 128 [0]%Z [25] [30; 36];
-      Columns 129 [0]%Z [26] [48; 50]; Columns 28 [0]%Z [6] []; Columns 29 [0]%Z [27] [];
-      Columns 130 [0]%Z [28] [52; 54]; Columns 131 [0]%Z [29] [46; 56]; Columns 132 [0]%Z [30] [32; 34];
-      Columns 133 [0]%Z [31] [26; 36]; Columns 134 [0]%Z [32] [60; 62]; Columns 30 [0]%Z [9] [];
-      Columns 31 [0]%Z [33] []; Columns 135 [0]%Z [34] [64; 66]; Columns 136 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 136 [Columns 6 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 7 [0]%Z [13] [];
-      Columns 19 [0]%Z [8] []; Columns 15 [0]%Z [11] []; Columns 20 [0]%Z [14] [];
-      Columns 123 [0]%Z [17] [26; 28]; Columns 8 [0]%Z [7] []; Columns 9 [0]%Z [15] [];
-      Columns 17 [0]%Z [5] []; Columns 18 [0]%Z [16] []; Columns 124 [0]%Z [18] [30; 32];
-      Columns 125 [0]%Z [19] [34; 36]; Columns 25 [0]%Z [3] []; Columns 26 [0]%Z [12] [];
-      Columns 27 [0]%Z [20] []; Columns 126 [0; 1]%Z [32; 41] [38; 40]; Columns 3 [0]%Z [1] [];
-      Columns 5 [0]%Z [21] []; Columns 127 [0]%Z [23] [28; 42]; Columns 14 [0]%Z [2] [];
-      Columns 16 [0]%Z [22] []; Columns 128 [0]%Z [24] [30; 44]; Columns 129 [0]%Z [25] [46; 48];
-      Columns 28 [0]%Z [6] []; Columns 29 [0]%Z [26] []; Columns 130 [0; 1]%Z [34; 44] [50; 52];
-      Columns 131 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 132 [0]%Z [27] [32; 42];
-      Columns 133 [0]%Z [28] [26; 44]; Columns 134 [0]%Z [29] [54; 56]; Columns 30 [0]%Z [9] [];
-      Columns 31 [0]%Z [30] []; Columns 135 [0; 1]%Z [37; 49] [58; 60];
-      Columns 136 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 19 {| subject := 272; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 14 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 145
+      [Columns 18 [0]%Z [4] []; Columns 3 [0]%Z [10] []; Columns 74 [0]%Z [13] []; Columns 30 [0]%Z [8] [];
+      Columns 8 [0]%Z [11] []; Columns 124 [0]%Z [14] []; Columns 125 [0]%Z [19] [26; 28];
+      Columns 27 [0]%Z [7] []; Columns 126 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 127 [0]%Z [16] [];
+      Columns 128 [0]%Z [20] [30; 32]; Columns 129 [0]%Z [21] [38; 40]; Columns 14 [0]%Z [3] [];
+      Columns 13 [0]%Z [12] []; Columns 130 [0]%Z [22] []; Columns 131 [0]%Z [23] [42; 44];
+      Columns 4 [0]%Z [1] []; Columns 132 [0]%Z [17] []; Columns 133 [0]%Z [24] [28; 34];
+      Columns 9 [0]%Z [2] []; Columns 134 [0]%Z [18] []; Columns 135 [0]%Z [25] [30; 36];
+      Columns 136 [0]%Z [26] [48; 50]; Columns 24 [0]%Z [6] []; Columns 137 [0]%Z [27] [];
+      Columns 138 [0]%Z [28] [52; 54]; Columns 139 [0]%Z [29] [46; 56]; Columns 140 [0]%Z [30] [32; 34];
+      Columns 141 [0]%Z [31] [26; 36]; Columns 142 [0]%Z [32] [60; 62]; Columns 33 [0]%Z [9] [];
+      Columns 143 [0]%Z [33] []; Columns 144 [0]%Z [34] [64; 66]; Columns 145 [0]%Z [35] [58; 68]] [70])); (2,
+      For_integers (Word_hints 145 [Columns 18 [0]%Z [4] []; Columns 3 [0]%Z [10] [];
+      Columns 74 [0]%Z [13] []; Columns 30 [0]%Z [8] []; Columns 8 [0]%Z [11] []; Columns 124 [0]%Z [14] [];
+      Columns 125 [0]%Z [17] [26; 28]; Columns 27 [0]%Z [7] []; Columns 126 [0]%Z [15] [];
+      Columns 21 [0]%Z [5] []; Columns 127 [0]%Z [16] []; Columns 128 [0]%Z [18] [30; 32];
+      Columns 129 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [3] []; Columns 13 [0]%Z [12] [];
+      Columns 130 [0]%Z [20] []; Columns 131 [0; 1]%Z [32; 41] [38; 40]; Columns 4 [0]%Z [1] [];
+      Columns 132 [0]%Z [21] []; Columns 133 [0]%Z [23] [28; 42]; Columns 9 [0]%Z [2] [];
+      Columns 134 [0]%Z [22] []; Columns 135 [0]%Z [24] [30; 44]; Columns 136 [0]%Z [25] [46; 48];
+      Columns 24 [0]%Z [6] []; Columns 137 [0]%Z [26] []; Columns 138 [0; 1]%Z [34; 44] [50; 52];
+      Columns 139 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 140 [0]%Z [27] [32; 42];
+      Columns 141 [0]%Z [28] [26; 44]; Columns 142 [0]%Z [29] [54; 56]; Columns 33 [0]%Z [9] [];
+      Columns 143 [0]%Z [30] []; Columns 144 [0; 1]%Z [37; 49] [58; 60];
+      Columns 145 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+    At 15 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 11 {| subject := 272; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 272; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 9 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 5 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 20 {| subject := 282; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 292
-      [Columns 6 [0]%Z [4] []; Columns 15 [0]%Z [11] []; Columns 271 [0]%Z [13] []; Columns 19 [0]%Z [8] [];
-      Columns 26 [0]%Z [12] []; Columns 272 [0]%Z [14] []; Columns 273 [0]%Z [19] [26; 28];
-      Columns 8 [0]%Z [7] []; Columns 274 [0]%Z [15] []; Columns 17 [0]%Z [5] []; Columns 275 [0]%Z [16] [];
-      Columns 276 [0]%Z [20] [30; 32]; Columns 277 [0]%Z [21] [38; 40]; Columns 25 [0]%Z [3] [];
-      Columns 4 [0]%Z [10] []; Columns 278 [0]%Z [22] []; Columns 279 [0]%Z [23] [42; 44];
-      Columns 3 [0]%Z [1] []; Columns 280 [0]%Z [17] []; Columns 281 [0]%Z [24] [28; 34];
-      Columns 14 [0]%Z [2] []; Columns 282 [0]%Z [18] []; Columns 283 [0]%Z [25] [30; 36];
-      Columns 284 [0]%Z [26] [48; 50]; Columns 28 [0]%Z [6] []; Columns 55 [0]%Z [27] [];
-      Columns 285 [0]%Z [28] [52; 54]; Columns 286 [0]%Z [29] [46; 56]; Columns 287 [0]%Z [30] [32; 34];
-      Columns 288 [0]%Z [31] [26; 36]; Columns 289 [0]%Z [32] [60; 62]; Columns 30 [0]%Z [9] [];
-      Columns 290 [0]%Z [33] []; Columns 291 [0]%Z [34] [64; 66]; Columns 292 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 292 [Columns 6 [0]%Z [4] []; Columns 15 [0]%Z [11] [];
-      Columns 271 [0]%Z [13] []; Columns 19 [0]%Z [8] []; Columns 26 [0]%Z [12] []; Columns 272 [0]%Z [14] [];
-      Columns 273 [0]%Z [17] [26; 28]; Columns 8 [0]%Z [7] []; Columns 274 [0]%Z [15] [];
-      Columns 17 [0]%Z [5] []; Columns 275 [0]%Z [16] []; Columns 276 [0]%Z [18] [30; 32];
-      Columns 277 [0]%Z [19] [34; 36]; Columns 25 [0]%Z [3] []; Columns 4 [0]%Z [10] [];
-      Columns 278 [0]%Z [20] []; Columns 279 [0; 1]%Z [32; 41] [38; 40]; Columns 3 [0]%Z [1] [];
-      Columns 280 [0]%Z [21] []; Columns 281 [0]%Z [23] [28; 42]; Columns 14 [0]%Z [2] [];
-      Columns 282 [0]%Z [22] []; Columns 283 [0]%Z [24] [30; 44]; Columns 284 [0]%Z [25] [46; 48];
-      Columns 28 [0]%Z [6] []; Columns 55 [0]%Z [26] []; Columns 285 [0; 1]%Z [34; 44] [50; 52];
-      Columns 286 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 287 [0]%Z [27] [32; 42];
-      Columns 288 [0]%Z [28] [26; 44]; Columns 289 [0]%Z [29] [54; 56]; Columns 30 [0]%Z [9] [];
-      Columns 290 [0]%Z [30] []; Columns 291 [0; 1]%Z [37; 49] [58; 60];
-      Columns 292 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 21 {| subject := 282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 16 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 293
+      [Columns 18 [0]%Z [4] []; Columns 8 [0]%Z [11] []; Columns 272 [0]%Z [13] []; Columns 30 [0]%Z [8] [];
+      Columns 13 [0]%Z [12] []; Columns 273 [0]%Z [14] []; Columns 274 [0]%Z [19] [26; 28];
+      Columns 27 [0]%Z [7] []; Columns 275 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 276 [0]%Z [16] [];
+      Columns 277 [0]%Z [20] [30; 32]; Columns 278 [0]%Z [21] [38; 40]; Columns 14 [0]%Z [3] [];
+      Columns 3 [0]%Z [10] []; Columns 279 [0]%Z [22] []; Columns 280 [0]%Z [23] [42; 44];
+      Columns 4 [0]%Z [1] []; Columns 281 [0]%Z [17] []; Columns 282 [0]%Z [24] [28; 34];
+      Columns 9 [0]%Z [2] []; Columns 283 [0]%Z [18] []; Columns 284 [0]%Z [25] [30; 36];
+      Columns 285 [0]%Z [26] [48; 50]; Columns 24 [0]%Z [6] []; Columns 55 [0]%Z [27] [];
+      Columns 286 [0]%Z [28] [52; 54]; Columns 287 [0]%Z [29] [46; 56]; Columns 288 [0]%Z [30] [32; 34];
+      Columns 289 [0]%Z [31] [26; 36]; Columns 290 [0]%Z [32] [60; 62]; Columns 33 [0]%Z [9] [];
+      Columns 291 [0]%Z [33] []; Columns 292 [0]%Z [34] [64; 66]; Columns 293 [0]%Z [35] [58; 68]] [70])); (2,
+      For_integers (Word_hints 293 [Columns 18 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
+      Columns 272 [0]%Z [13] []; Columns 30 [0]%Z [8] []; Columns 13 [0]%Z [12] []; Columns 273 [0]%Z [14] [];
+      Columns 274 [0]%Z [17] [26; 28]; Columns 27 [0]%Z [7] []; Columns 275 [0]%Z [15] [];
+      Columns 21 [0]%Z [5] []; Columns 276 [0]%Z [16] []; Columns 277 [0]%Z [18] [30; 32];
+      Columns 278 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [3] []; Columns 3 [0]%Z [10] [];
+      Columns 279 [0]%Z [20] []; Columns 280 [0; 1]%Z [32; 41] [38; 40]; Columns 4 [0]%Z [1] [];
+      Columns 281 [0]%Z [21] []; Columns 282 [0]%Z [23] [28; 42]; Columns 9 [0]%Z [2] [];
+      Columns 283 [0]%Z [22] []; Columns 284 [0]%Z [24] [30; 44]; Columns 285 [0]%Z [25] [46; 48];
+      Columns 24 [0]%Z [6] []; Columns 55 [0]%Z [26] []; Columns 286 [0; 1]%Z [34; 44] [50; 52];
+      Columns 287 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 288 [0]%Z [27] [32; 42];
+      Columns 289 [0]%Z [28] [26; 44]; Columns 290 [0]%Z [29] [54; 56]; Columns 33 [0]%Z [9] [];
+      Columns 291 [0]%Z [30] []; Columns 292 [0; 1]%Z [37; 49] [58; 60];
+      Columns 293 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+    At 17 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 12 {| subject := 282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 10 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 6 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 22 {| subject := 320; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 326
-      [Columns 6 [0]%Z [4] []; Columns 15 [0]%Z [11] []; Columns 271 [0]%Z [13] []; Columns 19 [0]%Z [8] [];
-      Columns 4 [0]%Z [10] []; Columns 311 [0]%Z [14] []; Columns 312 [0]%Z [19] [26; 28];
-      Columns 8 [0]%Z [7] []; Columns 274 [0]%Z [15] []; Columns 17 [0]%Z [5] []; Columns 313 [0]%Z [16] [];
-      Columns 314 [0]%Z [20] [30; 32]; Columns 315 [0]%Z [21] [38; 40]; Columns 25 [0]%Z [3] [];
-      Columns 26 [0]%Z [12] []; Columns 27 [0]%Z [22] []; Columns 316 [0]%Z [23] [42; 44];
-      Columns 3 [0]%Z [1] []; Columns 280 [0]%Z [17] []; Columns 317 [0]%Z [24] [28; 34];
-      Columns 14 [0]%Z [2] []; Columns 53 [0]%Z [18] []; Columns 318 [0]%Z [25] [30; 36];
-      Columns 319 [0]%Z [26] [48; 50]; Columns 28 [0]%Z [6] []; Columns 29 [0]%Z [27] [];
-      Columns 320 [0]%Z [28] [52; 54]; Columns 321 [0]%Z [29] [46; 56]; Columns 322 [0]%Z [30] [32; 34];
-      Columns 323 [0]%Z [31] [26; 36]; Columns 324 [0]%Z [32] [60; 62]; Columns 30 [0]%Z [9] [];
-      Columns 31 [0]%Z [33] []; Columns 325 [0]%Z [34] [64; 66]; Columns 326 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 326 [Columns 6 [0]%Z [4] []; Columns 15 [0]%Z [11] [];
-      Columns 271 [0]%Z [13] []; Columns 19 [0]%Z [8] []; Columns 4 [0]%Z [10] []; Columns 311 [0]%Z [14] [];
-      Columns 312 [0]%Z [17] [26; 28]; Columns 8 [0]%Z [7] []; Columns 274 [0]%Z [15] [];
-      Columns 17 [0]%Z [5] []; Columns 313 [0]%Z [16] []; Columns 314 [0]%Z [18] [30; 32];
-      Columns 315 [0]%Z [19] [34; 36]; Columns 25 [0]%Z [3] []; Columns 26 [0]%Z [12] [];
-      Columns 27 [0]%Z [20] []; Columns 316 [0; 1]%Z [32; 41] [38; 40]; Columns 3 [0]%Z [1] [];
-      Columns 280 [0]%Z [21] []; Columns 317 [0]%Z [23] [28; 42]; Columns 14 [0]%Z [2] [];
-      Columns 53 [0]%Z [22] []; Columns 318 [0]%Z [24] [30; 44]; Columns 319 [0]%Z [25] [46; 48];
-      Columns 28 [0]%Z [6] []; Columns 29 [0]%Z [26] []; Columns 320 [0; 1]%Z [34; 44] [50; 52];
-      Columns 321 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 322 [0]%Z [27] [32; 42];
-      Columns 323 [0]%Z [28] [26; 44]; Columns 324 [0]%Z [29] [54; 56]; Columns 30 [0]%Z [9] [];
-      Columns 31 [0]%Z [30] []; Columns 325 [0; 1]%Z [37; 49] [58; 60];
-      Columns 326 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 23 {| subject := 320; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 13 {| subject := 320; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 320; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 24 {| subject := 358; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 364
-      [Columns 6 [0]%Z [4] []; Columns 26 [0]%Z [12] []; Columns 345 [0]%Z [13] []; Columns 19 [0]%Z [8] [];
-      Columns 4 [0]%Z [10] []; Columns 311 [0]%Z [14] []; Columns 346 [0]%Z [19] [26; 28];
-      Columns 8 [0]%Z [7] []; Columns 347 [0]%Z [15] []; Columns 17 [0]%Z [5] []; Columns 313 [0]%Z [16] [];
-      Columns 348 [0]%Z [20] [30; 32]; Columns 349 [0]%Z [21] [38; 40]; Columns 25 [0]%Z [3] [];
-      Columns 15 [0]%Z [11] []; Columns 350 [0]%Z [22] []; Columns 351 [0]%Z [23] [42; 44];
-      Columns 3 [0]%Z [1] []; Columns 352 [0]%Z [17] []; Columns 353 [0]%Z [24] [28; 34];
-      Columns 14 [0]%Z [2] []; Columns 53 [0]%Z [18] []; Columns 354 [0]%Z [25] [30; 36];
-      Columns 355 [0]%Z [26] [48; 50]; Columns 28 [0]%Z [6] []; Columns 356 [0]%Z [27] [];
-      Columns 357 [0]%Z [28] [52; 54]; Columns 358 [0]%Z [29] [46; 56]; Columns 359 [0]%Z [30] [32; 34];
-      Columns 360 [0]%Z [31] [26; 36]; Columns 361 [0]%Z [32] [60; 62]; Columns 30 [0]%Z [9] [];
-      Columns 362 [0]%Z [33] []; Columns 363 [0]%Z [34] [64; 66]; Columns 364 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 364 [Columns 6 [0]%Z [4] []; Columns 26 [0]%Z [12] [];
-      Columns 345 [0]%Z [13] []; Columns 19 [0]%Z [8] []; Columns 4 [0]%Z [10] []; Columns 311 [0]%Z [14] [];
-      Columns 346 [0]%Z [17] [26; 28]; Columns 8 [0]%Z [7] []; Columns 347 [0]%Z [15] [];
-      Columns 17 [0]%Z [5] []; Columns 313 [0]%Z [16] []; Columns 348 [0]%Z [18] [30; 32];
-      Columns 349 [0]%Z [19] [34; 36]; Columns 25 [0]%Z [3] []; Columns 15 [0]%Z [11] [];
-      Columns 350 [0]%Z [20] []; Columns 351 [0; 1]%Z [32; 41] [38; 40]; Columns 3 [0]%Z [1] [];
-      Columns 352 [0]%Z [21] []; Columns 353 [0]%Z [23] [28; 42]; Columns 14 [0]%Z [2] [];
-      Columns 53 [0]%Z [22] []; Columns 354 [0]%Z [24] [30; 44]; Columns 355 [0]%Z [25] [46; 48];
-      Columns 28 [0]%Z [6] []; Columns 356 [0]%Z [26] []; Columns 357 [0; 1]%Z [34; 44] [50; 52];
-      Columns 358 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 359 [0]%Z [27] [32; 42];
-      Columns 360 [0]%Z [28] [26; 44]; Columns 361 [0]%Z [29] [54; 56]; Columns 30 [0]%Z [9] [];
-      Columns 362 [0]%Z [30] []; Columns 363 [0; 1]%Z [37; 49] [58; 60];
-      Columns 364 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 25 {| subject := 358; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 14 {| subject := 358; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 8 {| subject := 358; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 26 {| subject := 760; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 385
-      [Columns 25 [0]%Z [3] []; Columns 28 [0]%Z [6] []; Columns 198 [0]%Z [7] []; Columns 14 [0]%Z [2] [];
-      Columns 17 [0]%Z [5] []; Columns 194 [0]%Z [8] []; Columns 381 [0]%Z [9] [14; 16];
-      Columns 3 [0]%Z [1] []; Columns 382 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 383 [0]%Z [11] [];
-      Columns 384 [0]%Z [12] [20; 22]; Columns 385 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      385 [Columns 25 [0]%Z [3] []; Columns 28 [0]%Z [6] []; Columns 198 [0]%Z [7] [];
-      Columns 14 [0]%Z [2] []; Columns 17 [0]%Z [5] []; Columns 194 [0]%Z [8] [];
-      Columns 381 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [1] []; Columns 382 [0]%Z [10] [];
-      Columns 6 [0]%Z [4] []; Columns 383 [0]%Z [11] []; Columns 384 [0]%Z [12] [20; 22];
-      Columns 385 [0]%Z [13] [18; 24]] [26]))] |};
-    At 27 {| subject := 760; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 15 {| subject := 760; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 760; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 18 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 45
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 45
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] [26]))] |};
+    At 19 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 11 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 3 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;

@@ -795,8 +795,8 @@ Definition decide_code : statement := Block [
           If (Apply Less (Var 9) (Int 0)) (Assign 3 (Just (Int 57))) (Block [
             If (Apply Equal (Var 9) (Int 0)) (Block [
               Reached 10;
-              Assign 10 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5;
-                Argument 6; Argument 7; Argument 8] [Var 1]);
+              Assign 10 (Call 4 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7]
+                [Var 1]);
               If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Unequal (Var 10) (Int 0)) (Block [
                 Reached 9;
@@ -804,8 +804,8 @@ Definition decide_code : statement := Block [
                   Argument 9; Argument 10; Argument 12; Argument 13; Argument 15; Argument 16] [Var 1]);
                 Return (Var 11)]) (Block [
                 Reached 8;
-                Assign 12 (Call 4 [Argument 1; Argument 2; Literal (Dyadic 0 0); Argument 4; Argument 5;
-                  Literal (Dyadic 0 0); Argument 7; Argument 8; Literal (Dyadic 0 0)] [Var 1]);
+                Assign 12 (Call 4 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8]
+                  [Var 1]);
                 If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
                 If (Apply Unequal (Var 12) (Int 0)) (Block [
                   Reached 7;
@@ -813,8 +813,8 @@ Definition decide_code : statement := Block [
                     Argument 10; Argument 11; Argument 13; Argument 14; Argument 16; Argument 17] [Var 1]);
                   Return (Var 13)]) (Block [
                   Reached 6;
-                  Assign 14 (Call 4 [Argument 2; Argument 0; Literal (Dyadic 0 0); Argument 5; Argument 3;
-                    Literal (Dyadic 0 0); Argument 8; Argument 6; Literal (Dyadic 0 0)] [Var 1]);
+                  Assign 14 (Call 4 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6]
+                    [Var 1]);
                   If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
                   If (Apply Unequal (Var 14) (Int 0)) (Block [
                     Reached 5;
@@ -1917,57 +1917,47 @@ Definition decide_code : statement := Block [
 Definition call_triangles_meet2d_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 74;
-  Assign 3 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-    Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 3 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 73;
-    Assign 4 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 4 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 72;
-      Assign 5 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 5 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 71;
-        Assign 6 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 6 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 6)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 70;
-    Assign 7 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 7 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 7)) (Block [
       Reached 69;
-      Assign 8 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 8 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 8)) (Block [
         Reached 68;
-        Assign 9 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 9 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 9)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 67;
-    Assign 10 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 10 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 10) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 10)) (Block [
       Reached 66;
-      Assign 11 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 11 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 11)) (Block [
         Reached 65;
-        Assign 12 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 12 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 12)) (Block [
           Reached 1;
@@ -2089,112 +2079,93 @@ Definition call_triangles_meet2d_code : statement := Block [
                         Assign 2 (Just (Int 29))])])])])])])])])])]) (Assign 2 (Just (Int 29)))]);
   If (Apply Equal (Var 2) (Int 29)) (Block [
     Reached 30;
-    Assign 47 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 47 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 47) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 47) (Int 0)) (Block [
       Reached 29;
-      Assign 48 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 48 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 48) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 48) (Int 0)) (Block [
         Reached 28;
-        Assign 49 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 49 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 49) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 49) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 27;
-    Assign 50 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 50 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 50) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 50) (Int 0)) (Block [
       Reached 26;
-      Assign 51 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 51 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 51) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 51) (Int 0)) (Block [
         Reached 25;
-        Assign 52 (Call 4 [Argument 2; Argument 3; Literal (Dyadic 0 0); Argument 4; Argument 5;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 52 (Call 9 [Argument 2; Argument 3; Argument 4; Argument 5; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 52) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 52) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 24;
-    Assign 53 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 53 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 53) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 53) (Int 0)) (Block [
       Reached 23;
-      Assign 54 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-        Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 54 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 8; Argument 9] [Var 1]);
       If (Apply Equal (Var 54) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 54) (Int 0)) (Block [
         Reached 22;
-        Assign 55 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 0; Argument 1;
-          Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 55 (Call 9 [Argument 4; Argument 5; Argument 0; Argument 1; Argument 10; Argument 11] [Var 1]);
         If (Apply Equal (Var 55) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 55) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip]) Skip;
   Reached 21;
-  Assign 56 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-    Literal (Dyadic 0 0); Argument 10; Argument 11; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 56 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] [Var 1]);
   If (Apply Equal (Var 56) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 56) (Int 0)) (Block [
     Reached 20;
-    Assign 57 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 57 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 57) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 57)) (Block [
       Reached 19;
-      Assign 58 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 58 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 58) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 58)) (Block [
         Reached 18;
-        Assign 59 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-          Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 59 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 59) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 59)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 17;
-    Assign 60 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 60 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 60) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 60)) (Block [
       Reached 16;
-      Assign 61 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 61 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 61) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 61)) (Block [
         Reached 15;
-        Assign 62 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-          Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 62 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 62) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Int 0) (Var 62)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 14;
-    Assign 63 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 63 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 63) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 63) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 13;
-    Assign 64 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 64 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
     If (Apply Equal (Var 64) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 64) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 12;
-    Assign 65 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 65 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 65) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 65) (Int 0)) (Block [
       Reached 2;
@@ -2202,56 +2173,47 @@ Definition call_triangles_meet2d_code : statement := Block [
     Reached 1;
     Return (Int (-1))]) (Block [
     Reached 11;
-    Assign 66 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 66 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 66) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 66) (Int 0)) (Block [
       Reached 10;
-      Assign 67 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 67 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 67) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 67) (Int 0)) (Block [
         Reached 9;
-        Assign 68 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-          Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 68 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 68) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 68) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 8;
-    Assign 69 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 69 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 69) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 69) (Int 0)) (Block [
       Reached 7;
-      Assign 70 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 70 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 70) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 70) (Int 0)) (Block [
         Reached 6;
-        Assign 71 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 10; Argument 11;
-          Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+        Assign 71 (Call 9 [Argument 8; Argument 9; Argument 10; Argument 11; Argument 4; Argument 5] [Var 1]);
         If (Apply Equal (Var 71) (Int 2)) (Return (Int 2)) Skip;
         If (Apply Less (Var 71) (Int 0)) (Block [
           Reached 1;
           Return (Int (-1))]) Skip]) Skip]) Skip;
     Reached 5;
-    Assign 72 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 72 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 72) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 72)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 4;
-    Assign 73 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 73 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
     If (Apply Equal (Var 73) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 73)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 3;
-    Assign 74 (Call 4 [Argument 10; Argument 11; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 74 (Call 9 [Argument 10; Argument 11; Argument 6; Argument 7; Argument 4; Argument 5] [Var 1]);
     If (Apply Equal (Var 74) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 74) (Int 0)) (Block [
       Reached 1;
@@ -2324,12 +2286,12 @@ Definition call_segment_triangle3d_code : statement := Block [
         Return (Int 0)]) (Block [
         If (Apply Equal (Var 7) (Int 0)) (Block [
           Reached 12;
-          Assign 11 (Call 4 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 10; Argument 11;
-            Argument 12; Argument 13; Argument 14] [Var 1]);
+          Assign 11 (Call 4 [Argument 6; Argument 7; Argument 9; Argument 10; Argument 12; Argument 13]
+            [Var 1]);
           If (Apply Equal (Var 11) (Int 2)) (Return (Int 2)) Skip;
           If (Apply Unequal (Var 11) (Int 0)) (Block [
             Reached 11;
-            Assign 12 (Call 9 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
+            Assign 12 (Call 10 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
               Argument 9; Argument 10; Argument 12; Argument 13] [Var 1]);
             If (Apply Equal (Var 12) (Int 2)) (Return (Int 2)) Skip;
             If (Apply At_most (Var 12) (Int 0)) (Block [
@@ -2338,12 +2300,12 @@ Definition call_segment_triangle3d_code : statement := Block [
             Reached 1;
             Return (Int 0)]) (Block [
             Reached 10;
-            Assign 13 (Call 4 [Argument 7; Argument 8; Literal (Dyadic 0 0); Argument 10; Argument 11;
-              Literal (Dyadic 0 0); Argument 13; Argument 14; Literal (Dyadic 0 0)] [Var 1]);
+            Assign 13 (Call 4 [Argument 7; Argument 8; Argument 10; Argument 11; Argument 13; Argument 14]
+              [Var 1]);
             If (Apply Equal (Var 13) (Int 2)) (Return (Int 2)) Skip;
             If (Apply Unequal (Var 13) (Int 0)) (Block [
               Reached 9;
-              Assign 14 (Call 9 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
+              Assign 14 (Call 10 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
                 Argument 10; Argument 11; Argument 13; Argument 14] [Var 1]);
               If (Apply Equal (Var 14) (Int 2)) (Return (Int 2)) Skip;
               If (Apply At_most (Var 14) (Int 0)) (Block [
@@ -2352,8 +2314,8 @@ Definition call_segment_triangle3d_code : statement := Block [
               Reached 1;
               Return (Int 0)]) (Block [
               Reached 8;
-              Assign 15 (Call 4 [Argument 8; Argument 6; Literal (Dyadic 0 0); Argument 11; Argument 9;
-                Literal (Dyadic 0 0); Argument 14; Argument 12; Literal (Dyadic 0 0)] [Var 1]);
+              Assign 15 (Call 4 [Argument 8; Argument 6; Argument 11; Argument 9; Argument 14; Argument 12]
+                [Var 1]);
               If (Apply Equal (Var 15) (Int 2)) (Return (Int 2)) Skip;
               If (Apply Equal (Var 15) (Int 0)) (Block [
                 Reached 7;
@@ -2372,21 +2334,21 @@ Definition call_segment_triangle3d_code : statement := Block [
                   Reached 2;
                   Return (Int (-1))]) Skip;
                 Reached 5;
-                Assign 18 (Call 9 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
+                Assign 18 (Call 10 [Argument 0; Argument 1; Argument 3; Argument 4; Argument 6; Argument 7;
                   Argument 9; Argument 10; Argument 12; Argument 13] [Var 1]);
                 If (Apply Equal (Var 18) (Int 2)) (Return (Int 2)) Skip;
                 If (Apply At_most (Var 18) (Int 0)) (Block [
                   Reached 2;
                   Return (Int (-1))]) Skip;
                 Reached 4;
-                Assign 19 (Call 9 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
+                Assign 19 (Call 10 [Argument 1; Argument 2; Argument 4; Argument 5; Argument 7; Argument 8;
                   Argument 10; Argument 11; Argument 13; Argument 14] [Var 1]);
                 If (Apply Equal (Var 19) (Int 2)) (Return (Int 2)) Skip;
                 If (Apply At_most (Var 19) (Int 0)) (Block [
                   Reached 2;
                   Return (Int (-1))]) Skip]) Skip;
               Reached 3;
-              Assign 20 (Call 9 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6;
+              Assign 20 (Call 10 [Argument 2; Argument 0; Argument 5; Argument 3; Argument 8; Argument 6;
                 Argument 11; Argument 9; Argument 14; Argument 12] [Var 1]);
               If (Apply Equal (Var 20) (Int 2)) (Return (Int 2)) Skip;
               If (Apply At_most (Var 20) (Int 0)) (Block [
@@ -2479,42 +2441,35 @@ Definition call_segment_triangle3d_code : statement := Block [
 Definition call_segment_meets_triangle2d_code : statement := Block [
   Assign 2 (Just (Int (-1)));
   Reached 42;
-  Assign 3 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-    Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 3 (Call 9 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 8; Argument 9] [Var 1]);
   If (Apply Equal (Var 3) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Less (Var 3) (Int 0)) (Block [
     Reached 41;
-    Assign 4 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 4 (Call 9 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 4) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 4)) (Block [
       Reached 40;
-      Assign 5 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 5 (Call 9 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 5) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 5)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 39;
-    Assign 6 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 6 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 6) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 6)) (Block [
       Reached 38;
-      Assign 7 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 7 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 7) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 7)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 37;
-    Assign 8 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 8 (Call 9 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 8) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Int 0) (Var 8)) (Block [
       Reached 36;
-      Assign 9 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 9 (Call 9 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 9) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Int 0) (Var 9)) (Block [
         Reached 1;
@@ -2600,59 +2555,50 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
                   Assign 2 (Just (Int 12))])])])])])])]) (Assign 2 (Just (Int 12)))]);
   If (Apply Equal (Var 2) (Int 12)) (Block [
     Reached 13;
-    Assign 32 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 32 (Call 9 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 32) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 32) (Int 0)) (Block [
       Reached 12;
-      Assign 33 (Call 4 [Argument 4; Argument 5; Literal (Dyadic 0 0); Argument 6; Argument 7;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 33 (Call 9 [Argument 4; Argument 5; Argument 6; Argument 7; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 33) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 33) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 11;
-    Assign 34 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 34 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 34) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 34) (Int 0)) (Block [
       Reached 10;
-      Assign 35 (Call 4 [Argument 6; Argument 7; Literal (Dyadic 0 0); Argument 8; Argument 9;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 35 (Call 9 [Argument 6; Argument 7; Argument 8; Argument 9; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 35) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 35) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip;
     Reached 9;
-    Assign 36 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-      Literal (Dyadic 0 0); Argument 0; Argument 1; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 36 (Call 9 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 0; Argument 1] [Var 1]);
     If (Apply Equal (Var 36) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 36) (Int 0)) (Block [
       Reached 8;
-      Assign 37 (Call 4 [Argument 8; Argument 9; Literal (Dyadic 0 0); Argument 4; Argument 5;
-        Literal (Dyadic 0 0); Argument 2; Argument 3; Literal (Dyadic 0 0)] [Var 1]);
+      Assign 37 (Call 9 [Argument 8; Argument 9; Argument 4; Argument 5; Argument 2; Argument 3] [Var 1]);
       If (Apply Equal (Var 37) (Int 2)) (Return (Int 2)) Skip;
       If (Apply Less (Var 37) (Int 0)) (Block [
         Reached 1;
         Return (Int (-1))]) Skip]) Skip]) Skip;
   Reached 7;
-  Assign 38 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-    Literal (Dyadic 0 0); Argument 4; Argument 5; Literal (Dyadic 0 0)] [Var 1]);
+  Assign 38 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] [Var 1]);
   If (Apply Equal (Var 38) (Int 2)) (Return (Int 2)) Skip;
   If (Apply Equal (Var 38) (Int 0)) (Block [
     Reached 2;
     Return (Int 1)]) Skip;
   If (Apply Less (Var 38) (Int 0)) (Block [
     Reached 4;
-    Assign 39 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 39 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 39) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Int 0) (Var 39)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 3;
-    Assign 40 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 40 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 40) (Int 2)) (Return (Int 2)) Skip;
     If (Apply Less (Var 40) (Int 0)) (Block [
       Reached 1;
@@ -2660,15 +2606,13 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 2;
     Return (Int 1)]) (Block [
     Reached 6;
-    Assign 41 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 6; Argument 7; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 41 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 6; Argument 7] [Var 1]);
     If (Apply Equal (Var 41) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 41) (Int 0)) (Block [
       Reached 2;
       Return (Int 1)]) Skip;
     Reached 5;
-    Assign 42 (Call 4 [Argument 0; Argument 1; Literal (Dyadic 0 0); Argument 2; Argument 3;
-      Literal (Dyadic 0 0); Argument 8; Argument 9; Literal (Dyadic 0 0)] [Var 1]);
+    Assign 42 (Call 9 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 8; Argument 9] [Var 1]);
     If (Apply Equal (Var 42) (Int 2)) (Return (Int 2)) Skip;
     If (Apply At_most (Var 42) (Int 0)) (Block [
       Reached 2;
@@ -2676,10 +2620,10 @@ Definition call_segment_meets_triangle2d_code : statement := Block [
     Reached 1;
     Return (Int (-1))])].
 
-Definition test2_code : statement := Block [
+Definition test3_code : statement := Block [
   Assign 2 (Filter {|
-    program := [Line 1 (Input 0); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 4); Line 5 (Input 7);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 3); Line 9 (Sub 8 2); Line 10 (Input 1);
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
       Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta_2);
       Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower_2);
       Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
@@ -2689,43 +2633,85 @@ Definition test2_code : statement := Block [
     guards := [Below 26 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 15 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 3)].
 
-Definition slow2_code : statement := Block [
-  Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
+Definition slow3_code : statement := Block [
+  Assign 1 (Any_same [[(0, 2); (1, 3)]; [(0, 4); (1, 5)]; [(2, 4); (3, 5)]]%nat);
   If (Var 1) (Block [
-    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-      Argument 7; Argument 8]);
+    Assign 2 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 3 (Call 16 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8] []);
+  Assign 4 (Call 17 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   Return (Var 4)].
 
-Definition exact_2_code : statement := Block [
-  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
-    Argument 7; Argument 8]);
+Definition exact_3_code : statement := Block [
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
   If (Var 1) (Return (Int 2)) Skip;
-  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 6)); Long 2 36 36
-    (Load_difference (Argument 4) (Argument 7)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
-    (Argument 3) (Argument 6)); Long 5 36 36 (Load_difference (Argument 1) (Argument 7));
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
 
-Definition integer2_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 6, 1); (Argument 7, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+Definition integer3_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
-    (Argument 6, 1); (Argument 7, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  Return (Int 2)].
+
+Definition test2_code : statement := Block [
+  Assign 2 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 2); Line 9 (Sub 8 2); Line 10 (Input 1);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Constant semi_static_delta_2);
+      Line 15 (Abs 3); Line 16 (Abs 9); Line 17 (Max 15 16); Line 18 (Constant semi_static_lower_2);
+      Line 19 (Max 17 18); Line 20 (Mul 14 19); Line 21 (Abs 6); Line 22 (Abs 11); Line 23 (Max 21 22);
+      Line 24 (Max 23 18); Line 25 (Mul 20 24); Line 26 (Max 19 24)];
+    value := 13;
+    threshold := 25;
+    guards := [Below 26 semi_static_upper_2] |});
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
+  Assign 3 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 3)].
+
+Definition slow2_code : statement := Block [
+  Assign 1 (Call 13 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  If (Apply Unequal (Var 1) (Int 2)) (Return (Var 1)) Skip;
+  Assign 2 (Call 14 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 2)].
+
+Definition exact_2_code : statement := Block [
+  Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
+  If (Var 1) (Return (Int 2)) Skip;
+  Assign 2 (Exactly 212 [Long 1 0 36 (Load_difference (Argument 0) (Argument 4)); Long 2 36 36
+    (Load_difference (Argument 3) (Argument 5)); Long 3 72 70 (Long_mul 1 2); Long 4 0 36 (Load_difference
+    (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
+    Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
+  Return (Var 2)].
+
+Definition integer2_code : statement := Block [
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+    (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
@@ -2765,10 +2751,10 @@ Definition slow1_code : statement := Block [
       Argument 7; Argument 8; Argument 9; Argument 10; Argument 11]);
     If (Var 2) (Return (Int 2)) Skip;
     Return (Int 0)]) Skip;
-  Assign 3 (Call 10 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
-  Assign 4 (Call 11 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 4 (Call 12 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
   Return (Var 4)].
 
@@ -2826,9 +2812,10 @@ Definition integer1_code : statement := Block [
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code;
   Function 5 call_triangles_meet2d_code; Function 6 call_segment_triangle3d_code;
-  Function 9 call_segment_meets_triangle2d_code; Function 4 test2_code; Function 8 slow2_code;
-  Function 13 exact_2_code; Function 12 integer2_code; Function 3 test1_code; Function 7 slow1_code;
-  Function 11 exact_code; Function 10 integer1_code].
+  Function 10 call_segment_meets_triangle2d_code; Function 9 test3_code; Function 15 slow3_code;
+  Function 17 exact_3_code; Function 16 integer3_code; Function 4 test2_code; Function 8 slow2_code;
+  Function 14 exact_2_code; Function 13 integer2_code; Function 3 test1_code; Function 7 slow1_code;
+  Function 12 exact_code; Function 11 integer1_code].
 
 End Code.
 
@@ -3012,7 +2999,9 @@ Definition all : hints := {|
     Line 628 (Sub 10 10); Line 629 (Mul 628 499); Line 630 (Sub 627 629); Line 631 (Mul 630 478);
     Line 632 (Mul 475 626); Line 633 (Mul 628 481); Line 634 (Sub 632 633); Line 635 (Mul 634 567);
     Line 636 (Sub 631 635); Line 637 (Sub 34 34); Line 638 (Mul 503 637); Line 639 (Add 636 638);
-    Line 640 (Mul 475 481); Line 641 (Sub 640 640)];
+    Line 640 (Mul 473 479); Line 641 (Sub 640 640); Line 642 (Sub 3 23); Line 643 (Mul 592 642);
+    Line 644 (Sub 16 20); Line 645 (Mul 644 594); Line 646 (Sub 643 645); Line 647 (Sub 20 16);
+    Line 648 (Mul 647 611); Line 649 (Sub 23 3); Line 650 (Mul 590 649); Line 651 (Sub 648 650)];
   same := [Same 90 (-1) 5 []; Same 91 (-1) 70 []; Same 93 (-1) 65 []; Same 94 (-1) 13 []; Same 97 (-1) 55 [];
     Same 99 (-1) 39 []; Same 101 (-1) 44 []; Same 104 (-1) 28 []; Same 110 (-1) 81 []; Same 113 (-1) 21 [];
     Same 114 (-1) 78 []; Same 116 (-1) 76 []; Same 117 (-1) 24 []; Same 120 (-1) 48 []; Same 122 (-1) 50 [];
@@ -3067,7 +3056,9 @@ Definition all : hints := {|
     Same 621 1 1 [828]; Same 622 1 1 [824]; Same 623 1 1 []; Same 624 1 1 [768]; Same 625 1 1 [];
     Same 626 1 1 []; Same 627 1 1 [772]; Same 628 1 1 []; Same 629 1 1 [776]; Same 630 1 1 [];
     Same 631 1 1 [796]; Same 632 1 1 [800]; Same 633 1 1 [804]; Same 634 1 1 []; Same 635 1 1 [768];
-    Same 636 1 1 []; Same 637 1 1 []; Same 638 1 1 [840]; Same 639 1 1 []; Same 641 1 1 [1280]];
+    Same 636 1 1 []; Same 637 1 1 []; Same 638 1 1 [840]; Same 639 1 1 []; Same 641 1 1 [1280];
+    Same 643 1 1 [1284]; Same 645 1 1 [1288]; Same 646 1 1 []; Same 647 (-1) 644 []; Same 648 1 1 [1288];
+    Same 649 (-1) 642 []; Same 650 1 1 [1284]; Same 651 1 1 []];
   fractions := [];
   entries := [At 1 (Called 0 [20; 23; 16; 3; 12; 27; 10; 6; 34; 38]); At 2 (Outcome Negative []);
     At 3 (Outcome Positive []); At 4 (Branch 984 5 7 7); At 5 (Branch 978 9 7 7); At 6 (Branch 984 7 7 5);
@@ -3185,7 +3176,7 @@ Definition all : hints := {|
   definitions := [(3, 87); (95, 161); (167, 315); (327, 649)];
   assumed := [];
   promises := [
-    At 10 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+    At 11 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 63
       [Columns 3 [0]%Z [4] []; Columns 38 [0]%Z [10] []; Columns 39 [0]%Z [13] []; Columns 6 [0]%Z [8] [];
       Columns 40 [0]%Z [11] []; Columns 41 [0]%Z [14] []; Columns 42 [0]%Z [19] [26; 28];
@@ -3211,15 +3202,15 @@ Definition all : hints := {|
       Columns 59 [0]%Z [28] [26; 44]; Columns 60 [0]%Z [29] [54; 56]; Columns 34 [0]%Z [9] [];
       Columns 61 [0]%Z [30] []; Columns 62 [0; 1]%Z [37; 49] [58; 60];
       Columns 63 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 11 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 12 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
       := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 12 {| subject := 1006; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
+    At 13 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
       [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
       Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
@@ -3228,14 +3219,31 @@ Definition all : hints := {|
       Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
-    At 13 {| subject := 1006; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 14 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 8 {| subject := 1006; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 1006; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 8 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
-    At 9 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+    At 16 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
+      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
+      [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
+      Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
+      486 [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
+      Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
+    At 17 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 15 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 9 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
+      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      semi_static_lower_2 [19; 24]%positive))] |};
+    At 10 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 6 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
