@@ -37,12 +37,19 @@ def shipped_table(shipped):
     return "".join(declarations) + table
 
 
-def in_units(shipped, count):
-    """Shares the bundles among translation units. Each pays for the runtime, so there should be few."""
-    units = [[] for _ in range(count)]
+def branches(definition):
+    return len(definition["decision"]["steps"]) > 1 and "result" not in definition
+
+
+def in_units(shipped):
+    """Shares the bundles among translation units. Each pays for the runtime, so there are few."""
+    units = {kind: [[] for _ in range(UNITS // 2)] for kind in (True, False)}
     for bundle in sorted(shipped, key=lambda bundle: -bundle[1].stat().st_size):
-        min(units, key=lambda unit: sum(header.stat().st_size for _, header in unit)).append(bundle)
-    return list(filter(None, units))
+        lightest = min(
+            units[branches(bundle[0])], key=lambda unit: sum(each.stat().st_size for _, each in unit)
+        )
+        lightest.append(bundle)
+    return list(filter(None, units[False] + units[True]))
 
 
 class BuildCatalogue(build_ext):
@@ -65,15 +72,17 @@ class BuildCatalogue(build_ext):
             parts = [adapter["adapter_source"](each, f"kernel_{each['name']}") for each, _ in unit]
             source.write_text("\n".join(parts), encoding="utf-8")
             includes = [str(NATIVE), *(str(header.parent) for _, header in unit)]
+            # A predicate that branches is as fast at -O1, which compiles in two thirds of the time.
+            own = [*flags, "-O1"] if flags and branches(unit[0][0]) else flags
             (compiled,) = self.compiler.compile(
-                [str(source)], self.build_temp, None, includes, False, None, flags
+                [str(source)], self.build_temp, None, includes, False, None, own
             )
             return compiled
 
         # If the build fails, a library left by an earlier one must not be packed instead.
         Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
         with ThreadPoolExecutor(min(os.cpu_count() or 1, UNITS)) as pool:
-            extension.extra_objects = list(pool.map(compile_unit, range(UNITS), in_units(shipped, UNITS)))
+            extension.extra_objects = list(pool.map(compile_unit, range(UNITS), in_units(shipped)))
         extension.include_dirs = [str(folder)]
         extension.extra_compile_args = flags
         super().build_extension(extension)
