@@ -68,6 +68,10 @@ def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str])
     if hypotheses := hypotheses_of(program):
         assumed = ", ".join(dict.fromkeys(each.about for each in hypotheses))
         rows["only tested"] = textwrap.wrap(f"{assumed}: Coq's theorem has a hypothesis for each", 84)
+    if f"{bundle.name}.v" not in bundle.files:
+        rows["only tested"] = [
+            "the branches and the exact stages: Coq's theorems are about the filters alone"
+        ]
     counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
     rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
     if dropped := [file for file in removed if file.endswith(targets.code_suffixes())]:

@@ -13,7 +13,7 @@ _ITEMS_PER_LIST = 500
 _RESERVED = re.compile(
     r"as|at|by|cofix|define|else|end|exists2?|fix|for|forall|fun|if|in|let|match|mod|return|then|using|where"
     r"|with|any_direction|may_return|nearest|sign|sqrt|answer|nil|positive|(part|test|step)\d+"
-    r"|always_answers|by_sign|computes_as|false|finite|inputs|nothing_unproved|nth|sgn|tie_break|true|unproved"
+    r"|always_answers|always_constructs|by_sign|computes_as|false|finite|inputs|nothing_unproved|nth|result|sgn|tie_break|true|unproved"
     r"|\w+_(filter|expression|lower\w*|definition|program|is_right)|[A-Z]\w*"
 )
 

@@ -123,16 +123,13 @@ def _argued(bundle: Bundle, standing: Standing) -> list[Text]:
 
 
 def trust_section(bundle: Bundle, standing: Standing) -> Section:
-    runtime = (
-        "the runtime's operations, the staged and batch forms, what is done with inputs that are not "
-        "finite, and the printing of the code"
+    tested = (
+        "Tested, not proved: the runtime's operations, the staged and batch forms, what is done with inputs "
+        "that are not finite, and the printing of the code. certify's own test suite compares emitted code "
+        "with exact arithmetic, on its catalogue and on random predicates."
     )
     if f"{bundle.name}.v" not in bundle.files:
-        runtime = f"the exact arithmetic, the branches, the rounding of the result, {runtime}"
-    tested = (
-        f"Tested, not proved: {runtime}. certify's own test suite compares emitted code with exact "
-        "arithmetic, on its catalogue and on random predicates."
-    )
+        tested += " So are the branches and the exact stages: a program on constructed points has no theorem."
     trusted = (
         "Trusted: that the formula above is the one you meant, the provers, and that your compiler and "
         "processor keep to the machine model."

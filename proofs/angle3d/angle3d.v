@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -105,8 +106,8 @@ Definition integer_code : statement := Block [
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
     Word 9 64 (Scaled 8); Word 10 64 (Minus 1 4); Word 11 64 (Minus 7 4); Word 12 64 (Times 10 11);
     Word 13 64 (Minus 2 5); Word 14 64 (Minus 8 5); Word 15 64 (Times 13 14); Word 16 64 (Plus 12 15);
-    Word 17 64 (Minus 3 6); Word 18 64 (Minus 9 6); Word 19 64 (Times 17 18); Word 20 64 (Plus 16 19)]; limbs
-    := [20] |});
+    Word 17 64 (Minus 3 6); Word 18 64 (Minus 9 6); Word 19 64 (Times 17 18); Word 20 64 (Plus 16 19)] |}
+    [20]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
@@ -116,7 +117,7 @@ Definition integer_code : statement := Block [
     Word 13 64 (Minus 2 5); Word 14 64 (Minus 8 5); Word 15 128 (Times 13 14); Word 16 128 (Plus 12 15);
     Word 17 64 (Minus 3 6); Word 18 64 (Minus 9 6); Word 19 128 (Times 17 18); Word 20 128 (Plus 16 19);
     Word 21 128 (Carry 20); Word 22 128 (Carry 21); Word 23 64 (Copy 22); Word 24 64 (Low 21);
-    Word 25 64 (Low 20)]; limbs := [23; 24; 25] |});
+    Word 25 64 (Low 20)] |} [23; 24; 25]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Assign 3 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 62;
@@ -130,7 +131,7 @@ Definition integer_code : statement := Block [
     Word 29 64 (Plus 27 28); Word 30 128 (Copy 29); Word 31 128 (Plus 26 30); Word 32 128 (Carry 24);
     Word 33 64 (Copy 32); Word 34 128 (Carry 25); Word 35 64 (Copy 34); Word 36 64 (Plus 33 35);
     Word 37 128 (Copy 36); Word 38 128 (Carry 31); Word 39 128 (Plus 38 37); Word 40 64 (Copy 39);
-    Word 41 64 (Low 31); Word 42 64 (Low 23)]; limbs := [40; 41; 42] |});
+    Word 41 64 (Low 31); Word 42 64 (Low 23)] |} [40; 41; 42]);
   If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
   Return (Int 2)].
 
@@ -157,38 +158,40 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [3; 9; 16; 4; 10; 17; 6; 12; 19]); At 2 (Outcome Positive [44])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 22
+    At 4 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [11] [];
+      Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [2] []; Columns 10 [0]%Z [5] [];
+      Columns 11 [0]%Z [13] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [14] [];
+      Columns 14 [0]%Z [15] [26; 28]; Columns 15 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [3] [];
+      Columns 17 [0]%Z [6] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [18] [];
+      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0]%Z [20] [32; 38]] 22 [40]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [7] [];
       Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [2] []; Columns 10 [0]%Z [5] [];
       Columns 11 [0]%Z [13] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [14] [];
       Columns 14 [0]%Z [15] [26; 28]; Columns 15 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [6] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [18] [];
-      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0]%Z [20] [32; 38]] [40])); (2, For_integers (Word_hints 22
+      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0]%Z [20] [32; 38]] 22 [40]); (3, For_integers
       [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [7] [];
       Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [2] []; Columns 10 [0]%Z [5] [];
       Columns 11 [0]%Z [13] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [14] [];
       Columns 14 [0]%Z [15] [26; 28]; Columns 15 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [6] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [18] [];
-      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0]%Z [20] [32; 38]] [40])); (3, For_integers (Word_hints 22
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [7] [];
-      Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [2] []; Columns 10 [0]%Z [5] [];
-      Columns 11 [0]%Z [13] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [14] [];
-      Columns 14 [0]%Z [15] [26; 28]; Columns 15 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [3] [];
-      Columns 17 [0]%Z [6] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [18] [];
-      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0; 1; 2]%Z [22; 29; 36] [32; 38]] [44; 58; 72]))] |};
-    At 5 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0; 1; 2]%Z [22; 29; 36] [32; 38]] 22 [44; 58; 72])] |};
+    At 5 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [26; 30; 35]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

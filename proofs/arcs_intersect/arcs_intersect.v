@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -504,13 +505,12 @@ Definition exact_3_code : statement := Block [
 Definition integer3_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1)]%nat;
     width := 31; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2);
-    Word 4 64 (Scaled 3); Word 5 64 (Times 1 4); Word 6 64 (Times 2 3); Word 7 64 (Minus 5 6)]; limbs := [7]
-    |});
+    Word 4 64 (Scaled 3); Word 5 64 (Times 1 4); Word 6 64 (Times 2 3); Word 7 64 (Minus 5 6)] |} [7]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1)]%nat;
     width := 62; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2);
     Word 4 64 (Scaled 3); Word 5 128 (Times 1 4); Word 6 128 (Times 2 3); Word 7 128 (Minus 5 6);
-    Word 8 128 (Carry 7); Word 9 64 (Copy 8); Word 10 64 (Low 7)]; limbs := [9; 10] |});
+    Word 8 128 (Carry 7); Word 9 64 (Copy 8); Word 10 64 (Low 7)] |} [9; 10]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -551,14 +551,13 @@ Definition integer2_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Times 1 4); Word 8 64 (Times 2 5); Word 9 64 (Plus 7 8); Word 10 64 (Times 3 6);
-    Word 11 64 (Plus 9 10)]; limbs := [11] |});
+    Word 11 64 (Plus 9 10)] |} [11]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 128 (Times 1 4); Word 8 128 (Times 2 5); Word 9 128 (Plus 7 8); Word 10 128 (Times 3 6);
-    Word 11 128 (Plus 9 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)]; limbs := [13;
-    14] |});
+    Word 11 128 (Plus 9 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)] |} [13; 14]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -625,7 +624,7 @@ Definition integer1_code : statement := Block [
     Word 17 64 (Minus 6 3); Word 18 64 (Times 16 17); Word 19 64 (Times 12 2); Word 20 64 (Times 1 13);
     Word 21 64 (Minus 19 20); Word 22 64 (Minus 9 3); Word 23 64 (Times 21 22); Word 24 64 (Minus 18 23);
     Word 25 64 (Times 12 11); Word 26 64 (Times 10 13); Word 27 64 (Minus 25 26); Word 28 64 (Times 27 3);
-    Word 29 64 (Plus 24 28)]; limbs := [29] |});
+    Word 29 64 (Plus 24 28)] |} [29]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
@@ -641,7 +640,7 @@ Definition integer1_code : statement := Block [
     Word 37 64 (Copy 36); Word 38 128 (Times 37 21); Word 39 128 (Minus 35 38); Word 40 128 (Carry 32);
     Word 41 128 (Carry 24); Word 42 64 (Copy 41); Word 43 128 (Times 42 3); Word 44 128 (Plus 39 43);
     Word 45 128 (Plus 40 44); Word 46 128 (Carry 45); Word 47 128 (Carry 46); Word 48 64 (Copy 47);
-    Word 49 64 (Low 46); Word 50 64 (Low 45); Word 51 64 (Low 32)]; limbs := [48; 49; 50; 51] |});
+    Word 49 64 (Low 46); Word 50 64 (Low 45); Word 51 64 (Low 32)] |} [48; 49; 50; 51]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -730,18 +729,19 @@ Definition all : hints := {|
     At 60 (Branch 96 59 119 119); At 61 (Branch 62 121 99 113)];
   definitions := [(3, 47); (53, 123)];
   assumed := [];
+  result_predicate := 2;
   promises := [
-    At 10 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 31
-      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] [];
-      Columns 7 [0]%Z [14] [20]; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [15] [22];
+    At 10 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 7 [0]%Z [14] [20];
+      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [15] [22];
       Columns 11 [0]%Z [16] [28; 30]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
       Columns 14 [0]%Z [17] []; Columns 15 [0]%Z [18] [32; 34]; Columns 16 [0]%Z [4] [];
       Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [19] [24]; Columns 19 [0]%Z [5] []; Columns 20 [0]%Z [13] [];
       Columns 21 [0]%Z [20] [26]; Columns 22 [0]%Z [21] [38; 40]; Columns 23 [0]%Z [9] [];
       Columns 24 [0]%Z [22] []; Columns 25 [0]%Z [23] [42; 44]; Columns 26 [0]%Z [24] [36; 46];
       Columns 27 [0]%Z [25] [22; 24]; Columns 28 [0]%Z [26] [20; 26]; Columns 29 [0]%Z [27] [50; 52];
-      Columns 30 [0]%Z [28] [54]; Columns 31 [0]%Z [29] [48; 56]] [58])); (2, For_integers (Word_hints 31
+      Columns 30 [0]%Z [28] [54]; Columns 31 [0]%Z [29] [48; 56]] 31 [58]); (2, For_integers
       [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] [];
       Columns 7 [0]%Z [12] [20]; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [13] [22];
       Columns 11 [0]%Z [14] [24; 26]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
@@ -751,48 +751,47 @@ Definition all : hints := {|
       Columns 24 [0]%Z [21] []; Columns 25 [0; 1]%Z [28; 38] [40; 42];
       Columns 26 [0; 1]%Z [29; 39] [52; 56; 70; 76]; Columns 27 [0]%Z [22] [22; 32];
       Columns 28 [0]%Z [23] [20; 34]; Columns 29 [0]%Z [24] [44; 46]; Columns 30 [0; 1]%Z [31; 43] [48];
-      Columns 31 [0; 1]%Z [32; 44] [58; 62; 78; 86]] [64; 88]))] |};
-    At 11 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 31 [0; 1]%Z [32; 44] [58; 62; 78; 86]] 31 [64; 88])] |};
+    At 11 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50]%positive))] |};
-    At 12 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 87
-      [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] []; Columns 6 [0]%Z [2] [];
-      Columns 19 [0]%Z [5] []; Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16];
-      Columns 13 [0]%Z [3] []; Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] [];
-      Columns 87 [0]%Z [11] [18; 20]] [22])); (2, For_integers (Word_hints 87 [Columns 4 [0]%Z [1] [];
+    At 12 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
       Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] []; Columns 6 [0]%Z [2] []; Columns 19 [0]%Z [5] [];
       Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16]; Columns 13 [0]%Z [3] [];
-      Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] []; Columns 87 [0]%Z [11] [18; 20]] [22]))] |};
+      Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] []; Columns 87 [0]%Z [11] [18; 20]] 87 [22]); (2,
+      For_integers [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] [];
+      Columns 6 [0]%Z [2] []; Columns 19 [0]%Z [5] []; Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16];
+      Columns 13 [0]%Z [3] []; Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] [];
+      Columns 87 [0]%Z [11] [18; 20]] 87 [22])] |};
     At 13 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 8 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 8 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [17; 21; 26]%positive))] |};
-    At 14 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 168
+    At 14 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
+      Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] []; Columns 6 [0]%Z [2] []; Columns 13 [0]%Z [3] [];
+      Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] 168 [14]); (2, For_integers
       [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] []; Columns 6 [0]%Z [2] [];
-      Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] [14])); (2,
-      For_integers (Word_hints 168 [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] [];
-      Columns 6 [0]%Z [2] []; Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] [];
-      Columns 168 [0]%Z [7] [10; 12]] [14]))] |};
+      Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] 168 [14])] |};
     At 15 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 9 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [13; 18]%positive))] |};
     At 6 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
-    At 2 {| subject := 53; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 26; reasons := [By_definition 53]; advices := [] |};
+    At 2 {| subject := 53; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 26; reasons := [By_definition 53]; advices := [] |};
     At 1 {| subject := 53; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
       requires := []; steps_after := 26; reasons := []; advices := [] |}] |}.
 

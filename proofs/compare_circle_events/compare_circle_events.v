@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -530,7 +531,7 @@ Definition integer2_code : statement := Block [
     Word 18 64 (Times 16 17); Word 19 64 (Minus 15 18); Word 20 64 (Minus 9 7); Word 21 64 (Minus 12 8);
     Word 22 64 (Times 20 21); Word 23 64 (Minus 10 8); Word 24 64 (Minus 11 7); Word 25 64 (Times 23 24);
     Word 26 64 (Minus 22 25); Word 27 64 (Whole 2); Word 28 64 (Times 27 19); Word 29 64 (Times 27 26);
-    Word 30 64 (Times 28 29)]; limbs := [30] |});
+    Word 30 64 (Times 28 29)] |} [30]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -551,8 +552,8 @@ Definition integer2_code : statement := Block [
     Word 54 128 (Times 49 31); Word 55 128 (Plus 53 54); Word 56 128 (Plus 50 55); Word 57 128 (Carry 56);
     Word 58 128 (Times 38 46); Word 59 128 (Times 49 35); Word 60 128 (Plus 58 59); Word 61 128 (Plus 57 60);
     Word 62 128 (Carry 61); Word 63 64 (Times 49 46); Word 64 128 (Copy 63); Word 65 128 (Plus 62 64);
-    Word 66 64 (Copy 65); Word 67 64 (Low 61); Word 68 64 (Low 56); Word 69 64 (Low 43); Word 70 64 (Low 32)];
-    limbs := [66; 67; 68; 69; 70] |});
+    Word 66 64 (Copy 65); Word 67 64 (Low 61); Word 68 64 (Low 56); Word 69 64 (Low 43); Word 70 64 (Low 32)]
+    |} [66; 67; 68; 69; 70]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -599,7 +600,7 @@ Definition integer1_code : statement := Block [
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 3 1); Word 8 64 (Minus 6 2); Word 9 64 (Times 7 8); Word 10 64 (Minus 4 2);
     Word 11 64 (Minus 5 1); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12); Word 14 64 (Whole 2);
-    Word 15 64 (Times 14 13)]; limbs := [15] |});
+    Word 15 64 (Times 14 13)] |} [15]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
@@ -608,8 +609,7 @@ Definition integer1_code : statement := Block [
     Word 11 64 (Minus 5 1); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 64 (Whole 2);
     Word 15 64 (Low 13); Word 16 64 (Times 14 15); Word 17 128 (Copy 16); Word 18 128 (Carry 17);
     Word 19 128 (Carry 13); Word 20 64 (Copy 19); Word 21 128 (Times 14 20); Word 22 128 (Plus 18 21);
-    Word 23 128 (Carry 22); Word 24 64 (Copy 23); Word 25 64 (Low 22); Word 26 64 (Low 17)]; limbs := [24; 25;
-    26] |});
+    Word 23 128 (Carry 22); Word 24 64 (Copy 23); Word 25 64 (Low 22); Word 26 64 (Low 17)] |} [24; 25; 26]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -679,35 +679,36 @@ Definition all : hints := {|
     At 10 (Branch 34 19 5 19)];
   definitions := [(3, 21)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 11 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 17
-      [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16];
-      Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
-      Columns 15 [0]%Z [12] [20; 22]; Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0]%Z [15] [26]] [30])); (2,
-      For_integers (Word_hints 17 [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] [];
+    At 11 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [14] [];
+      Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16]; Columns 11 [0]%Z [4] [];
+      Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
+      Columns 15 [0]%Z [12] [20; 22]; Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0]%Z [15] [26]] 17 [30]);
+      (2, For_integers [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] [];
       Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] [];
       Columns 10 [0]%Z [9] [14; 16]; Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [10] [];
       Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] []; Columns 15 [0]%Z [12] [20; 22];
-      Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0; 1]%Z [16; 21] [26]] [32; 42]))] |};
-    At 12 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0; 1]%Z [16; 21] [26]] 17 [32; 42])] |};
+    At 12 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower))] |};
-    At 13 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 32
-      [Columns 3 [0]%Z [27] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [15] [26; 28];
+    At 13 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [27] [];
+      Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [15] [26; 28];
       Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [16] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [17] [];
       Columns 15 [0]%Z [18] [32; 34]; Columns 16 [0]%Z [19] [30; 36]; Columns 17 [0]%Z [28] [38];
       Columns 18 [0]%Z [9] []; Columns 19 [0]%Z [7] []; Columns 20 [0]%Z [20] []; Columns 21 [0]%Z [12] [];
       Columns 22 [0]%Z [8] []; Columns 23 [0]%Z [21] []; Columns 24 [0]%Z [22] [40; 42];
       Columns 25 [0]%Z [10] []; Columns 26 [0]%Z [23] []; Columns 27 [0]%Z [11] []; Columns 28 [0]%Z [24] [];
       Columns 29 [0]%Z [25] [46; 48]; Columns 30 [0]%Z [26] [44; 50]; Columns 31 [0]%Z [29] [52];
-      Columns 32 [0]%Z [30] [56; 58]] [60])); (2, For_integers (Word_hints 32 [Columns 3 [0]%Z [20] [];
+      Columns 32 [0]%Z [30] [56; 58]] 32 [60]); (2, For_integers [Columns 3 [0]%Z [20] [];
       Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [6] [];
       Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [15] [26; 28];
       Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [16] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [17] [];
@@ -717,11 +718,11 @@ Definition all : hints := {|
       Columns 24 [0]%Z [25] [46; 48]; Columns 25 [0]%Z [10] []; Columns 26 [0]%Z [26] [];
       Columns 27 [0]%Z [11] []; Columns 28 [0]%Z [27] []; Columns 29 [0]%Z [28] [52; 54];
       Columns 30 [0]%Z [29] [50; 56]; Columns 31 [0; 1; 2]%Z [31; 35; 46] [58]; Columns 32 [0; 1; 2; 3; 4]%Z
-      [32; 42; 55; 60; 63] [44; 62; 70; 76; 92; 98]] [64; 84; 110; 120; 126]))] |};
-    At 14 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 8 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      [32; 42; 55; 60; 63] [44; 62; 70; 76; 92; 98]] 32 [64; 84; 110; 120; 126])] |};
+    At 14 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 8 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower_2))] |};
     At 23 {| subject := 238; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -746,11 +747,11 @@ Definition all : hints := {|
     At 15 {| subject := 268; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := [Not_negative 63; Not_negative 72]; steps_after := 0; reasons := [By_algebra (Squared 134 73
       [Surd 73 1 2 []; Surd 74 64 123 []; Surd 134 122 2 [238]] 132 [144; 244])]; advices := [] |};
-    At 16 {| subject := 32; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 152; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0; reasons
-      := [By_algebra (Factored 76 [134; 16; 30] 1 4 [] [] [32; 60; 268])]; advices := [] |};
+    At 16 {| subject := 32; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 9 {| subject := 152; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
+      reasons := [By_algebra (Factored 76 [134; 16; 30] 1 4 [] [32; 60; 268])]; advices := [] |};
     At 5 {| subject := 152; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
       reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
@@ -766,12 +767,12 @@ Definition all : hints := {|
       [Surd 73 1 2 []; Surd 74 64 123 []; Surd 138 135 123 [238]] 137 [144; 270])]; advices := [] |};
     At 10 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
-      reasons := [By_algebra (Factored 77 [138; 16; 30] 1 4 [] [] [32; 60; 276])]; advices := [] |};
+      reasons := [By_algebra (Factored 77 [138; 16; 30] 1 4 [] [32; 60; 276])]; advices := [] |};
     At 6 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
       reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
-    At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+    At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 

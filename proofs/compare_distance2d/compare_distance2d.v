@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -85,7 +86,7 @@ Definition integer_code : statement := Block [
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 3 1); Word 8 64 (Minus 4 2); Word 9 64 (Minus 5 1); Word 10 64 (Minus 6 2);
     Word 11 64 (Times 7 7); Word 12 64 (Times 8 8); Word 13 64 (Plus 11 12); Word 14 64 (Times 9 9);
-    Word 15 64 (Times 10 10); Word 16 64 (Plus 14 15); Word 17 64 (Minus 13 16)]; limbs := [17] |});
+    Word 15 64 (Times 10 10); Word 16 64 (Plus 14 15); Word 17 64 (Minus 13 16)] |} [17]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
@@ -93,8 +94,7 @@ Definition integer_code : statement := Block [
     Word 7 64 (Minus 3 1); Word 8 64 (Minus 4 2); Word 9 64 (Minus 5 1); Word 10 64 (Minus 6 2);
     Word 11 128 (Times 7 7); Word 12 128 (Times 8 8); Word 13 128 (Plus 11 12); Word 14 128 (Times 9 9);
     Word 15 128 (Times 10 10); Word 16 128 (Plus 14 15); Word 17 128 (Minus 13 16); Word 18 128 (Carry 17);
-    Word 19 128 (Carry 18); Word 20 64 (Copy 19); Word 21 64 (Low 18); Word 22 64 (Low 17)]; limbs := [20; 21;
-    22] |});
+    Word 19 128 (Carry 18); Word 20 64 (Copy 19); Word 21 64 (Low 18); Word 22 64 (Low 17)] |} [20; 21; 22]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -120,30 +120,32 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [4; 8; 3; 7; 12; 15]); At 2 (Outcome Positive [38])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 19
-      [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [11] [14];
-      Columns 7 [0]%Z [4] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [12] [16];
+    At 4 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [11] [14]; Columns 7 [0]%Z [4] [];
+      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [12] [16];
       Columns 11 [0]%Z [13] [22; 24]; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [9] [];
       Columns 14 [0]%Z [14] [18]; Columns 15 [0]%Z [6] []; Columns 16 [0]%Z [10] [];
-      Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] [34])); (2,
-      For_integers (Word_hints 19 [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] [];
+      Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] 19 [34]);
+      (2, For_integers [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] [];
       Columns 6 [0]%Z [11] [14]; Columns 7 [0]%Z [4] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] [];
       Columns 10 [0]%Z [12] [16]; Columns 11 [0]%Z [13] [22; 24]; Columns 12 [0]%Z [5] [];
       Columns 13 [0]%Z [9] []; Columns 14 [0]%Z [14] [18]; Columns 15 [0]%Z [6] []; Columns 16 [0]%Z [10] [];
-      Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] [34]))] |};
-    At 5 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
-    At 6 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] 19 [34])] |};
+    At 5 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
+    At 6 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
       (-449)) [21]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

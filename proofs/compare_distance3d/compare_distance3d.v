@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -103,7 +104,7 @@ Definition integer_code : statement := Block [
     Word 13 64 (Minus 7 1); Word 14 64 (Minus 8 2); Word 15 64 (Minus 9 3); Word 16 64 (Times 10 10);
     Word 17 64 (Times 11 11); Word 18 64 (Plus 16 17); Word 19 64 (Times 12 12); Word 20 64 (Plus 18 19);
     Word 21 64 (Times 13 13); Word 22 64 (Times 14 14); Word 23 64 (Plus 21 22); Word 24 64 (Times 15 15);
-    Word 25 64 (Plus 23 24); Word 26 64 (Minus 20 25)]; limbs := [26] |});
+    Word 25 64 (Plus 23 24); Word 26 64 (Minus 20 25)] |} [26]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
@@ -114,7 +115,7 @@ Definition integer_code : statement := Block [
     Word 17 128 (Times 11 11); Word 18 128 (Plus 16 17); Word 19 128 (Times 12 12); Word 20 128 (Plus 18 19);
     Word 21 128 (Times 13 13); Word 22 128 (Times 14 14); Word 23 128 (Plus 21 22); Word 24 128 (Times 15 15);
     Word 25 128 (Plus 23 24); Word 26 128 (Minus 20 25); Word 27 128 (Carry 26); Word 28 128 (Carry 27);
-    Word 29 64 (Copy 28); Word 30 64 (Low 27); Word 31 64 (Low 26)]; limbs := [29; 30; 31] |});
+    Word 29 64 (Copy 28); Word 30 64 (Low 27); Word 31 64 (Low 26)] |} [29; 30; 31]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -142,9 +143,18 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [4; 8; 13; 3; 7; 12; 17; 20; 24]); At 2 (Outcome Positive [56])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 28
+    At 4 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20]; Columns 7 [0]%Z [5] [];
+      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
+      Columns 11 [0]%Z [18] [32; 34]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
+      Columns 14 [0]%Z [12] []; Columns 15 [0]%Z [19] [24]; Columns 16 [0]%Z [20] [36; 38];
+      Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
+      Columns 21 [0]%Z [14] []; Columns 22 [0]%Z [22] [28]; Columns 23 [0]%Z [23] [42; 44];
+      Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
+      Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] 28 [52]); (2, For_integers
       [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20];
       Columns 7 [0]%Z [5] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
       Columns 11 [0]%Z [18] [32; 34]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
@@ -152,26 +162,19 @@ Definition all : hints := {|
       Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
       Columns 21 [0]%Z [14] []; Columns 22 [0]%Z [22] [28]; Columns 23 [0]%Z [23] [42; 44];
       Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
-      Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] [52])); (2, For_integers (Word_hints 28
-      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20];
-      Columns 7 [0]%Z [5] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
-      Columns 11 [0]%Z [18] [32; 34]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
-      Columns 14 [0]%Z [12] []; Columns 15 [0]%Z [19] [24]; Columns 16 [0]%Z [20] [36; 38];
-      Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
-      Columns 21 [0]%Z [14] []; Columns 22 [0]%Z [22] [28]; Columns 23 [0]%Z [23] [42; 44];
-      Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
-      Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] [52]))] |};
-    At 5 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
-    At 6 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] 28 [52])] |};
+    At 5 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
+    At 6 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
       (-449)) [30]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -432,41 +433,43 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [4; 8; 3; 7; 13; 16; 23; 27; 22; 26; 32; 35]); At 2 (Outcome Positive [82])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 13 {| subject := 24; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11]; steps_after := 0; reasons :=
-      [By_algebra (Squared 12 12 [Surd 12 1 2 []] 42 [22])]; advices := [] |};
-    At 24 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 14 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 45 12 [Surd 12 1 2 [];
+    At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 13 {| subject := 24; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; steps_after := 0;
+      reasons := [By_algebra (Squared 12 12 [Surd 12 1 2 []] 42 [22])]; advices := [] |};
+    At 24 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 14 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 45 12 [Surd 12 1 2 [];
       Surd 44 11 1 [22]; Surd 45 43 1 [22; 38]] 46 [22; 86])]; advices := [] |};
-    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 21 20
+    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 21 20
       [Surd 20 1 2 []; Surd 21 12 2 []] 45 [38])]; advices := [] |};
-    At 25 {| subject := 96; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 25 {| subject := 96; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 100; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 50 12 [Surd 12 1 2 [];
       Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]] 51 [22; 96])]; advices := [] |};
     At 16 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 52 12 [Surd 12 1 2 [];
-      Surd 52 1 53 []] 56 [22]); By_algebra (Factored 56 [11] 1 (-4) [] [] [22])]; advices := [] |};
+      Surd 52 1 53 []] 56 [22]); By_algebra (Factored 56 [11] 1 (-4) [] [22])]; advices := [] |};
     At 26 {| subject := 116; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 17 {| subject := 124; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 62 12 [Surd 12 1 2 [];
       Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]; Surd 59 51 1 [22; 96]; Surd 52 1 53 [];
       Surd 60 55 1 [22]; Surd 61 57 1 [38; 110]; Surd 62 58 1 [102; 114]] 63 [22; 116])]; advices := [] |};
-    At 9 {| subject := 130; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 65 20
+    At 9 {| subject := 130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 65 20
       [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 65 50 52 [60; 98; 104]] 62 [38; 100; 104])];
       advices := [] |};
-    At 5 {| subject := 132; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0; reasons := [By_algebra
-      (Squared 66 31 [Surd 31 1 2 []; Surd 66 21 67 [42]] 65 [42; 60])]; advices := [] |};
+    At 5 {| subject := 132; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0;
+      reasons := [By_algebra (Squared 66 31 [Surd 31 1 2 []; Surd 66 21 67 [42]] 65 [42; 60])]; advices := []
+      |};
     At 27 {| subject := 138; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 18 {| subject := 142; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -523,22 +526,22 @@ Definition all : hints := {|
       Surd 78 71 52 [76; 104; 140]; Surd 114 88 99 [38; 104; 142]; Surd 83 52 53 [];
       Surd 115 89 101 [38; 104]; Surd 116 90 102 [60; 178; 202]; Surd 117 91 103 [176; 180; 198; 204]] 112
       [38; 182; 206])]; advices := [] |};
-    At 7 {| subject := 238; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0; reasons := [By_algebra
-      (Squared 119 31 [Surd 31 1 2 []; Surd 66 21 67 [42]; Surd 118 77 120 [42; 60];
+    At 7 {| subject := 238; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0;
+      reasons := [By_algebra (Squared 119 31 [Surd 31 1 2 []; Surd 66 21 67 [42]; Surd 118 77 120 [42; 60];
       Surd 119 78 120 [76; 154; 166]] 117 [60; 156; 166])]; advices := [] |};
-    At 4 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0; reasons :=
-      [By_algebra (Squared 41 39 [Surd 39 1 2 []; Surd 40 31 2 []; Surd 41 66 67 [42]] 119 [76; 132])];
-      advices := [] |};
-    At 3 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0; reasons :=
-      []; advices := [] |};
+    At 4 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
+      reasons := [By_algebra (Squared 41 39 [Surd 39 1 2 []; Surd 40 31 2 []; Surd 41 66 67 [42]] 119 [76;
+      132])]; advices := [] |};
+    At 3 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
+      reasons := []; advices := [] |};
     At 2 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
       reasons := []; advices := [(2, For_filter (Bfs bfs_lower))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

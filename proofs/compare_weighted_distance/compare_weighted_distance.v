@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -186,36 +187,37 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [4; 8; 3; 7; 22; 13; 16; 23]); At 2 (Outcome Positive [50])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 8 {| subject := 52; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 9 {| subject := 58; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 30 12 [Surd 12 1 2 [];
+    At 8 {| subject := 52; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 9 {| subject := 58; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 5 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 30 12 [Surd 12 1 2 [];
       Surd 30 31 2 [54]] 29 [22; 54])]; advices := [] |};
-    At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 11 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 12 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 43 12 [Surd 12 1 2 [];
+    At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 11 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 12 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 43 12 [Surd 12 1 2 [];
       Surd 41 44 2 [48]; Surd 42 33 45 [22; 48]; Surd 43 34 45 [38; 66; 74]] 40 [22; 68; 74])]; advices := []
       |};
-    At 4 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 25 20
+    At 4 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 25 20
       [Surd 20 1 2 []; Surd 21 12 46 []; Surd 25 41 46 [48]] 43 [38; 82])]; advices := [] |};
-    At 3 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := []; advices :=
-      [(2, For_filter (Bfs bfs_lower))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [];
+      advices := [(2, For_filter (Bfs bfs_lower))] |};
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

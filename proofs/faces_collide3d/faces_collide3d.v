@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -3769,8 +3770,8 @@ Definition integer5_code : statement := Block [
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
     Word 9 64 (Scaled 8); Word 10 64 (Minus 7 1); Word 11 64 (Minus 4 1); Word 12 64 (Times 10 11);
     Word 13 64 (Minus 8 2); Word 14 64 (Minus 5 2); Word 15 64 (Times 13 14); Word 16 64 (Plus 12 15);
-    Word 17 64 (Minus 9 3); Word 18 64 (Minus 6 3); Word 19 64 (Times 17 18); Word 20 64 (Plus 16 19)]; limbs
-    := [20] |});
+    Word 17 64 (Minus 9 3); Word 18 64 (Minus 6 3); Word 19 64 (Times 17 18); Word 20 64 (Plus 16 19)] |}
+    [20]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
@@ -3780,7 +3781,7 @@ Definition integer5_code : statement := Block [
     Word 13 64 (Minus 8 2); Word 14 64 (Minus 5 2); Word 15 128 (Times 13 14); Word 16 128 (Plus 12 15);
     Word 17 64 (Minus 9 3); Word 18 64 (Minus 6 3); Word 19 128 (Times 17 18); Word 20 128 (Plus 16 19);
     Word 21 128 (Carry 20); Word 22 128 (Carry 21); Word 23 64 (Copy 22); Word 24 64 (Low 21);
-    Word 25 64 (Low 20)]; limbs := [23; 24; 25] |});
+    Word 25 64 (Low 20)] |} [23; 24; 25]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -3825,14 +3826,14 @@ Definition integer4_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 3 5); Word 9 64 (Times 7 8); Word 10 64 (Minus 2 6);
-    Word 11 64 (Minus 4 6); Word 12 64 (Times 10 11); Word 13 64 (Plus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 4 6); Word 12 64 (Times 10 11); Word 13 64 (Plus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 3 5); Word 9 128 (Times 7 8); Word 10 64 (Minus 2 6);
     Word 11 64 (Minus 4 6); Word 12 128 (Times 10 11); Word 13 128 (Plus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -3872,14 +3873,14 @@ Definition integer3_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -3951,7 +3952,7 @@ Definition integer2_code : statement := Block [
     Word 22 64 (Minus 6 3); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
     Word 26 64 (Minus 24 25); Word 27 64 (Minus 9 3); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
     Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 12 3);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -3969,8 +3970,7 @@ Definition integer2_code : statement := Block [
     Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -4015,14 +4015,14 @@ Definition integer1_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -4487,17 +4487,18 @@ Definition all : hints := {|
   definitions := [(3, 87); (95, 161); (167, 315); (327, 649); (651, 679); (687, 699); (703, 747); (763, 921);
     (939, 1013)];
   assumed := [];
+  result_predicate := 9;
   promises := [
-    At 27 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
+    At 27 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] []; Columns 28 [0]%Z [6] [];
+      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [3] [];
+      Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
-      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      486 [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
-      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
-      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
-      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 28 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 23 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -4506,10 +4507,10 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 21 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 641
-      [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] [];
-      Columns 6 [0]%Z [2] []; Columns 124 [0]%Z [14] []; Columns 407 [0]%Z [19] [26; 28];
-      Columns 4 [0]%Z [10] []; Columns 122 [0]%Z [15] []; Columns 38 [0]%Z [8] []; Columns 402 [0]%Z [16] [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 36 [0]%Z [7] [];
+      Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] []; Columns 6 [0]%Z [2] [];
+      Columns 124 [0]%Z [14] []; Columns 407 [0]%Z [19] [26; 28]; Columns 4 [0]%Z [10] [];
+      Columns 122 [0]%Z [15] []; Columns 38 [0]%Z [8] []; Columns 402 [0]%Z [16] [];
       Columns 408 [0]%Z [20] [30; 32]; Columns 409 [0]%Z [21] [38; 40]; Columns 28 [0]%Z [6] [];
       Columns 9 [0]%Z [3] []; Columns 576 [0]%Z [22] []; Columns 631 [0]%Z [23] [42; 44];
       Columns 24 [0]%Z [4] []; Columns 574 [0]%Z [17] []; Columns 632 [0]%Z [24] [28; 34];
@@ -4517,9 +4518,9 @@ Definition all : hints := {|
       Columns 634 [0]%Z [26] [48; 50]; Columns 40 [0]%Z [9] []; Columns 398 [0]%Z [27] [];
       Columns 635 [0]%Z [28] [52; 54]; Columns 636 [0]%Z [29] [46; 56]; Columns 637 [0]%Z [30] [32; 34];
       Columns 638 [0]%Z [31] [26; 36]; Columns 639 [0]%Z [32] [60; 62]; Columns 10 [0]%Z [12] [];
-      Columns 120 [0]%Z [33] []; Columns 640 [0]%Z [34] [64; 66]; Columns 641 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 641 [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] [];
-      Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] []; Columns 6 [0]%Z [2] []; Columns 124 [0]%Z [14] [];
+      Columns 120 [0]%Z [33] []; Columns 640 [0]%Z [34] [64; 66]; Columns 641 [0]%Z [35] [58; 68]] 641 [70]);
+      (2, For_integers [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] [];
+      Columns 7 [0]%Z [11] []; Columns 6 [0]%Z [2] []; Columns 124 [0]%Z [14] [];
       Columns 407 [0]%Z [17] [26; 28]; Columns 4 [0]%Z [10] []; Columns 122 [0]%Z [15] [];
       Columns 38 [0]%Z [8] []; Columns 402 [0]%Z [16] []; Columns 408 [0]%Z [18] [30; 32];
       Columns 409 [0]%Z [19] [34; 36]; Columns 28 [0]%Z [6] []; Columns 9 [0]%Z [3] [];
@@ -4530,7 +4531,7 @@ Definition all : hints := {|
       Columns 636 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 637 [0]%Z [27] [32; 42];
       Columns 638 [0]%Z [28] [26; 44]; Columns 639 [0]%Z [29] [54; 56]; Columns 10 [0]%Z [12] [];
       Columns 120 [0]%Z [30] []; Columns 640 [0; 1]%Z [37; 49] [58; 60];
-      Columns 641 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+      Columns 641 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 641 [76; 100])] |};
     At 22 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -4538,16 +4539,16 @@ Definition all : hints := {|
     At 9 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive))] |};
-    At 18 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 486
+    At 18 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] []; Columns 28 [0]%Z [6] [];
+      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [3] [];
+      Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
-      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      486 [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
-      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
-      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
-      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 19 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -4556,15 +4557,15 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 29 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 687
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [8] [];
+      Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] []; Columns 28 [0]%Z [6] [];
+      Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
+      Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] 687 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] [];
       Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
       Columns 28 [0]%Z [6] []; Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
-      Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      687 [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] [];
-      Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
-      Columns 28 [0]%Z [6] []; Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
-      Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] 687 [26])] |};
     At 30 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 26 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -4573,19 +4574,19 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 24 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 593
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 36 [0]%Z [7] [];
+      Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 574 [0]%Z [11] [];
+      Columns 589 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [8] []; Columns 6 [0]%Z [2] [];
+      Columns 402 [0]%Z [13] []; Columns 26 [0]%Z [5] []; Columns 575 [0]%Z [14] [];
+      Columns 590 [0]%Z [15] [26; 28]; Columns 591 [0]%Z [16] [24; 30]; Columns 40 [0]%Z [9] [];
+      Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] []; Columns 576 [0]%Z [18] [];
+      Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] 593 [40]); (2, For_integers
       [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] []; Columns 24 [0]%Z [4] [];
       Columns 574 [0]%Z [11] []; Columns 589 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [8] [];
       Columns 6 [0]%Z [2] []; Columns 402 [0]%Z [13] []; Columns 26 [0]%Z [5] []; Columns 575 [0]%Z [14] [];
       Columns 590 [0]%Z [15] [26; 28]; Columns 591 [0]%Z [16] [24; 30]; Columns 40 [0]%Z [9] [];
       Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] []; Columns 576 [0]%Z [18] [];
-      Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] [40])); (2, For_integers (Word_hints
-      593 [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] [];
-      Columns 24 [0]%Z [4] []; Columns 574 [0]%Z [11] []; Columns 589 [0]%Z [12] [20; 22];
-      Columns 38 [0]%Z [8] []; Columns 6 [0]%Z [2] []; Columns 402 [0]%Z [13] []; Columns 26 [0]%Z [5] [];
-      Columns 575 [0]%Z [14] []; Columns 590 [0]%Z [15] [26; 28]; Columns 591 [0]%Z [16] [24; 30];
-      Columns 40 [0]%Z [9] []; Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] [];
-      Columns 576 [0]%Z [18] []; Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] [40]))] |};
+      Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] 593 [40])] |};
     At 25 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 17 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -4611,8 +4612,8 @@ Definition all : hints := {|
       requires := []; steps_after := 381; reasons := [By_definition 763]; advices := [] |};
     At 2 {| subject := 939; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 469; reasons := [By_definition 939]; advices := [] |};
-    At 1 {| subject := 939; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 469; reasons := []; advices := [] |}] |}.
+    At 1 {| subject := 939; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 469; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -127,7 +128,7 @@ Definition integer_code : statement := Block [
     Word 21 64 (Times 14 20); Word 22 64 (Plus 19 21); Word 23 64 (Times 17 22); Word 24 64 (Times 9 14);
     Word 25 64 (Times 11 13); Word 26 64 (Minus 24 25); Word 27 64 (Minus 7 3); Word 28 64 (Times 12 27);
     Word 29 64 (Minus 8 4); Word 30 64 (Times 10 29); Word 31 64 (Plus 28 30); Word 32 64 (Times 26 31);
-    Word 33 64 (Minus 23 32)]; limbs := [33] |});
+    Word 33 64 (Minus 23 32)] |} [33]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1)]%nat; width := 61; words :=
@@ -147,7 +148,7 @@ Definition integer_code : statement := Block [
     Word 53 128 (Carry 37); Word 54 128 (Plus 53 52); Word 55 128 (Carry 54); Word 56 128 (Times 41 39);
     Word 57 128 (Times 45 43); Word 58 128 (Minus 56 57); Word 59 128 (Plus 55 58); Word 60 128 (Carry 59);
     Word 61 128 (Carry 60); Word 62 64 (Copy 61); Word 63 64 (Low 60); Word 64 64 (Low 59);
-    Word 65 64 (Low 54); Word 66 64 (Low 37)]; limbs := [62; 63; 64; 65; 66] |});
+    Word 65 64 (Low 54); Word 66 64 (Low 37)] |} [62; 63; 64; 65; 66]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -183,12 +184,13 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [16; 19; 3; 12; 10; 6; 4; 7]); At 2 (Outcome Positive [78])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 64
-      [Columns 3 [0]%Z [3] []; Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] [];
-      Columns 19 [0]%Z [2] []; Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [15] [18; 20];
-      Columns 12 [0]%Z [4] []; Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
+    At 4 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
+      Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] []; Columns 19 [0]%Z [2] [];
+      Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [15] [18; 20]; Columns 12 [0]%Z [4] [];
+      Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
       Columns 45 [0]%Z [16] [22; 24]; Columns 46 [0]%Z [17] [30; 32]; Columns 10 [0]%Z [5] [];
       Columns 47 [0]%Z [13] []; Columns 48 [0]%Z [18] []; Columns 49 [0]%Z [19] [26; 36];
       Columns 6 [0]%Z [6] []; Columns 50 [0]%Z [14] []; Columns 51 [0]%Z [20] [];
@@ -196,7 +198,7 @@ Definition all : hints := {|
       Columns 55 [0]%Z [24] [18; 28]; Columns 56 [0]%Z [25] [22; 26]; Columns 57 [0]%Z [26] [48; 50];
       Columns 58 [0]%Z [27] []; Columns 59 [0]%Z [28] [24; 54]; Columns 60 [0]%Z [29] [];
       Columns 61 [0]%Z [30] [20; 58]; Columns 62 [0]%Z [31] [56; 60]; Columns 63 [0]%Z [32] [52; 62];
-      Columns 64 [0]%Z [33] [46; 64]] [66])); (2, For_integers (Word_hints 64 [Columns 3 [0]%Z [3] [];
+      Columns 64 [0]%Z [33] [46; 64]] 64 [66]); (2, For_integers [Columns 3 [0]%Z [3] [];
       Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] []; Columns 19 [0]%Z [2] [];
       Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [13] [18; 20]; Columns 12 [0]%Z [4] [];
       Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
@@ -208,18 +210,19 @@ Definition all : hints := {|
       Columns 56 [0]%Z [26] [22; 34]; Columns 57 [0]%Z [27] [50; 52]; Columns 58 [0]%Z [29] [];
       Columns 59 [0]%Z [30] [24; 58]; Columns 60 [0]%Z [31] []; Columns 61 [0]%Z [32] [20; 62];
       Columns 62 [0]%Z [33] [60; 64]; Columns 63 [0; 1; 2]%Z [36; 51; 57] [54; 66]; Columns 64 [0; 1; 2]%Z
-      [37; 52; 58] [70; 72; 96; 102; 112; 114]] [74; 104; 116]))] |};
-    At 5 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 128; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      [37; 52; 58] [70; 72; 96; 102; 112; 114]] 64 [74; 104; 116])] |};
+    At 5 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 128; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
       (-224)) [42]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

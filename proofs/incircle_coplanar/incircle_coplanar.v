@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -184,7 +185,7 @@ Definition integer_code : statement := Block [
     Word 63 64 (Plus 61 62); Word 64 64 (Times 41 41); Word 65 64 (Times 48 48); Word 66 64 (Plus 64 65);
     Word 67 64 (Times 58 58); Word 68 64 (Plus 66 67); Word 69 64 (Times 63 68); Word 70 64 (Times 47 40);
     Word 71 64 (Times 31 44); Word 72 64 (Minus 70 71); Word 73 64 (Times 72 58); Word 74 64 (Plus 57 73);
-    Word 75 64 (Minus 74 69)]; limbs := [75] |});
+    Word 75 64 (Minus 74 69)] |} [75]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -269,8 +270,8 @@ Definition integer_code : statement := Block [
     Word 268 64 (Copy 267); Word 269 128 (Times 268 66); Word 270 128 (Plus 266 269);
     Word 271 128 (Times 253 153); Word 272 128 (Minus 270 271); Word 273 128 (Carry 259);
     Word 274 128 (Plus 273 272); Word 275 128 (Carry 274); Word 276 64 (Copy 275); Word 277 64 (Low 274);
-    Word 278 64 (Low 259); Word 279 64 (Low 228); Word 280 64 (Low 173); Word 281 64 (Low 88)]; limbs := [276;
-    277; 278; 279; 280; 281] |});
+    Word 278 64 (Low 259); Word 279 64 (Low 228); Word 280 64 (Low 173); Word 281 64 (Low 88)] |} [276; 277;
+    278; 279; 280; 281]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -309,13 +310,14 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [7; 4; 15; 6; 10; 14; 20; 3; 25; 43; 55; 62]); At 2 (Outcome Positive [154])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 77
-      [Columns 3 [0]%Z [8] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [1] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] [];
-      Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36];
-      Columns 14 [0]%Z [6] []; Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
+    At 4 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [8] [];
+      Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [1] [];
+      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] [];
+      Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] [];
+      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
       Columns 18 [0]%Z [21] [38; 40]; Columns 19 [0]%Z [29] [26; 42]; Columns 20 [0]%Z [7] [];
       Columns 21 [0]%Z [22] []; Columns 22 [0]%Z [24] [44]; Columns 23 [0]%Z [25] [26];
       Columns 24 [0]%Z [26] [48; 50]; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [23] [];
@@ -335,16 +337,16 @@ Definition all : hints := {|
       Columns 66 [0]%Z [59] [88]; Columns 67 [0]%Z [60] [80]; Columns 68 [0]%Z [61] [118; 120];
       Columns 69 [0]%Z [62] [68]; Columns 70 [0]%Z [63] [122; 124]; Columns 71 [0]%Z [64] [82];
       Columns 72 [0]%Z [65] [96]; Columns 73 [0]%Z [66] [128; 130]; Columns 74 [0]%Z [67] [116];
-      Columns 75 [0]%Z [68] [132; 134]; Columns 76 [0]%Z [69] [126; 136]; Columns 77 [0]%Z [75] [138; 148]]
-      [150])); (2, For_integers (Word_hints 77 [Columns 3 [0]%Z [8] []; Columns 4 [0]%Z [2] [];
-      Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [1] []; Columns 8 [0]%Z [14] [];
-      Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] [];
-      Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] [];
-      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
-      Columns 18 [0]%Z [21] [38; 40]; Columns 19 [0; 1]%Z [31; 96] [26; 42]; Columns 20 [0]%Z [7] [];
-      Columns 21 [0]%Z [23] []; Columns 22 [0]%Z [25] [46]; Columns 23 [0]%Z [26] [26];
-      Columns 24 [0]%Z [27] [50; 52]; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [24] [];
-      Columns 27 [0]%Z [28] [48]; Columns 28 [0]%Z [29] [54; 56]; Columns 29 [0; 1]%Z [32; 97] [30; 58];
+      Columns 75 [0]%Z [68] [132; 134]; Columns 76 [0]%Z [69] [126; 136]; Columns 77 [0]%Z [75] [138; 148]] 77
+      [150]); (2, For_integers [Columns 3 [0]%Z [8] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] [];
+      Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [1] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28];
+      Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [18] [30];
+      Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] []; Columns 15 [0]%Z [3] [];
+      Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32]; Columns 18 [0]%Z [21] [38; 40];
+      Columns 19 [0; 1]%Z [31; 96] [26; 42]; Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [23] [];
+      Columns 22 [0]%Z [25] [46]; Columns 23 [0]%Z [26] [26]; Columns 24 [0]%Z [27] [50; 52];
+      Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [24] []; Columns 27 [0]%Z [28] [48];
+      Columns 28 [0]%Z [29] [54; 56]; Columns 29 [0; 1]%Z [32; 97] [30; 58];
       Columns 30 [0; 1]%Z [33; 98] [62; 64; 192; 194]; Columns 31 [0]%Z [35] [26; 28];
       Columns 32 [0]%Z [36] [30; 46]; Columns 33 [0]%Z [37] [70; 72]; Columns 34 [0; 1; 2; 3]%Z [47; 111; 180;
       230] [66; 74; 196]; Columns 35 [0; 1]%Z [39; 104] [42; 48]; Columns 36 [0; 1]%Z [40; 105] [32; 58];
@@ -370,18 +372,19 @@ Definition all : hints := {|
       Columns 72 [0]%Z [82] [124]; Columns 73 [0]%Z [83] [162; 164]; Columns 74 [0]%Z [84] [132];
       Columns 75 [0]%Z [85] [166; 168]; Columns 76 [0; 1; 2; 3; 4]%Z [87; 171; 226; 257; 271] [158; 170; 330;
       440]; Columns 77 [0; 1; 2; 3; 4]%Z [88; 172; 227; 258; 272] [148; 174; 302; 342; 428; 452; 502; 514;
-      540; 542]] [176; 344; 454; 516; 544]))] |};
-    At 5 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      540; 542]] 77 [176; 344; 454; 516; 544])] |};
+    At 5 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
       (-149)) [80]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

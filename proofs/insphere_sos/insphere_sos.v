@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -228,8 +229,8 @@ Definition integer_code : statement := Block [
     Word 77 64 (Plus 75 76); Word 78 64 (Times 72 77); Word 79 64 (Times 50 23); Word 80 64 (Times 28 36);
     Word 81 64 (Minus 79 80); Word 82 64 (Times 67 33); Word 83 64 (Plus 81 82); Word 84 64 (Times 16 16);
     Word 85 64 (Times 19 19); Word 86 64 (Plus 84 85); Word 87 64 (Times 29 29); Word 88 64 (Plus 86 87);
-    Word 89 64 (Times 83 88); Word 90 64 (Minus 47 64); Word 91 64 (Minus 78 89); Word 92 64 (Plus 90 91)];
-    limbs := [92] |});
+    Word 89 64 (Times 83 88); Word 90 64 (Minus 47 64); Word 91 64 (Minus 78 89); Word 92 64 (Plus 90 91)] |}
+    [92]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -294,7 +295,7 @@ Definition integer_code : statement := Block [
     Word 205 128 (Times 190 157); Word 206 128 (Minus 204 205); Word 207 128 (Plus 203 206);
     Word 208 128 (Carry 200); Word 209 128 (Plus 208 207); Word 210 128 (Carry 209); Word 211 128 (Carry 210);
     Word 212 64 (Copy 211); Word 213 64 (Low 210); Word 214 64 (Low 209); Word 215 64 (Low 200);
-    Word 216 64 (Low 175); Word 217 64 (Low 106)]; limbs := [212; 213; 214; 215; 216; 217] |});
+    Word 216 64 (Low 175); Word 217 64 (Low 106)] |} [212; 213; 214; 215; 216; 217]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Assign 3 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -417,8 +418,8 @@ Definition integer_code : statement := Block [
     Word 410 64 (Times 343 288); Word 411 128 (Copy 410); Word 412 128 (Plus 409 411); Word 413 64 (Copy 412);
     Word 414 64 (Minus 408 413); Word 415 128 (Carry 392); Word 416 64 (Plus 403 414);
     Word 417 128 (Copy 416); Word 418 128 (Plus 415 417); Word 419 64 (Copy 418); Word 420 64 (Low 392);
-    Word 421 64 (Low 361); Word 422 64 (Low 314); Word 423 64 (Low 211); Word 424 64 (Low 116)]; limbs :=
-    [419; 420; 421; 422; 423; 424] |});
+    Word 421 64 (Low 361); Word 422 64 (Low 314); Word 423 64 (Low 211); Word 424 64 (Low 116)] |} [419; 420;
+    421; 422; 423; 424]);
   If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
   Return (Int 2)].
 
@@ -457,17 +458,18 @@ Definition all : hints := {|
     Line 90 (Mul 28 28); Line 91 (Add 89 90); Line 92 (Mul 86 91); Line 93 (Sub 81 92); Line 94 (Add 67 93)];
   same := [];
   fractions := [];
-  entries := [At 1 (Called 0 [20; 23; 16; 38; 41; 45; 3; 12; 27; 10; 6; 34; 4; 7; 17]);
-    At 2 (Outcome Positive [188]); At 3 (Outcome Negative []); At 4 (Outcome Positive []); At 5 (Called 1 [20;
-    23; 16; 38; 41; 45; 3; 12; 27; 10; 6; 34; 4; 7; 17]); At 6 (Branch 5 7 3 9)];
-  definitions := [(11, 13)];
+  entries := [At 1 (Called 0 []); At 2 (Called 0 [20; 23; 16; 38; 41; 45; 3; 12; 27; 10; 6; 34; 4; 7; 17]);
+    At 3 (Outcome Positive [188]); At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [20;
+    23; 16; 38; 41; 45; 3; 12; 27; 10; 6; 34; 4; 7; 17]); At 7 (Branch 7 9 5 11)];
+  definitions := [(13, 15)];
   assumed := [(0, false)]%nat;
+  result_predicate := 2;
   promises := [
-    At 5 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 94
-      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] [];
-      Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
-      Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
+    At 5 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
+      Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] [];
+      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] [];
+      Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [23] []; Columns 19 [0]%Z [37] [44; 46];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [24] []; Columns 22 [0]%Z [26] [34; 48];
@@ -494,19 +496,18 @@ Definition all : hints := {|
       Columns 84 [0]%Z [81] [158; 160]; Columns 85 [0]%Z [82] [66; 134]; Columns 86 [0]%Z [83] [162; 164];
       Columns 87 [0]%Z [84] [32]; Columns 88 [0]%Z [85] [38]; Columns 89 [0]%Z [86] [168; 170];
       Columns 90 [0]%Z [87] [58]; Columns 91 [0]%Z [88] [172; 174]; Columns 92 [0]%Z [89] [166; 176];
-      Columns 93 [0]%Z [91] [156; 178]; Columns 94 [0]%Z [92] [180; 182]] [184])); (2, For_integers
-      (Word_hints 94 [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] [];
-      Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] [];
-      Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] [];
-      Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] []; Columns 14 [0]%Z [21] [36; 38];
-      Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] []; Columns 17 [0]%Z [15] [];
-      Columns 18 [0]%Z [24] []; Columns 19 [0; 1]%Z [37; 116] [44; 48]; Columns 20 [0]%Z [1] [];
-      Columns 21 [0]%Z [25] []; Columns 22 [0]%Z [27] [34; 50]; Columns 23 [0]%Z [2] [];
-      Columns 24 [0]%Z [26] []; Columns 25 [0]%Z [28] [36; 52]; Columns 26 [0]%Z [29] [54; 56];
-      Columns 27 [0]%Z [9] []; Columns 28 [0]%Z [31] []; Columns 29 [0; 1]%Z [38; 117] [58; 62];
-      Columns 30 [0; 1]%Z [39; 118] [74; 76; 232; 234]; Columns 31 [0]%Z [32] [38; 50];
-      Columns 32 [0]%Z [33] [32; 52]; Columns 33 [0]%Z [34] [64; 66]; Columns 34 [0]%Z [12] [];
-      Columns 35 [0]%Z [36] []; Columns 36 [0; 1]%Z [40; 119] [68; 72];
+      Columns 93 [0]%Z [91] [156; 178]; Columns 94 [0]%Z [92] [180; 182]] 94 [184]); (2, For_integers
+      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] [];
+      Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
+      Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
+      Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
+      Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [24] []; Columns 19 [0; 1]%Z [37; 116] [44; 48];
+      Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [25] []; Columns 22 [0]%Z [27] [34; 50];
+      Columns 23 [0]%Z [2] []; Columns 24 [0]%Z [26] []; Columns 25 [0]%Z [28] [36; 52];
+      Columns 26 [0]%Z [29] [54; 56]; Columns 27 [0]%Z [9] []; Columns 28 [0]%Z [31] [];
+      Columns 29 [0; 1]%Z [38; 117] [58; 62]; Columns 30 [0; 1]%Z [39; 118] [74; 76; 232; 234];
+      Columns 31 [0]%Z [32] [38; 50]; Columns 32 [0]%Z [33] [32; 52]; Columns 33 [0]%Z [34] [64; 66];
+      Columns 34 [0]%Z [12] []; Columns 35 [0]%Z [36] []; Columns 36 [0; 1]%Z [40; 119] [68; 72];
       Columns 37 [0; 1]%Z [41; 120] [78; 80; 236; 238]; Columns 38 [0]%Z [4] []; Columns 39 [0]%Z [43] [];
       Columns 40 [0]%Z [46] [86]; Columns 41 [0]%Z [5] []; Columns 42 [0]%Z [44] [];
       Columns 43 [0]%Z [47] [88]; Columns 44 [0]%Z [48] [92; 94]; Columns 45 [0]%Z [6] [];
@@ -531,8 +532,8 @@ Definition all : hints := {|
       Columns 88 [0]%Z [95] [38]; Columns 89 [0]%Z [96] [188; 190]; Columns 90 [0]%Z [97] [62];
       Columns 91 [0]%Z [98] [192; 194]; Columns 92 [0; 1; 2; 3]%Z [104; 171; 196; 205] [184; 196; 326];
       Columns 93 [0; 1; 2; 3]%Z [105; 172; 197; 206] [206; 208; 336; 342; 386; 392; 408; 410]; Columns 94 [0;
-      1; 2; 3]%Z [106; 174; 199; 207] [204; 210; 286; 344; 372; 394; 406; 412]] [212; 348; 398; 414])); (3,
-      For_integers (Word_hints 94 [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] [];
+      1; 2; 3]%Z [106; 174; 199; 207] [204; 210; 286; 344; 372; 394; 406; 412]] 94 [212; 348; 398; 414]); (3,
+      For_integers [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] [];
       Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] [];
       Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] [];
       Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] []; Columns 14 [0]%Z [21] [36; 38];
@@ -574,26 +575,28 @@ Definition all : hints := {|
       Columns 91 [0; 1; 2]%Z [106; 187; 288] [204; 206]; Columns 92 [0; 1; 2; 3; 4; 5]%Z [107; 199; 302; 349;
       380; 410] [196; 212; 374; 386; 576; 588]; Columns 93 [0; 1; 2; 3; 4; 5]%Z [114; 207; 310; 357; 388; 414]
       [186; 214; 362; 398; 564; 604; 680; 698; 750; 760; 810; 820]; Columns 94 [0; 1; 2; 3; 4; 5]%Z [116; 209;
-      312; 359; 390; 416] [220; 228; 406; 414; 612; 620; 706; 714; 768; 776; 806; 828]] [232; 418; 624; 718;
-      780; 832]))] |};
-    At 6 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      312; 359; 390; 416] [220; 228; 406; 414; 612; 620; 706; 714; 768; 776; 806; 828]] 94 [232; 418; 624;
+      718; 780; 832])] |};
+    At 6 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 7 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
       (-179)) [98]%positive))] |};
-    At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
-    At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+    At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
+    At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
+      requires := []; steps_after := 6; reasons := []; advices := [] |}] |}.
 
 End Hints.
 
 Theorem insphere_sos_is_exact :
-  forall (unproved : nat -> list R -> Z -> Prop) (tie_break : list R -> answer)
+  forall (tie_break : list R -> answer)
+    (unproved : nat -> list R -> Z -> Prop)
     (tie_break_is_right : computes_as tie_break false (unproved 0%nat)),
   forall ax ay az bx by' bz cx cy cz dx dy dz ex ey ez : R,
   Forall finite [ax; ay; az; bx; by'; bz; cx; cy; cz; dx; dy; dz; ex; ey; ez] ->
@@ -601,7 +604,7 @@ Theorem insphere_sos_is_exact :
     (insphere_sos_definition tie_break ax ay az bx by' bz cx cy cz dx dy dz ex ey ez).
 Proof.
   intros.
-  run_program_checker Hints.all 11%positive Hints.wordings [tie_break; (fun inputs => insphere_sos_definition
+  run_program_checker Hints.all 13%positive Hints.wordings [tie_break; (fun inputs => insphere_sos_definition
     tie_break (nth 0 inputs 0) (nth 1 inputs 0) (nth 2 inputs 0) (nth 3 inputs 0) (nth 4 inputs 0)
     (nth 5 inputs 0) (nth 6 inputs 0) (nth 7 inputs 0) (nth 8 inputs 0) (nth 9 inputs 0) (nth 10 inputs 0)
     (nth 11 inputs 0) (nth 12 inputs 0) (nth 13 inputs 0) (nth 14 inputs 0))].

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -17,10 +18,11 @@ Definition orient2d_intersection_definition (ax ay bx by' cx cy dx dy px py qx q
   define cd_y := dy - cy in
   define ab_y := by' - ay in
   define cd_x := dx - cx in
+  define part1 := ab_x * cd_y - ab_y * cd_x in
   define pq_x := qx - px in
   define pq_y := qy - py in
-  define along := ((cx - ax) * cd_y - (cy - ay) * cd_x) / (ab_x * cd_y - ab_y * cd_x) in
-  define test1 := sgn (ab_x * cd_y - ab_y * cd_x) in
+  define along := ((cx - ax) * cd_y - (cy - ay) * cd_x) / part1 in
+  define test1 := sgn part1 in
   define test2 := sgn (pq_x * (ay - py) - pq_y * (ax - px) + (pq_x * ab_y - pq_y * ab_x) * along) in
   by_sign test1 test2 No_sign test2.
 
@@ -125,8 +127,8 @@ Definition integer2_code : statement := Block [
     Word 22 64 (Times 14 21); Word 23 64 (Minus 20 22); Word 24 64 (Times 15 16); Word 25 64 (Times 17 18);
     Word 26 64 (Minus 24 25); Word 27 64 (Times 23 26); Word 28 64 (Times 13 17); Word 29 64 (Times 14 15);
     Word 30 64 (Minus 28 29); Word 31 64 (Minus 5 1); Word 32 64 (Times 31 16); Word 33 64 (Minus 6 2);
-    Word 34 64 (Times 33 18); Word 35 64 (Minus 32 34); Word 36 64 (Times 30 35); Word 37 64 (Plus 27 36)];
-    limbs := [37] |});
+    Word 34 64 (Times 33 18); Word 35 64 (Minus 32 34); Word 36 64 (Times 30 35); Word 37 64 (Plus 27 36)] |}
+    [37]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -147,8 +149,8 @@ Definition integer2_code : statement := Block [
     Word 54 128 (Times 49 38); Word 55 128 (Plus 53 54); Word 56 128 (Plus 52 55); Word 57 128 (Carry 41);
     Word 58 128 (Plus 57 56); Word 59 128 (Carry 58); Word 60 128 (Times 45 43); Word 61 128 (Times 49 47);
     Word 62 128 (Plus 60 61); Word 63 128 (Plus 59 62); Word 64 128 (Carry 63); Word 65 128 (Carry 64);
-    Word 66 64 (Copy 65); Word 67 64 (Low 64); Word 68 64 (Low 63); Word 69 64 (Low 58); Word 70 64 (Low 41)];
-    limbs := [66; 67; 68; 69; 70] |});
+    Word 66 64 (Copy 65); Word 67 64 (Low 64); Word 68 64 (Low 63); Word 69 64 (Low 58); Word 70 64 (Low 41)]
+    |} [66; 67; 68; 69; 70]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -199,7 +201,7 @@ Definition integer1_code : statement := Block [
     [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
     Word 9 64 (Minus 3 1); Word 10 64 (Minus 8 6); Word 11 64 (Times 9 10); Word 12 64 (Minus 4 2);
-    Word 13 64 (Minus 7 5); Word 14 64 (Times 12 13); Word 15 64 (Minus 11 14)]; limbs := [15] |});
+    Word 13 64 (Minus 7 5); Word 14 64 (Times 12 13); Word 15 64 (Minus 11 14)] |} [15]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1)]%nat; width := 62; words :=
@@ -207,8 +209,7 @@ Definition integer1_code : statement := Block [
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
     Word 9 64 (Minus 3 1); Word 10 64 (Minus 8 6); Word 11 128 (Times 9 10); Word 12 64 (Minus 4 2);
     Word 13 64 (Minus 7 5); Word 14 128 (Times 12 13); Word 15 128 (Minus 11 14); Word 16 128 (Carry 15);
-    Word 17 128 (Carry 16); Word 18 64 (Copy 17); Word 19 64 (Low 16); Word 20 64 (Low 15)]; limbs := [18; 19;
-    20] |});
+    Word 17 128 (Carry 16); Word 18 64 (Copy 17); Word 19 64 (Low 16); Word 20 64 (Low 15)] |} [18; 19; 20]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -223,7 +224,7 @@ Module Hints.
 Import Hinting.
 Local Open Scope positive_scope.
 
-Definition wordings : list wording := [([5; 8; 12; 15; 20; 25; 37], [34; 78])].
+Definition wordings : list wording := [([5; 8; 12; 15; 17; 20; 25; 37], [34; 78])].
 
 Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 2); Line 4 (Input 0);
@@ -254,30 +255,31 @@ Definition all : hints := {|
     At 3 (Outcome Positive [78]); At 4 (Branch 34 7 5 7)];
   definitions := [(3, 9)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 17
-      [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
+    At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
       Columns 11 [0]%Z [2] []; Columns 12 [0]%Z [12] []; Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] [];
-      Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26]; Columns 17 [0]%Z [15] [22; 28]] [30])); (2,
-      For_integers (Word_hints 17 [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] [];
+      Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26]; Columns 17 [0]%Z [15] [22; 28]] 17 [30]); (2,
+      For_integers [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] [];
       Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20];
       Columns 10 [0]%Z [4] []; Columns 11 [0]%Z [2] []; Columns 12 [0]%Z [12] []; Columns 13 [0]%Z [7] [];
       Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26];
-      Columns 17 [0]%Z [15] [22; 28]] [30]))] |};
-    At 8 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 17 [0]%Z [15] [22; 28]] 17 [30])] |};
+    At 8 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 5 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [21; 26]%positive))] |};
-    At 9 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 42
-      [Columns 18 [0]%Z [11] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] [];
-      Columns 21 [0]%Z [10] []; Columns 22 [0]%Z [19] []; Columns 23 [0]%Z [20] [26; 38];
-      Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [21] [];
+    At 9 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [11] [];
+      Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
+      Columns 22 [0]%Z [19] []; Columns 23 [0]%Z [20] [26; 38]; Columns 24 [0]%Z [12] [];
+      Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [21] [];
       Columns 27 [0]%Z [22] [28; 42]; Columns 28 [0]%Z [23] [40; 44]; Columns 3 [0]%Z [3] [];
       Columns 5 [0]%Z [15] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [16] [];
       Columns 9 [0]%Z [24] [30; 32]; Columns 10 [0]%Z [4] []; Columns 12 [0]%Z [17] [];
@@ -286,7 +288,7 @@ Definition all : hints := {|
       Columns 29 [0]%Z [28] [26; 34]; Columns 30 [0]%Z [29] [28; 30]; Columns 31 [0]%Z [30] [56; 58];
       Columns 32 [0]%Z [31] []; Columns 33 [0]%Z [32] [32; 62]; Columns 34 [0]%Z [33] [];
       Columns 35 [0]%Z [34] [36; 66]; Columns 36 [0]%Z [35] [64; 68]; Columns 41 [0]%Z [36] [60; 70];
-      Columns 42 [0]%Z [37] [54; 72]] [74])); (2, For_integers (Word_hints 42 [Columns 18 [0]%Z [11] [];
+      Columns 42 [0]%Z [37] [54; 72]] 42 [74]); (2, For_integers [Columns 18 [0]%Z [11] [];
       Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
       Columns 22 [0]%Z [15] []; Columns 23 [0]%Z [16] [26; 30]; Columns 24 [0]%Z [12] [];
       Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [17] [];
@@ -299,17 +301,17 @@ Definition all : hints := {|
       Columns 30 [0]%Z [30] [28; 42]; Columns 31 [0]%Z [31] [58; 60]; Columns 32 [0]%Z [33] [];
       Columns 33 [0]%Z [34] [44; 66]; Columns 34 [0]%Z [35] []; Columns 35 [0]%Z [36] [48; 70];
       Columns 36 [0]%Z [37] [68; 72]; Columns 41 [0; 1; 2]%Z [40; 55; 61] [62; 74]; Columns 42 [0; 1; 2]%Z
-      [41; 56; 62] [78; 80; 104; 110; 120; 122]] [82; 112; 124]))] |};
-    At 10 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      [41; 56; 62] [78; 80; 104; 110; 120; 122]] 42 [82; 112; 124])] |};
+    At 10 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [49; 61]%positive))] |};
-    At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3;
-      By_algebra (Factored 39 [42; 17] 1 1 [] [] [34; 84])]; advices := [] |};
+    At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3;
+      By_algebra (Factored 39 [42; 17] 1 1 [] [34; 84])]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -101,14 +102,14 @@ Definition integer_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -131,39 +132,43 @@ Definition all : hints := {|
     Line 15 (Sub 9 14)];
   same := [];
   fractions := [];
-  entries := [At 1 (Called 0 [3; 12; 10; 6; 4; 7]); At 2 (Outcome Positive [30]); At 3 (Outcome Negative []);
-    At 4 (Outcome Positive []); At 5 (Called 1 [3; 12; 10; 6; 4; 7]); At 6 (Branch 5 7 3 9)];
-  definitions := [(11, 13)];
+  entries := [At 1 (Called 0 []); At 2 (Called 0 [3; 12; 10; 6; 4; 7]); At 3 (Outcome Positive [30]);
+    At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [3; 12; 10; 6; 4; 7]);
+    At 7 (Branch 7 9 5 11)];
+  definitions := [(13, 15)];
   assumed := [(0, false)]%nat;
+  result_predicate := 2;
   promises := [
-    At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 15
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
-      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 15
-      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
-      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
-      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] [26]))] |};
-    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] []; Columns 11 [0]%Z [10] [];
+      Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
+      Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers [Columns 3 [0]%Z [1] [];
+      Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] []; Columns 11 [0]%Z [10] [];
+      Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
+      Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
+    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
-    At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
-    At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+    At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
+    At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
+      requires := []; steps_after := 6; reasons := []; advices := [] |}] |}.
 
 End Hints.
 
 Theorem orient2d_sos_is_exact :
-  forall (unproved : nat -> list R -> Z -> Prop) (tie_break : list R -> answer)
+  forall (tie_break : list R -> answer)
+    (unproved : nat -> list R -> Z -> Prop)
     (tie_break_is_right : computes_as tie_break false (unproved 0%nat)),
   forall ax ay bx by' cx cy : R,
   Forall finite [ax; ay; bx; by'; cx; cy] ->
@@ -171,7 +176,7 @@ Theorem orient2d_sos_is_exact :
     (orient2d_sos_definition tie_break ax ay bx by' cx cy).
 Proof.
   intros.
-  run_program_checker Hints.all 11%positive Hints.wordings [tie_break; (fun inputs => orient2d_sos_definition
+  run_program_checker Hints.all 13%positive Hints.wordings [tie_break; (fun inputs => orient2d_sos_definition
     tie_break (nth 0 inputs 0) (nth 1 inputs 0) (nth 2 inputs 0) (nth 3 inputs 0) (nth 4 inputs 0)
     (nth 5 inputs 0))].
 Qed.

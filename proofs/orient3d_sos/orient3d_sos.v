@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -177,7 +178,7 @@ Definition integer_code : statement := Block [
     Word 22 64 (Minus 3 12); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
     Word 26 64 (Minus 24 25); Word 27 64 (Minus 6 12); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
     Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 9 12);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -195,8 +196,7 @@ Definition integer_code : statement := Block [
     Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -230,17 +230,18 @@ Definition all : hints := {|
   same := [Same 39 (-1) 24 []; Same 41 (-1) 21 []; Same 44 1 33 []; Same 51 1 26 []; Same 58 (-1) 18 [];
     Same 60 1 37 []];
   fractions := [];
-  entries := [At 1 (Called 0 [20; 23; 16; 3; 12; 27; 10; 6; 34; 4; 7; 17]); At 2 (Outcome Positive [74]);
-    At 3 (Outcome Negative []); At 4 (Outcome Positive []); At 5 (Called 1 [20; 23; 16; 3; 12; 27; 10; 6; 34;
-    4; 7; 17]); At 6 (Branch 5 7 3 9)];
-  definitions := [(11, 13)];
+  entries := [At 1 (Called 0 []); At 2 (Called 0 [20; 23; 16; 3; 12; 27; 10; 6; 34; 4; 7; 17]);
+    At 3 (Outcome Positive [74]); At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [20;
+    23; 16; 3; 12; 27; 10; 6; 34; 4; 7; 17]); At 7 (Branch 7 9 5 11)];
+  definitions := [(13, 15)];
   assumed := [(0, false)]%nat;
+  result_predicate := 2;
   promises := [
-    At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 37
-      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [8] [];
-      Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [19] [26; 28];
-      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
+    At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
+      Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
+      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [19] [26; 28]; Columns 10 [0]%Z [7] [];
+      Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [20] [30; 32]; Columns 15 [0]%Z [21] [38; 40]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [22] []; Columns 19 [0]%Z [23] [42; 44];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [17] []; Columns 22 [0]%Z [24] [28; 34];
@@ -248,8 +249,8 @@ Definition all : hints := {|
       Columns 26 [0]%Z [26] [48; 50]; Columns 27 [0]%Z [6] []; Columns 28 [0]%Z [27] [];
       Columns 29 [0]%Z [28] [52; 54]; Columns 30 [0]%Z [29] [46; 56]; Columns 31 [0]%Z [30] [32; 34];
       Columns 32 [0]%Z [31] [26; 36]; Columns 33 [0]%Z [32] [60; 62]; Columns 34 [0]%Z [9] [];
-      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [34] [64; 66]; Columns 37 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 37 [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] [];
+      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [34] [64; 66]; Columns 37 [0]%Z [35] [58; 68]] 37 [70]); (2,
+      For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] [];
       Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28];
       Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [18] [30; 32]; Columns 15 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
@@ -260,27 +261,29 @@ Definition all : hints := {|
       Columns 29 [0; 1]%Z [34; 44] [50; 52]; Columns 30 [0; 1]%Z [35; 45] [64; 68; 82; 88];
       Columns 31 [0]%Z [27] [32; 42]; Columns 32 [0]%Z [28] [26; 44]; Columns 33 [0]%Z [29] [54; 56];
       Columns 34 [0]%Z [9] []; Columns 35 [0]%Z [30] []; Columns 36 [0; 1]%Z [37; 49] [58; 60];
-      Columns 37 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
-    At 8 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 37 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 37 [76; 100])] |};
+    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 7 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 8 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags :=
-      [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
-    At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+    At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
+      flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
+    At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
+      requires := []; steps_after := 6; reasons := []; advices := [] |}] |}.
 
 End Hints.
 
 Theorem orient3d_sos_is_exact :
-  forall (unproved : nat -> list R -> Z -> Prop) (tie_break : list R -> answer)
+  forall (tie_break : list R -> answer)
+    (unproved : nat -> list R -> Z -> Prop)
     (tie_break_is_right : computes_as tie_break false (unproved 0%nat)),
   forall ax ay az bx by' bz cx cy cz dx dy dz : R,
   Forall finite [ax; ay; az; bx; by'; bz; cx; cy; cz; dx; dy; dz] ->
@@ -288,7 +291,7 @@ Theorem orient3d_sos_is_exact :
     (orient3d_sos_definition tie_break ax ay az bx by' bz cx cy cz dx dy dz).
 Proof.
   intros.
-  run_program_checker Hints.all 11%positive Hints.wordings [tie_break; (fun inputs => orient3d_sos_definition
+  run_program_checker Hints.all 13%positive Hints.wordings [tie_break; (fun inputs => orient3d_sos_definition
     tie_break (nth 0 inputs 0) (nth 1 inputs 0) (nth 2 inputs 0) (nth 3 inputs 0) (nth 4 inputs 0)
     (nth 5 inputs 0) (nth 6 inputs 0) (nth 7 inputs 0) (nth 8 inputs 0) (nth 9 inputs 0) (nth 10 inputs 0)
     (nth 11 inputs 0))].

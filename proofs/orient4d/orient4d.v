@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -216,7 +217,7 @@ Definition integer_code : statement := Block [
     Word 69 64 (Plus 67 68); Word 70 64 (Minus 16 20); Word 71 64 (Times 69 70); Word 72 64 (Times 51 28);
     Word 73 64 (Times 33 46); Word 74 64 (Minus 72 73); Word 75 64 (Times 64 38); Word 76 64 (Plus 74 75);
     Word 77 64 (Minus 12 20); Word 78 64 (Times 76 77); Word 79 64 (Minus 45 61); Word 80 64 (Minus 71 78);
-    Word 81 64 (Plus 79 80)]; limbs := [81] |});
+    Word 81 64 (Plus 79 80)] |} [81]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -283,7 +284,7 @@ Definition integer_code : statement := Block [
     Word 210 128 (Times 209 80); Word 211 128 (Minus 207 210); Word 212 128 (Carry 197);
     Word 213 128 (Plus 204 211); Word 214 128 (Plus 212 213); Word 215 128 (Carry 214);
     Word 216 64 (Copy 215); Word 217 64 (Low 214); Word 218 64 (Low 197); Word 219 64 (Low 144);
-    Word 220 64 (Low 91)]; limbs := [216; 217; 218; 219; 220] |});
+    Word 220 64 (Low 91)] |} [216; 217; 218; 219; 220]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -324,12 +325,13 @@ Definition all : hints := {|
     At 2 (Outcome Positive [166])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 83
-      [Columns 3 [0]%Z [9] []; Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] [];
-      Columns 7 [0]%Z [18] []; Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44];
-      Columns 10 [0]%Z [13] []; Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
+    At 4 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [9] [];
+      Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
+      Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
+      Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
       Columns 14 [0]%Z [26] [46; 48]; Columns 15 [0]%Z [27] [50; 52]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [19] []; Columns 18 [0]%Z [28] []; Columns 19 [0]%Z [39] [54; 56];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [29] []; Columns 22 [0]%Z [31] [44; 58];
@@ -353,7 +355,7 @@ Definition all : hints := {|
       Columns 74 [0]%Z [72] [56; 102]; Columns 75 [0]%Z [73] [66; 92]; Columns 76 [0]%Z [74] [144; 146];
       Columns 77 [0]%Z [75] [76; 128]; Columns 78 [0]%Z [76] [148; 150]; Columns 79 [0]%Z [12] [];
       Columns 80 [0]%Z [77] []; Columns 81 [0]%Z [78] [152; 154]; Columns 82 [0]%Z [80] [142; 156];
-      Columns 83 [0]%Z [81] [158; 160]] [162])); (2, For_integers (Word_hints 83 [Columns 3 [0]%Z [9] [];
+      Columns 83 [0]%Z [81] [158; 160]] 83 [162]); (2, For_integers [Columns 3 [0]%Z [9] [];
       Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
       Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
       Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
@@ -388,18 +390,19 @@ Definition all : hints := {|
       258; 362; 364]; Columns 79 [0]%Z [12] []; Columns 80 [0]%Z [80] []; Columns 81 [0; 1; 2; 3]%Z [89; 140;
       193; 210] [158; 160; 260; 366]; Columns 82 [0; 1; 2; 3]%Z [90; 141; 194; 211] [174; 178; 276; 280; 382;
       386; 414; 420]; Columns 83 [0; 1; 2; 3]%Z [91; 142; 195; 213] [170; 180; 272; 282; 378; 388; 408; 422]]
-      [182; 284; 390; 426]))] |};
-    At 5 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      83 [182; 284; 390; 426])] |};
+    At 5 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [91; 100; 109; 117]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

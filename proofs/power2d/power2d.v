@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -142,7 +143,7 @@ Definition integer_code : statement := Block [
     Word 37 64 (Times 16 19); Word 38 64 (Minus 36 37); Word 39 64 (Times 38 31); Word 40 64 (Minus 35 39);
     Word 41 64 (Times 16 16); Word 42 64 (Times 15 15); Word 43 64 (Plus 41 42); Word 44 64 (Minus 9 12);
     Word 45 64 (Times 44 13); Word 46 64 (Minus 43 45); Word 47 64 (Times 18 17); Word 48 64 (Times 14 19);
-    Word 49 64 (Minus 47 48); Word 50 64 (Times 49 46); Word 51 64 (Plus 40 50)]; limbs := [51] |});
+    Word 49 64 (Minus 47 48); Word 50 64 (Times 49 46); Word 51 64 (Plus 40 50)] |} [51]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -170,8 +171,7 @@ Definition integer_code : statement := Block [
     Word 80 128 (Plus 78 79); Word 81 128 (Plus 72 80); Word 82 128 (Plus 77 81); Word 83 128 (Carry 82);
     Word 84 128 (Times 61 59); Word 85 128 (Times 65 63); Word 86 128 (Minus 84 85);
     Word 87 128 (Times 76 74); Word 88 128 (Plus 86 87); Word 89 128 (Plus 83 88); Word 90 128 (Carry 89);
-    Word 91 64 (Copy 90); Word 92 64 (Low 89); Word 93 64 (Low 82); Word 94 64 (Low 57)]; limbs := [91; 92;
-    93; 94] |});
+    Word 91 64 (Copy 90); Word 92 64 (Low 89); Word 93 64 (Low 82); Word 94 64 (Low 57)] |} [91; 92; 93; 94]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Assign 3 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -225,7 +225,7 @@ Definition integer_code : statement := Block [
     Word 173 64 (Times 131 129); Word 174 64 (Minus 172 173); Word 175 64 (Times 150 148);
     Word 176 64 (Plus 174 175); Word 177 128 (Copy 176); Word 178 128 (Carry 171);
     Word 179 128 (Plus 178 177); Word 180 64 (Copy 179); Word 181 64 (Low 171); Word 182 64 (Low 158);
-    Word 183 64 (Low 115); Word 184 64 (Low 66)]; limbs := [180; 181; 182; 183; 184] |});
+    Word 183 64 (Low 115); Word 184 64 (Low 66)] |} [180; 181; 182; 183; 184]);
   If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
   Return (Int 2)].
 
@@ -264,12 +264,13 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [16; 19; 23; 3; 12; 34; 10; 6; 45; 4; 7; 24]); At 2 (Outcome Positive [98])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 72
-      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] [];
-      Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [32] [28; 30];
-      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
+    At 4 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
+      Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
+      Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [32] [28; 30]; Columns 10 [0]%Z [7] [];
+      Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
       Columns 14 [0]%Z [33] [32; 34]; Columns 15 [0]%Z [34] [64; 66]; Columns 16 [0]%Z [1] [];
       Columns 17 [0]%Z [18] []; Columns 18 [0]%Z [20] [36]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [19] [];
       Columns 21 [0]%Z [21] [38]; Columns 22 [0]%Z [22] [40; 42]; Columns 23 [0]%Z [3] [];
@@ -282,13 +283,12 @@ Definition all : hints := {|
       Columns 39 [0]%Z [47] [34; 36]; Columns 40 [0]%Z [48] [28; 38]; Columns 41 [0]%Z [49] [94; 96];
       Columns 42 [0]%Z [41] [32]; Columns 43 [0]%Z [42] [30]; Columns 44 [0]%Z [43] [82; 84];
       Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [44] []; Columns 69 [0]%Z [45] [88];
-      Columns 70 [0]%Z [46] [86; 90]; Columns 71 [0]%Z [50] [92; 98]; Columns 72 [0]%Z [51] [80; 100]]
-      [102])); (2, For_integers (Word_hints 72 [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] [];
-      Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] [];
-      Columns 9 [0]%Z [18] [28; 30]; Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] [];
-      Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] []; Columns 14 [0]%Z [19] [32; 34];
-      Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] []; Columns 17 [0]%Z [22] [];
-      Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
+      Columns 70 [0]%Z [46] [86; 90]; Columns 71 [0]%Z [50] [92; 98]; Columns 72 [0]%Z [51] [80; 100]] 72
+      [102]); (2, For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] [];
+      Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [18] [28; 30];
+      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
+      Columns 14 [0]%Z [19] [32; 34]; Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] [];
+      Columns 17 [0]%Z [22] []; Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
       Columns 21 [0]%Z [25] [46]; Columns 22 [0]%Z [26] [48; 50]; Columns 23 [0]%Z [3] [];
       Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [27] []; Columns 61 [0]%Z [13] [];
       Columns 62 [0]%Z [28] [54]; Columns 63 [0]%Z [29] [52; 56];
@@ -302,12 +302,12 @@ Definition all : hints := {|
       Columns 44 [0]%Z [48] [92; 94]; Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [49] [];
       Columns 69 [0]%Z [50] [98]; Columns 70 [0]%Z [51] [96; 100];
       Columns 71 [0; 1; 2]%Z [56; 80; 87] [88; 102]; Columns 72 [0; 1; 2]%Z [57; 81; 88] [110; 112; 144; 160;
-      172; 174]] [114; 162; 176])); (3, For_integers (Word_hints 72 [Columns 3 [0]%Z [4] [];
-      Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
-      Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [18] [28; 30]; Columns 10 [0]%Z [7] [];
-      Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
-      Columns 14 [0]%Z [19] [32; 34]; Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] [];
-      Columns 17 [0]%Z [22] []; Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
+      172; 174]] 72 [114; 162; 176]); (3, For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] [];
+      Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] [];
+      Columns 9 [0]%Z [18] [28; 30]; Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] [];
+      Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] []; Columns 14 [0]%Z [19] [32; 34];
+      Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] []; Columns 17 [0]%Z [22] [];
+      Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
       Columns 21 [0]%Z [25] [46]; Columns 22 [0]%Z [26] [48; 50]; Columns 23 [0]%Z [3] [];
       Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [27] []; Columns 61 [0]%Z [13] [];
       Columns 62 [0]%Z [28] [54]; Columns 63 [0; 1; 2]%Z [31; 73; 118] [52; 56]; Columns 64 [0; 1; 2; 3; 4]%Z
@@ -321,18 +321,19 @@ Definition all : hints := {|
       Columns 44 [0]%Z [54] [104; 106]; Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [55] [];
       Columns 69 [0]%Z [56] [110]; Columns 70 [0; 1; 2]%Z [59; 104; 145] [108; 112]; Columns 71 [0; 1; 2; 3;
       4]%Z [65; 113; 155; 169; 175] [100; 118; 208]; Columns 72 [0; 1; 2; 3; 4]%Z [66; 114; 156; 170; 176]
-      [128; 130; 194; 226; 284; 310; 330; 338; 348; 350]] [132; 228; 312; 340; 352]))] |};
-    At 5 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      [128; 130; 194; 226; 284; 310; 330; 338; 348; 350]] 72 [132; 228; 312; 340; 352])] |};
+    At 5 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_plain [52; 60]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -234,7 +235,7 @@ Definition integer_code : statement := Block [
     Word 99 64 (Minus 12 20); Word 100 64 (Times 99 21); Word 101 64 (Minus 98 100);
     Word 102 64 (Times 59 29); Word 103 64 (Times 34 42); Word 104 64 (Minus 102 103);
     Word 105 64 (Times 79 39); Word 106 64 (Plus 104 105); Word 107 64 (Times 106 101);
-    Word 108 64 (Minus 56 76); Word 109 64 (Minus 93 107); Word 110 64 (Plus 108 109)]; limbs := [110] |});
+    Word 108 64 (Minus 56 76); Word 109 64 (Minus 93 107); Word 110 64 (Plus 108 109)] |} [110]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -337,7 +338,7 @@ Definition integer_code : statement := Block [
     Word 326 128 (Copy 325); Word 327 128 (Plus 322 326); Word 328 128 (Carry 315); Word 329 64 (Copy 321);
     Word 330 64 (Copy 327); Word 331 64 (Plus 329 330); Word 332 128 (Copy 331); Word 333 128 (Plus 328 332);
     Word 334 64 (Copy 333); Word 335 64 (Low 315); Word 336 64 (Low 291); Word 337 64 (Low 251);
-    Word 338 64 (Low 203); Word 339 64 (Low 127)]; limbs := [334; 335; 336; 337; 338; 339] |});
+    Word 338 64 (Low 203); Word 339 64 (Low 127)] |} [334; 335; 336; 337; 338; 339]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -394,12 +395,13 @@ Definition all : hints := {|
     At 2 (Outcome Positive [214])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 138
-      [Columns 3 [0]%Z [9] []; Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [22] []; Columns 6 [0]%Z [14] [];
-      Columns 7 [0]%Z [18] []; Columns 8 [0]%Z [23] []; Columns 9 [0]%Z [26] [44; 46];
-      Columns 10 [0]%Z [13] []; Columns 11 [0]%Z [24] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [25] [];
+    At 4 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [9] [];
+      Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [22] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
+      Columns 8 [0]%Z [23] []; Columns 9 [0]%Z [26] [44; 46]; Columns 10 [0]%Z [13] [];
+      Columns 11 [0]%Z [24] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [25] [];
       Columns 14 [0]%Z [27] [48; 50]; Columns 15 [0]%Z [28] [52; 54]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [19] []; Columns 18 [0]%Z [29] []; Columns 19 [0]%Z [51] [56; 58];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [30] []; Columns 22 [0]%Z [32] [46; 60];
@@ -433,7 +435,7 @@ Definition all : hints := {|
       Columns 100 [0]%Z [97] [70]; Columns 101 [0]%Z [98] [192; 194]; Columns 102 [0]%Z [12] [];
       Columns 103 [0]%Z [99] []; Columns 134 [0]%Z [100] [198]; Columns 135 [0]%Z [101] [196; 200];
       Columns 136 [0]%Z [107] [202; 212]; Columns 137 [0]%Z [109] [186; 214];
-      Columns 138 [0]%Z [110] [216; 218]] [220])); (2, For_integers (Word_hints 138 [Columns 3 [0]%Z [9] [];
+      Columns 138 [0]%Z [110] [216; 218]] 138 [220]); (2, For_integers [Columns 3 [0]%Z [9] [];
       Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [22] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
       Columns 8 [0]%Z [23] []; Columns 9 [0]%Z [26] [44; 46]; Columns 10 [0]%Z [13] [];
       Columns 11 [0]%Z [24] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [25] [];
@@ -477,19 +479,20 @@ Definition all : hints := {|
       Columns 134 [0]%Z [118] [234]; Columns 135 [0]%Z [119] [232; 236]; Columns 136 [0; 1; 2; 3; 4; 5]%Z
       [122; 194; 242; 282; 306; 324] [220; 238; 372]; Columns 137 [0; 1; 2; 3; 4; 5]%Z [123; 195; 243; 283;
       307; 325] [242; 244; 382; 388; 474; 484; 554; 564; 606; 612; 646; 648]; Columns 138 [0; 1; 2; 3; 4; 5]%Z
-      [126; 201; 249; 289; 313; 331] [172; 246; 328; 390; 444; 486; 532; 566; 596; 614; 638; 650]] [252; 402;
-      498; 578; 626; 662]))] |};
-    At 5 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      [126; 201; 249; 289; 313; 331] [172; 246; 328; 390; 444; 486; 532; 566; 596; 614; 638; 650]] 138 [252;
+      402; 498; 578; 626; 662])] |};
+    At 5 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_plain [111; 122]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -747,14 +748,13 @@ Definition integer_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 1); Word 8 64 (Times 7 4); Word 9 64 (Minus 5 2); Word 10 64 (Times 9 3);
-    Word 11 64 (Minus 8 10)]; limbs := [11] |});
+    Word 11 64 (Minus 8 10)] |} [11]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 1); Word 8 128 (Times 7 4); Word 9 64 (Minus 5 2); Word 10 128 (Times 9 3);
-    Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)]; limbs :=
-    [13; 14] |});
+    Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)] |} [13; 14]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -824,27 +824,27 @@ Definition all : hints := {|
     At 102 (Branch 10 203 203 5)];
   definitions := [(3, 205)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 5 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 52
+    At 5 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 26 [0]%Z [6] [];
+      Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] []; Columns 12 [0]%Z [4] []; Columns 49 [0]%Z [8] [14];
+      Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] []; Columns 50 [0]%Z [9] []; Columns 27 [0]%Z [3] [];
+      Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] 52 [22]); (2, For_integers
       [Columns 26 [0]%Z [6] []; Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] []; Columns 12 [0]%Z [4] [];
       Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] []; Columns 50 [0]%Z [9] [];
-      Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] [22])); (2,
-      For_integers (Word_hints 52 [Columns 26 [0]%Z [6] []; Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] [];
-      Columns 12 [0]%Z [4] []; Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] [];
-      Columns 50 [0]%Z [9] []; Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18];
-      Columns 52 [0]%Z [11] [16; 20]] [22]))] |};
-    At 6 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 4 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] 52 [22])] |};
+    At 6 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 4 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [17; 22]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

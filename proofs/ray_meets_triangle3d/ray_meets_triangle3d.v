@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -496,14 +497,14 @@ Definition integer4_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -547,14 +548,13 @@ Definition integer3_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 2); Word 8 64 (Times 3 7); Word 9 64 (Minus 5 1); Word 10 64 (Times 4 9);
-    Word 11 64 (Minus 8 10)]; limbs := [11] |});
+    Word 11 64 (Minus 8 10)] |} [11]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 6 2); Word 8 128 (Times 3 7); Word 9 64 (Minus 5 1); Word 10 128 (Times 4 9);
-    Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)]; limbs :=
-    [13; 14] |});
+    Word 11 128 (Minus 8 10); Word 12 128 (Carry 11); Word 13 64 (Copy 12); Word 14 64 (Low 11)] |} [13; 14]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -626,7 +626,7 @@ Definition integer2_code : statement := Block [
     Word 22 64 (Minus 6 3); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
     Word 26 64 (Minus 24 25); Word 27 64 (Minus 9 3); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
     Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 12 3);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -644,8 +644,7 @@ Definition integer2_code : statement := Block [
     Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -713,7 +712,7 @@ Definition integer1_code : statement := Block [
     Word 18 64 (Times 4 14); Word 19 64 (Minus 17 18); Word 20 64 (Minus 9 3); Word 21 64 (Times 19 20);
     Word 22 64 (Times 15 5); Word 23 64 (Times 4 16); Word 24 64 (Minus 22 23); Word 25 64 (Minus 12 3);
     Word 26 64 (Times 24 25); Word 27 64 (Minus 21 26); Word 28 64 (Times 15 14); Word 29 64 (Times 13 16);
-    Word 30 64 (Minus 28 29); Word 31 64 (Times 30 6); Word 32 64 (Plus 27 31)]; limbs := [32] |});
+    Word 30 64 (Minus 28 29); Word 31 64 (Times 30 6); Word 32 64 (Plus 27 31)] |} [32]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -731,7 +730,7 @@ Definition integer1_code : statement := Block [
     Word 42 128 (Minus 38 41); Word 43 128 (Carry 35); Word 44 128 (Carry 27); Word 45 64 (Copy 44);
     Word 46 128 (Times 45 6); Word 47 128 (Plus 42 46); Word 48 128 (Plus 43 47); Word 49 128 (Carry 48);
     Word 50 128 (Carry 49); Word 51 64 (Copy 50); Word 52 64 (Low 49); Word 53 64 (Low 48);
-    Word 54 64 (Low 35)]; limbs := [51; 52; 53; 54] |});
+    Word 54 64 (Low 35)] |} [51; 52; 53; 54]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -849,42 +848,42 @@ Definition all : hints := {|
     At 62 (Branch 102 91 91 85); At 63 (Branch 68 125 119 123)];
   definitions := [(3, 75); (83, 127)];
   assumed := [];
+  result_predicate := 2;
   promises := [
-    At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 34
-      [Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [5] [];
-      Columns 7 [0]%Z [17] [26]; Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] [];
-      Columns 11 [0]%Z [14] []; Columns 12 [0]%Z [18] [28]; Columns 13 [0]%Z [19] [34; 36];
-      Columns 14 [0]%Z [9] []; Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [20] [];
-      Columns 17 [0]%Z [21] [38; 40]; Columns 18 [0]%Z [7] []; Columns 19 [0]%Z [15] [];
-      Columns 20 [0]%Z [22] [30]; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] [];
-      Columns 23 [0]%Z [23] [32]; Columns 24 [0]%Z [24] [44; 46]; Columns 25 [0]%Z [12] [];
-      Columns 26 [0]%Z [25] []; Columns 27 [0]%Z [26] [48; 50]; Columns 28 [0]%Z [27] [42; 52];
-      Columns 29 [0]%Z [28] [28; 30]; Columns 30 [0]%Z [29] [26; 32]; Columns 31 [0]%Z [30] [56; 58];
-      Columns 32 [0]%Z [6] []; Columns 33 [0]%Z [31] [60]; Columns 34 [0]%Z [32] [54; 62]] [64])); (2,
-      For_integers (Word_hints 34 [Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] [];
-      Columns 6 [0]%Z [5] []; Columns 7 [0]%Z [15] [26]; Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] [];
-      Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] []; Columns 12 [0]%Z [16] [28];
-      Columns 13 [0]%Z [17] [30; 32]; Columns 14 [0]%Z [9] []; Columns 15 [0]%Z [3] [];
-      Columns 16 [0]%Z [18] []; Columns 17 [0; 1]%Z [29; 38] [34; 36]; Columns 18 [0]%Z [7] [];
-      Columns 19 [0]%Z [19] []; Columns 20 [0]%Z [21] [38]; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [20] [];
-      Columns 23 [0]%Z [22] [40]; Columns 24 [0]%Z [23] [42; 44]; Columns 25 [0]%Z [12] [];
-      Columns 26 [0]%Z [24] []; Columns 27 [0; 1]%Z [31; 41] [46; 48];
+    At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [10] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [5] []; Columns 7 [0]%Z [17] [26];
+      Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] [];
+      Columns 12 [0]%Z [18] [28]; Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [9] [];
+      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [20] []; Columns 17 [0]%Z [21] [38; 40];
+      Columns 18 [0]%Z [7] []; Columns 19 [0]%Z [15] []; Columns 20 [0]%Z [22] [30]; Columns 21 [0]%Z [8] [];
+      Columns 22 [0]%Z [16] []; Columns 23 [0]%Z [23] [32]; Columns 24 [0]%Z [24] [44; 46];
+      Columns 25 [0]%Z [12] []; Columns 26 [0]%Z [25] []; Columns 27 [0]%Z [26] [48; 50];
+      Columns 28 [0]%Z [27] [42; 52]; Columns 29 [0]%Z [28] [28; 30]; Columns 30 [0]%Z [29] [26; 32];
+      Columns 31 [0]%Z [30] [56; 58]; Columns 32 [0]%Z [6] []; Columns 33 [0]%Z [31] [60];
+      Columns 34 [0]%Z [32] [54; 62]] 34 [64]); (2, For_integers [Columns 3 [0]%Z [10] [];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [5] []; Columns 7 [0]%Z [15] [26];
+      Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] [];
+      Columns 12 [0]%Z [16] [28]; Columns 13 [0]%Z [17] [30; 32]; Columns 14 [0]%Z [9] [];
+      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [18] []; Columns 17 [0; 1]%Z [29; 38] [34; 36];
+      Columns 18 [0]%Z [7] []; Columns 19 [0]%Z [19] []; Columns 20 [0]%Z [21] [38]; Columns 21 [0]%Z [8] [];
+      Columns 22 [0]%Z [20] []; Columns 23 [0]%Z [22] [40]; Columns 24 [0]%Z [23] [42; 44];
+      Columns 25 [0]%Z [12] []; Columns 26 [0]%Z [24] []; Columns 27 [0; 1]%Z [31; 41] [46; 48];
       Columns 28 [0; 1]%Z [32; 42] [58; 62; 76; 82]; Columns 29 [0]%Z [25] [28; 38];
       Columns 30 [0]%Z [26] [26; 40]; Columns 31 [0]%Z [27] [50; 52]; Columns 32 [0]%Z [6] [];
-      Columns 33 [0; 1]%Z [34; 46] [54]; Columns 34 [0; 1]%Z [35; 47] [64; 68; 84; 92]] [70; 94]))] |};
-    At 11 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 33 [0; 1]%Z [34; 46] [54]; Columns 34 [0; 1]%Z [35; 47] [64; 68; 84; 92]] 34 [70; 94])] |};
+    At 11 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [46; 53]%positive))] |};
-    At 12 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 162
-      [Columns 18 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] []; Columns 9 [0]%Z [11] [];
-      Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] []; Columns 29 [0]%Z [19] [26; 28];
-      Columns 3 [0]%Z [10] []; Columns 5 [0]%Z [15] []; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] [];
+    At 12 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [7] [];
+      Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [14] []; Columns 29 [0]%Z [19] [26; 28]; Columns 3 [0]%Z [10] [];
+      Columns 5 [0]%Z [15] []; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] [];
       Columns 30 [0]%Z [20] [30; 32]; Columns 31 [0]%Z [21] [38; 40]; Columns 32 [0]%Z [6] [];
       Columns 15 [0]%Z [3] []; Columns 149 [0]%Z [22] []; Columns 150 [0]%Z [23] [42; 44];
       Columns 8 [0]%Z [4] []; Columns 151 [0]%Z [17] []; Columns 152 [0]%Z [24] [28; 34];
@@ -892,8 +891,8 @@ Definition all : hints := {|
       Columns 155 [0]%Z [26] [48; 50]; Columns 14 [0]%Z [9] []; Columns 16 [0]%Z [27] [];
       Columns 156 [0]%Z [28] [52; 54]; Columns 157 [0]%Z [29] [46; 56]; Columns 158 [0]%Z [30] [32; 34];
       Columns 159 [0]%Z [31] [26; 36]; Columns 160 [0]%Z [32] [60; 62]; Columns 25 [0]%Z [12] [];
-      Columns 26 [0]%Z [33] []; Columns 161 [0]%Z [34] [64; 66]; Columns 162 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 162 [Columns 18 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] [];
+      Columns 26 [0]%Z [33] []; Columns 161 [0]%Z [34] [64; 66]; Columns 162 [0]%Z [35] [58; 68]] 162 [70]);
+      (2, For_integers [Columns 18 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] [];
       Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] [];
       Columns 29 [0]%Z [17] [26; 28]; Columns 3 [0]%Z [10] []; Columns 5 [0]%Z [15] [];
       Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] []; Columns 30 [0]%Z [18] [30; 32];
@@ -905,23 +904,22 @@ Definition all : hints := {|
       Columns 157 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 158 [0]%Z [27] [32; 42];
       Columns 159 [0]%Z [28] [26; 44]; Columns 160 [0]%Z [29] [54; 56]; Columns 25 [0]%Z [12] [];
       Columns 26 [0]%Z [30] []; Columns 161 [0; 1]%Z [37; 49] [58; 60];
-      Columns 162 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+      Columns 162 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 162 [76; 100])] |};
     At 13 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 16 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 70
+    At 16 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 15 [0]%Z [3] [];
+      Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 66 [0]%Z [7] []; Columns 67 [0]%Z [8] [14];
+      Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 68 [0]%Z [9] [];
+      Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] 70 [22]); (2, For_integers
       [Columns 15 [0]%Z [3] []; Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 66 [0]%Z [7] [];
       Columns 67 [0]%Z [8] [14]; Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] []; Columns 4 [0]%Z [1] [];
-      Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] [22])); (2,
-      For_integers (Word_hints 70 [Columns 15 [0]%Z [3] []; Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
-      Columns 66 [0]%Z [7] []; Columns 67 [0]%Z [8] [14]; Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] [];
-      Columns 4 [0]%Z [1] []; Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18];
-      Columns 70 [0]%Z [11] [16; 20]] [22]))] |};
+      Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] 70 [22])] |};
     At 17 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 14 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -929,16 +927,16 @@ Definition all : hints := {|
     At 8 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [17; 22]%positive))] |};
-    At 18 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 207
+    At 18 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
+      Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] []; Columns 32 [0]%Z [6] [];
+      Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [3] [];
+      Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
+      Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] 207 [26]); (2, For_integers
       [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] [];
       Columns 32 [0]%Z [6] []; Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16];
       Columns 15 [0]%Z [3] []; Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
-      Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      207 [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] [];
-      Columns 32 [0]%Z [6] []; Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16];
-      Columns 15 [0]%Z [3] []; Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
-      Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] 207 [26])] |};
     At 19 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -950,8 +948,8 @@ Definition all : hints := {|
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 83; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 41; reasons := [By_definition 83]; advices := [] |};
-    At 1 {| subject := 83; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 41; reasons := []; advices := [] |}] |}.
+    At 1 {| subject := 83; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 41; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -646,14 +647,14 @@ Definition integer3_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -693,14 +694,14 @@ Definition integer2_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -772,7 +773,7 @@ Definition integer1_code : statement := Block [
     Word 22 64 (Minus 6 3); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
     Word 26 64 (Minus 24 25); Word 27 64 (Minus 9 3); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
     Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 12 3);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -790,8 +791,7 @@ Definition integer1_code : statement := Block [
     Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Minus 41 44);
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -914,12 +914,13 @@ Definition all : hints := {|
     At 79 (Branch 126 99 157 157); At 80 (Branch 74 159 133 151)];
   definitions := [(3, 87); (95, 161)];
   assumed := [];
+  result_predicate := 2;
   promises := [
-    At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 174
-      [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] [];
-      Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [19] [26; 28];
-      Columns 3 [0]%Z [10] []; Columns 39 [0]%Z [15] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] [];
+    At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [7] [];
+      Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] []; Columns 40 [0]%Z [2] [];
+      Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [19] [26; 28]; Columns 3 [0]%Z [10] [];
+      Columns 39 [0]%Z [15] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] [];
       Columns 59 [0]%Z [20] [30; 32]; Columns 60 [0]%Z [21] [38; 40]; Columns 17 [0]%Z [6] [];
       Columns 47 [0]%Z [3] []; Columns 161 [0]%Z [22] []; Columns 162 [0]%Z [23] [42; 44];
       Columns 4 [0]%Z [4] []; Columns 163 [0]%Z [17] []; Columns 164 [0]%Z [24] [28; 34];
@@ -927,9 +928,9 @@ Definition all : hints := {|
       Columns 167 [0]%Z [26] [48; 50]; Columns 16 [0]%Z [9] []; Columns 48 [0]%Z [27] [];
       Columns 168 [0]%Z [28] [52; 54]; Columns 169 [0]%Z [29] [46; 56]; Columns 170 [0]%Z [30] [32; 34];
       Columns 171 [0]%Z [31] [26; 36]; Columns 172 [0]%Z [32] [60; 62]; Columns 27 [0]%Z [12] [];
-      Columns 55 [0]%Z [33] []; Columns 173 [0]%Z [34] [64; 66]; Columns 174 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 174 [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] [];
-      Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] []; Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] [];
+      Columns 55 [0]%Z [33] []; Columns 173 [0]%Z [34] [64; 66]; Columns 174 [0]%Z [35] [58; 68]] 174 [70]);
+      (2, For_integers [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] [];
+      Columns 12 [0]%Z [11] []; Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] [];
       Columns 58 [0]%Z [17] [26; 28]; Columns 3 [0]%Z [10] []; Columns 39 [0]%Z [15] [];
       Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] []; Columns 59 [0]%Z [18] [30; 32];
       Columns 60 [0]%Z [19] [34; 36]; Columns 17 [0]%Z [6] []; Columns 47 [0]%Z [3] [];
@@ -940,41 +941,41 @@ Definition all : hints := {|
       Columns 169 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 170 [0]%Z [27] [32; 42];
       Columns 171 [0]%Z [28] [26; 44]; Columns 172 [0]%Z [29] [54; 56]; Columns 27 [0]%Z [12] [];
       Columns 55 [0]%Z [30] []; Columns 173 [0; 1]%Z [37; 49] [58; 60];
-      Columns 174 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
+      Columns 174 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 174 [76; 100])] |};
     At 10 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 11 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 146
+    At 11 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 38 [0]%Z [1] [];
+      Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] []; Columns 17 [0]%Z [6] [];
+      Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16]; Columns 47 [0]%Z [3] [];
+      Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26]); (2, For_integers
       [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
       Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
-      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      146 [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
-      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
-      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
-      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26])] |};
     At 12 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 7 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
-    At 14 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 146
+    At 14 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 38 [0]%Z [1] [];
+      Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] []; Columns 17 [0]%Z [6] [];
+      Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16]; Columns 47 [0]%Z [3] [];
+      Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26]); (2, For_integers
       [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
       Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
-      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints
-      146 [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
-      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
-      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
-      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] [26]))] |};
+      Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26])] |};
     At 15 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 13 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
@@ -986,8 +987,8 @@ Definition all : hints := {|
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
-    At 1 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 47; reasons := []; advices := [] |}] |}.
+    At 1 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 47; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -255,14 +256,14 @@ Definition integer2_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 3 5); Word 9 64 (Times 7 8); Word 10 64 (Minus 2 6);
-    Word 11 64 (Minus 4 6); Word 12 64 (Times 10 11); Word 13 64 (Plus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 4 6); Word 12 64 (Times 10 11); Word 13 64 (Plus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 3 5); Word 9 128 (Times 7 8); Word 10 64 (Minus 2 6);
     Word 11 64 (Minus 4 6); Word 12 128 (Times 10 11); Word 13 128 (Plus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -307,14 +308,14 @@ Definition integer1_code : statement := Block [
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 30; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 64 (Times 7 8); Word 10 64 (Minus 3 5);
-    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)]; limbs := [13] |});
+    Word 11 64 (Minus 2 6); Word 12 64 (Times 10 11); Word 13 64 (Minus 9 12)] |} [13]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 1 5); Word 8 64 (Minus 4 6); Word 9 128 (Times 7 8); Word 10 64 (Minus 3 5);
     Word 11 64 (Minus 2 6); Word 12 128 (Times 10 11); Word 13 128 (Minus 9 12); Word 14 128 (Carry 13);
-    Word 15 64 (Copy 14); Word 16 64 (Low 13)]; limbs := [15; 16] |});
+    Word 15 64 (Copy 14); Word 16 64 (Low 13)] |} [15; 16]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -365,45 +366,46 @@ Definition all : hints := {|
     At 27 (Branch 20 51 53 51); At 28 (Branch 16 55 5 55); At 29 (Branch 10 55 57 55)];
   definitions := [(3, 59)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 7 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 21
-      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] [];
-      Columns 5 [0]%Z [10] []; Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] [];
-      Columns 20 [0]%Z [12] [20; 22]; Columns 21 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 21
-      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
-      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] [];
-      Columns 5 [0]%Z [10] []; Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] [];
-      Columns 20 [0]%Z [12] [20; 22]; Columns 21 [0]%Z [13] [18; 24]] [26]))] |};
-    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 5 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+    At 7 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 13 [0]%Z [1] [];
+      Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] []; Columns 5 [0]%Z [10] [];
+      Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] []; Columns 20 [0]%Z [12] [20; 22];
+      Columns 21 [0]%Z [13] [18; 24]] 21 [26]); (2, For_integers [Columns 13 [0]%Z [1] [];
+      Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
+      Columns 8 [0]%Z [8] []; Columns 19 [0]%Z [9] [14; 16]; Columns 3 [0]%Z [3] []; Columns 5 [0]%Z [10] [];
+      Columns 15 [0]%Z [2] []; Columns 16 [0]%Z [11] []; Columns 20 [0]%Z [12] [20; 22];
+      Columns 21 [0]%Z [13] [18; 24]] 21 [26])] |};
+    At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 5 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
-    At 9 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 41
+    At 9 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 13 [0]%Z [1] [];
+      Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 3 [0]%Z [3] []; Columns 5 [0]%Z [8] [];
+      Columns 39 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
+      Columns 16 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
+      Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] 41 [26]); (2, For_integers
       [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 3 [0]%Z [3] [];
       Columns 5 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
       Columns 16 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
-      Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] [26])); (2, For_integers (Word_hints 41
-      [Columns 13 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 14 [0]%Z [7] []; Columns 3 [0]%Z [3] [];
-      Columns 5 [0]%Z [8] []; Columns 39 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [2] []; Columns 7 [0]%Z [6] [];
-      Columns 16 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 8 [0]%Z [11] [];
-      Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] [26]))] |};
-    At 10 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 6 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 40 [0]%Z [12] [20; 22]; Columns 41 [0]%Z [13] [18; 24]] 41 [26])] |};
+    At 10 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 6 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

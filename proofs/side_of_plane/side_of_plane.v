@@ -7,7 +7,8 @@
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -132,7 +133,7 @@ Definition integer_code : statement := Block [
     Word 22 64 (Minus 10 1); Word 23 64 (Times 21 22); Word 24 64 (Times 15 17); Word 25 64 (Times 18 14);
     Word 26 64 (Minus 24 25); Word 27 64 (Minus 11 2); Word 28 64 (Times 26 27); Word 29 64 (Plus 23 28);
     Word 30 64 (Times 18 16); Word 31 64 (Times 13 17); Word 32 64 (Minus 30 31); Word 33 64 (Minus 12 3);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)]; limbs := [35] |});
+    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
@@ -150,8 +151,7 @@ Definition integer_code : statement := Block [
     Word 42 128 (Carry 25); Word 43 64 (Copy 42); Word 44 128 (Times 43 26); Word 45 128 (Plus 41 44);
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
-    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)]; limbs := [54; 55;
-    56; 57] |});
+    Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
@@ -181,11 +181,12 @@ Definition all : hints := {|
   entries := [At 1 (Called 0 [17; 4; 7; 23; 3; 10; 20; 12; 6; 16; 27; 34]); At 2 (Outcome Positive [74])];
   definitions := [(3, 5)];
   assumed := [];
+  result_predicate := 1;
   promises := [
-    At 4 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_integers (Word_hints 37
-      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [9] [];
-      Columns 7 [0]%Z [3] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [19] [26; 28]; Columns 10 [0]%Z [6] [];
+    At 4 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [5] [];
+      Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [9] []; Columns 7 [0]%Z [3] [];
+      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [19] [26; 28]; Columns 10 [0]%Z [6] [];
       Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [20] [30; 32]; Columns 15 [0]%Z [21] [38; 40]; Columns 16 [0]%Z [10] [];
       Columns 17 [0]%Z [1] []; Columns 18 [0]%Z [22] []; Columns 19 [0]%Z [23] [42; 44];
@@ -194,8 +195,8 @@ Definition all : hints := {|
       Columns 26 [0]%Z [26] [48; 50]; Columns 27 [0]%Z [11] []; Columns 28 [0]%Z [27] [];
       Columns 29 [0]%Z [28] [52; 54]; Columns 30 [0]%Z [29] [46; 56]; Columns 31 [0]%Z [30] [32; 36];
       Columns 32 [0]%Z [31] [26; 34]; Columns 33 [0]%Z [32] [60; 62]; Columns 34 [0]%Z [12] [];
-      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [34] [64; 66]; Columns 37 [0]%Z [35] [58; 68]] [70])); (2,
-      For_integers (Word_hints 37 [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] [];
+      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [34] [64; 66]; Columns 37 [0]%Z [35] [58; 68]] 37 [70]); (2,
+      For_integers [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] [];
       Columns 6 [0]%Z [9] []; Columns 7 [0]%Z [3] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28];
       Columns 10 [0]%Z [6] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [18] [30; 32]; Columns 15 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [10] [];
@@ -206,18 +207,19 @@ Definition all : hints := {|
       Columns 29 [0; 1]%Z [34; 44] [50; 52]; Columns 30 [0; 1]%Z [35; 45] [64; 68; 82; 88];
       Columns 31 [0]%Z [27] [32; 44]; Columns 32 [0]%Z [28] [26; 42]; Columns 33 [0]%Z [29] [54; 56];
       Columns 34 [0]%Z [12] []; Columns 35 [0]%Z [30] []; Columns 36 [0; 1]%Z [37; 49] [58; 60];
-      Columns 37 [0; 1]%Z [38; 50] [70; 74; 90; 98]] [76; 100]))] |};
-    At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
-    At 3 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 0; reasons := []; advices := [] |};
+      Columns 37 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 37 [76; 100])] |};
+    At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Permanent permanent_lower))] |};
+    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
+    At 3 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive))] |};
-    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := []; requires
-      := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+    At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

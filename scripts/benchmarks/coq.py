@@ -1,4 +1,4 @@
-"""Coq's time on our theorem for a whole filter, beside its time on Gappa's proof of the error bound alone."""
+"""Coq's time on our theorems, beside its time on Gappa's proof of one filter's error bound."""
 
 import os
 import subprocess
@@ -18,6 +18,7 @@ from certify.program.dyadic import odd_and_exponent, round_up
 from certify.program.options import Options
 from certify.provers.coq import check_with_coq, coq_source
 from certify.provers.coq_build import coq_flags
+from certify.provers.coq_program import program_source
 from certify.provers.gappa import Gappa
 from certify.provers.runner import find_runner
 
@@ -68,9 +69,11 @@ def seconds(job, rounds):
     "--peer/--no-peer", default=True, help="The peer needs libcoq-gappa, and a test without constants."
 )
 def main(predicate, rounds, peer):
-    """Times the semi-static filter of PREDICATE, with the library cached."""
+    """Times the whole program of PREDICATE, and its semi-static filter, with the library cached."""
+    definition, gappa = definition_of(load_one(predicate)), Gappa(find_runner())
+    whole = program_source(plan(definition, Options(), gappa).program)
     options = Options(cascade=("semi-static",))
-    theorems = plan(definition_of(load_one(predicate)), options, Gappa(find_runner())).stages[0].theorems
+    theorems = plan(definition, options, gappa).stages[0].theorems
     source = coq_source(theorems[0].name, theorems, options.rounding)
     with tempfile.TemporaryDirectory() as folder:
 
@@ -79,9 +82,11 @@ def main(predicate, rounds, peer):
 
         flags = coq_flags()
         Path(folder, "Ours.v").write_text(source, encoding="utf-8")
+        Path(folder, "Whole.v").write_text(whole, encoding="utf-8")
         jobs = {
-            "the filter's theorem": lambda: run("coqc", *flags, "Ours.v"),
-            "the same, and its assumptions": lambda: check_with_coq("Ours.v", source),
+            "the whole program": lambda: run("coqc", *flags, "Whole.v"),
+            "the same, and its assumptions": lambda: check_with_coq("Whole.v", whole),
+            "the semi-static filters alone": lambda: run("coqc", *flags, "Ours.v"),
         }
         if peer:
             Path(folder, "Peer.v").write_bytes(

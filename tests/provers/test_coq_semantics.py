@@ -1,17 +1,21 @@
 """The program in a Coq file is the program in the C header: both give the same verdicts."""
 
+import math
 import re
 import struct
 import sys
 
 import pytest
-from coq_files import ieee_verdicts, source_of, theorem_of
+from coq_files import ieee_verdicts, program_answers, source_of, theorem_of
 from harness_c import Config, compile_programs
+from inputs import hard_rows
 from programs import program_of
 from samples import nested, shorter
 
+from certify import predicates
 from certify.predicates import incircle, insphere, orient2d, orient3d
 from certify.program.filters import read
+from certify.provers.coq_program import program_source
 
 PLAIN_IEEE = Config(flags=("-std=c99", "-O2", "-ffp-contract=off", "-frounding-math"))
 UNSURE = 2
@@ -109,3 +113,26 @@ def test_the_rows_notice_a_constant_that_differs():
             return re.sub(r"0x[0-9a-f.]+p[-+]?\d+", spelled, header)
 
         assert verdicts != verdicts_of_c("by axis", rows, edit=doubled), constant.name
+
+
+# Each with its cascade, and the stages that must each decide some row.
+PROGRAMS = {
+    "orient2d": ((), {"semi-static", "integer", "exact"}),
+    "incircle": (("integer",), {"integer", "exact"}),
+    "segments_intersect2d": ((), {"semi-static", "equal points", "integer", "exact"}),
+    "orient2d_intersection": ((), {"semi-static", "integer", "exact"}),
+    "compare_weighted_distance": ((), {"bfs", "exact"}),
+}
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_coq_and_c_agree_through_every_stage(name):
+    cascade, stages = PROGRAMS[name]
+    program = program_of(getattr(predicates, name), cascade=cascade)
+    rows = [row for row in hard_rows(name, 40) if all(map(math.isfinite, row))]
+    binary = compile_programs([program], PLAIN_IEEE)
+    whole, first = program_answers(program_source(program), rows)
+    assert whole == binary.signs(name, rows)
+    assert first == binary.filter_signs(name, rows)
+    assert {-1, 0, 1} <= set(whole) and whole != first
+    assert stages <= {stage for trace in binary.traces(name, rows) for stage in trace}

@@ -13,6 +13,8 @@ from certify.provers.coq import coq_source
 from certify.provers.coq_build import coq_flags, run_coqc
 
 IMPORT = "From Certify Require Import Filters.\n"
+PROGRAMS = "From Certify Require Import Programs.\n"
+PROGRAM_PROOF = re.compile(r"(run_program_checker Hints\.all (\S+).*?)\.\nQed\.", re.DOTALL)
 PROOF = re.compile(r"Proof\.\n(.*?)\.\n  (same_\w+)\.\nQed\.", re.DOTALL)
 
 
@@ -61,13 +63,16 @@ def outcomes(sources):
     return {key: {word for at, word in said if at == str(number)} for number, key in enumerate(sources)}
 
 
-def ieee_verdicts(source, rows, direction="mode_NE"):
-    """Runs a file's one filter in Flocq's binary64. 2 stands for no sign, as in C."""
-    (name,) = re.findall(r"Definition (\w+_filter) ", source)
-    numbers = ";\n".join(
+def _dyadics(rows):
+    return ";\n".join(
         "[" + "; ".join("Dyadic ({}) ({})".format(*odd_and_exponent(Fraction(x))) for x in row) + "]"
         for row in rows
     )
+
+
+def ieee_verdicts(source, rows, direction="mode_NE"):
+    """Runs a file's one filter in Flocq's binary64. 2 stands for no sign, as in C."""
+    (name,) = re.findall(r"Definition (\w+_filter) ", source)
     said = output_of(
         f"""{source[: source.index("Theorem ")]}
 From Certify Require Ieee.
@@ -75,7 +80,43 @@ Definition verdict row :=
   match Ieee.run BinarySingleNaN.{direction} {name} (map Ieee.double row) with Some s => s | None => 2%Z end.
 Open Scope Z_scope.
 Set Printing Depth 100000.
-Eval vm_compute in map verdict [{numbers}].
+Eval vm_compute in map verdict [{_dyadics(rows)}].
 """
     )
     return [int(each) for each in re.findall(r"-?\d+", said)]
+
+
+def judgements(sources):
+    """For each NAME.v: "proved", the checker's refusal, or "different" if it states another definition."""
+    modules = []
+    for number, source in enumerate(sources.values()):
+        found = PROGRAM_PROOF.search(source)
+        unit = re.search(r"always_\w+ (\w+)", source[source.rindex("Theorem ") :])[1]
+        attempt = f"""
+  tryif {found[1]} then idtac "@{number} proved" else
+  let why := eval vm_compute in (Control.judgement_on {unit} Code.functions Hints.all {found[2]}) in
+  idtac "@{number}" why. Abort.
+"""
+        modules.append(
+            f"Module M{number}.\n{source[: found.start()].replace(PROGRAMS, '')}{attempt}End M{number}.\n"
+        )
+    said = output_of(PROGRAMS + "".join(modules)).split("@")[1:]
+    words = [re.findall(r"\w+", each)[-1].replace("Holds", "different") for each in said]
+    return dict(zip(sources, words, strict=True))
+
+
+def program_answers(source, rows):
+    """Runs a NAME.v in Flocq's binary64 and exact integers: whole, and then each test's first stage alone."""
+    said = output_of(
+        f"""{source[: source.index("(* A wrong hint")]}
+From Certify Require Running.
+Definition run := Running.run_function BinarySingleNaN.mode_NE Code.functions.
+Definition given row := (run 1 row [], run 2 row [0%Z]).
+Open Scope Z_scope.
+Set Printing Depth 100000.
+Eval vm_compute in map given [{_dyadics(rows)}].
+"""
+    )
+    assert "None" not in said
+    numbers = [int(each) for each in re.findall(r"-?\d+", said)]
+    return numbers[::2], numbers[1::2]

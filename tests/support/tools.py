@@ -88,10 +88,10 @@ def require_ability(name, *flags, emulator=None, source=PROBE):
     return list(command)
 
 
-def require_header(header):
-    """A system header, such as "CGAL/version.h"."""
+def require_header(header, *elsewhere):
+    """A system header, such as "CGAL/version.h". Some systems have it `elsewhere`."""
     folders = [Path("/usr/include"), Path("/usr/local/include"), Path("/opt/homebrew/include")]
-    if not any((folder / header).is_file() for folder in folders):
+    if not any((folder / each).is_file() for folder in folders for each in (header, *elsewhere)):
         missing(f"<{header}>")
 
 

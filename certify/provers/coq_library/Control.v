@@ -100,6 +100,7 @@ Section Function.
   Context (xs : list R) (F : Forall finite xs) (L : sound_logic l (answer_at s predicates xs)).
 
   Notation ask := (answer_at s predicates xs).
+  Notation result := (predicates (result_predicate (given s))).
 
   Record describes (v : variables) (st : state) : Prop := {
     at_position : ask (position st) = ask (subject p);
@@ -133,7 +134,7 @@ Section Function.
   Qed.
 
   Lemma assigned_sound name from states next v (P : Z -> Prop) : assigned name from states = Checked next -> covers states v ->
-    (forall z, covers next (assign v name z) -> P z) -> gives u unproved call xs v from P.
+    (forall z, covers next (assign v name z) -> P z) -> gives u unproved result call xs v from P.
   Proof.
     intros H (st & I & D) N. pose proof (as_known _ _ D) as K. destruct from.
     1: { cbn [assigned] in H. succeeded H. destruct (collect_in _ _ _ _ Heqo I) as (b & B & J). succeeded B.
@@ -158,7 +159,7 @@ Section Function.
 
   Theorem after_sound (P : Z -> Prop) : (forall z, keeps p (ask (subject p)) z -> P z) ->
     forall code states ends v (next : variables -> Prop), after code states = Checked ends -> covers states v ->
-    (forall w, covers ends w -> next w) -> executes u unproved call xs code v next P.
+    (forall w, covers ends w -> next w) -> executes u unproved result call xs code v next P.
   Proof.
     intros Keeps. induction code; intros states ends v next H C N; cbn [after executes] in *.
     - injection H as <-. auto.
@@ -220,7 +221,8 @@ Section Program.
     end.
 
   Theorem judged_sound predicates unproved : sound_setting s predicates -> assumptions_hold s predicates unproved ->
-    forall functions, judged functions = Holds -> all (is_kept s predicates (calls u unproved functions)) (among_functions functions).
+    forall functions, judged functions = Holds ->
+    all (is_kept s predicates (calls u unproved (predicates (result_predicate (given s))) functions)) (among_functions functions).
   Proof.
     intros S Assumed. induction functions as [|[name body] others IH]; [easy|]. cbn [judged]. intros H f p Found xs P F R K.
     destruct (judged others); [specialize (IH eq_refl)|easy]. unfold among_functions in Found. cbn [existsb calls] in *.
@@ -245,7 +247,8 @@ Definition judgement_on (u : dyadic) (functions : list function) (h : hints) (as
 Theorem judgement_sound u functions h asked predicates unproved : judgement_on u functions h asked = Holds ->
   (forall xs, Forall (fun d => truth_in h predicates xs (fst d) = truth_in h predicates xs (snd d)) (definitions h)) ->
   (forall number k may, nth_error (assumed h) number = Some (k, may) -> computes_as (predicates k) may (unproved number)) ->
-  forall xs, Forall finite xs -> always_answers u unproved functions xs (truth_in h predicates xs asked).
+  forall xs, Forall finite xs ->
+  always_constructs u unproved (predicates (result_predicate h)) functions xs (truth_in h predicates xs asked).
 Proof.
   unfold judgement_on. cbv zeta. intros J D A xs F. destruct (setting_of h) as [s|] eqn:E; [|easy].
   destruct (setting_of_sound _ _ _ E D) as (S & <- & <-).

@@ -67,31 +67,33 @@ Section Longs.
         let low := (floor x + floor y)%Z in (Estimate n low (shortened (size x * size y)), (i + j - low)%Z))
     end.
 
-  (* The node whose sign the steps give. *)
-  Fixpoint longs_node (cells : Z) (steps : list long_step) (held : list (long_step * estimate)) (result : positive) :=
+  (* The numbers that the workspace holds in the end. *)
+  Fixpoint finally_held (cells : Z) (steps : list long_step) (held : list (long_step * estimate)) :=
     match steps with
-    | [] => option_map node_of (read held result)
+    | [] => Some held
     | s :: rest =>
-        let others := spared s held in
+        let others := spared (start s) (count s) held in
         let? (z, room) := estimated (read others) (long_definition s) in
         require ((2 + room <=? count s) && (0 <=? start s) && (start s + count s <=? cells))%Z in
-        longs_node cells rest ((s, z) :: others) result
+        finally_held cells rest ((s, z) :: others)
     end.
 
   Context (V : valid g) (xs : list R) (F : Forall finite xs).
 
   Definition long_of (x : estimate) := Build_long (value_at g xs (node_of x)) (floor x).
   Definition bounds (x : estimate) := Rabs (value_at g xs (node_of x)) <= size x.
-  Let actual (held : list (long_step * estimate)) := map (fun '(s, x) => (s, long_of x)) held.
+  Definition actual (held : list (long_step * estimate)) := map (fun '(s, x) => (s, long_of x)) held.
 
-  Lemma read_actual held n x : Forall (fun e => bounds (snd e)) held -> read held n = Some x ->
-    read (actual held) n = Some (long_of x) /\ bounds x.
+  Lemma held_actual held n s x : held_as held n = Some (s, x) -> held_as (actual held) n = Some (s, long_of x).
+  Proof. induction held as [|[t y] held IH]; simpl; [easy|]. destruct (_ =? _)%positive; [now intros [= <- <-]|easy]. Qed.
+
+  Lemma read_actual held n x : read held n = Some x -> read (actual held) n = Some (long_of x) /\ In x (map snd held).
   Proof.
-    unfold read. induction 1 as [|[s y] held B _ IH]; simpl; [easy|]. destruct (_ =? _)%positive; [|easy].
-    now intros [= <-].
+    unfold read. destruct (held_as held n) as [[s y]|] eqn:H; [intros [= <-]|easy]. rewrite (held_actual _ _ _ _ H).
+    now apply find_some, proj1, (in_map snd) in H.
   Qed.
 
-  Lemma spared_actual s held : spared s (actual held) = actual (spared s held).
+  Lemma spared_actual from cells held : spared from cells (actual held) = actual (spared from cells held).
   Proof. induction held as [|[t x] held IH]; simpl; [easy|]. destruct (_ || _); simpl; congruence. Qed.
 
   Lemma top_of_sound x top : top_of x = Some top -> bounds x -> ends_by (long_of x) top.
@@ -103,12 +105,12 @@ Section Longs.
   Lemma estimated_sound held o z room : Forall (fun e => bounds (snd e)) held -> estimated (read held) o = Some (z, room) ->
     computes xs (read (actual held)) o (long_of z) room /\ bounds z.
   Proof.
-    intros B H. pose proof (fun a => size_of_sound xs a F) as Size. pose proof (fun a => is_finite_sound xs a F).
+    intros B%(Forall_map snd bounds) H. rewrite Forall_forall in B. pose proof (fun a => size_of_sound xs a F) as Size. pose proof (fun a => is_finite_sound xs a F).
     destruct o; cbn [estimated] in H; succeeded H; booleans; unfold bounds, long_of; cbn [computes node_of floor size].
     1: rewrite (operand_node_sound g V xs _ _ Heqo); auto.
     1,2: apply (operands_node_sound g V xs) in Heqo as (i & j & -> & I & J); cbn [meaning]; rewrite I, J; split; [auto|];
       eapply Rle_trans; [|apply shortened_ge]; rewrite real_add; generalize (Size a) (Size b); intros; by_cases.
-    all: apply read_actual in Heqo as [X Bx], Heqo0 as [Y By]; try easy;
+    all: apply read_actual in Heqo as [X Bx%B], Heqo0 as [Y By%B];
       rewrite (node_for_sound g V xs _ _ Heqo3); cbn [meaning]; split;
       [exists (long_of e), (long_of e0), z0, z1; auto 7 using top_of_sound|];
       eapply Rle_trans; [|apply shortened_ge]; unfold bounds in Bx, By; rewrite ?real_add, ?real_mul.
@@ -116,17 +118,16 @@ Section Longs.
     rewrite Rabs_mult. apply Rmult_le_compat; auto using Rabs_pos.
   Qed.
 
-  Theorem longs_sound cells steps result n (P : R -> Prop) : longs_node cells steps [] result = Some n ->
-    P (value_at g xs n) -> run_longs xs cells steps [] (fun read => exists x, read result = Some x /\ P (amount x)).
+  Theorem longs_sound cells steps last (finally : list (long_step * long) -> Prop) :
+    finally_held cells steps [] = Some last -> finally (actual last) -> run_longs xs cells steps [] finally.
   Proof.
     intros H Goal. change (@nil (long_step * long)) with (actual []).
     revert H. generalize (Forall_nil (fun e : long_step * estimate => bounds (snd e))). generalize (@nil (long_step * estimate)).
-    induction steps as [|s rest IH]; cbn [longs_node run_longs]; intros held B H.
-    - destruct (read held result) as [x|] eqn:R; [injection H as <-|easy]. apply read_actual in R as [R _]; eauto.
-    - assert (B' : Forall (fun e => bounds (snd e)) (spared s held)).
-      { rewrite Forall_forall in *. intros e [I _]%filter_In. auto. }
-      destruct estimated as [[z room]|] eqn:E; [apply estimated_sound in E as [C Bz]|]; try easy.
-      destruct (_ && _) eqn:Room; [|easy]. rewrite !andb_true_iff, !Z.leb_le in Room.
-      exists (long_of z), room. rewrite spared_actual. split; [easy|]. split; [easy|]. apply (IH ((s, z) :: _)); auto.
+    induction steps as [|s rest IH]; cbn [finally_held run_longs]; intros held B H; [now injection H as ->|].
+    assert (B' : Forall (fun e => bounds (snd e)) (spared (start s) (count s) held)).
+    { rewrite Forall_forall in *. intros e [I _]%filter_In. auto. }
+    destruct estimated as [[z room]|] eqn:E; [apply estimated_sound in E as [C Bz]|]; try easy.
+    destruct (_ && _) eqn:Room; [|easy]. rewrite !andb_true_iff, !Z.leb_le in Room.
+    exists (long_of z), room. rewrite spared_actual. split; [easy|]. split; [easy|]. apply (IH ((s, z) :: _)); auto.
   Qed.
 End Longs.

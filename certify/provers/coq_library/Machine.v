@@ -225,21 +225,27 @@ Fixpoint run_words (integers : list Z) (steps : list word_step) (v : variables) 
       let? z := word_result integers v o in if fits bits z then run_words integers rest (assign v name z) else None
   end.
 
-(* Of limbs, the highest first: -1 if that one is negative, and otherwise whether any is not zero. *)
-Fixpoint limbs_sign (v : variables) (limbs : list positive) : option Z :=
+(* The runtime reads a number from its limbs, the highest first. Each but that one must be a digit. *)
+Fixpoint limbs_value (v : variables) (is_highest : bool) (limbs : list positive) : option Z :=
   match limbs with
   | [] => Some 0
-  | top :: lower => let? z := v top in let? s := limbs_sign v lower in Some (if z =? 0 then Z.abs s else Z.sgn z)
-  end%Z.
+  | limb :: lower =>
+      let? z := v limb in let? rest := limbs_value v false lower in
+      if is_highest || (0 <=? z) && (z <? radix) then Some (radix ^ Z.of_nat (length lower) * z + rest) else None
+  end%Z%bool.
 
 (* Code for integers below 2^width in magnitude. Each input has a degree, which is usually 1. *)
-Record tier := { scaled : list (operand * nat); width : Z; words : list word_step; limbs : list positive }.
+Record tier := { scaled : list (operand * nat); width : Z; words : list word_step }.
 
 (* What the runtime has established when it says that the inputs fit. *)
 Definition scales_to (inputs : list R) (t : tier) (unit : R) (integers : list Z) : Prop :=
   0 < unit /\
   Forall2 (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ width t)%Z)
     (scaled t) integers.
+
+Definition run_tier (inputs : list R) (t : tier) (finally : R -> (list positive -> option Z) -> Prop) : Prop :=
+  forall unit integers, scales_to inputs t unit integers ->
+    exists v, run_words integers (words t) (fun _ => None) = Some v /\ finally unit (limbs_value v true).
 
 (** * Long numbers, which are exact, in a workspace of 64-bit cells *)
 
@@ -281,22 +287,49 @@ Definition computes (inputs : list R) (read : positive -> option long) (o : long
       z = Build_long (amount x * amount y) (lowest x + lowest y) /\ room = (i + j - lowest z)%Z)
   end.
 
-(* A step destroys every number that shares a cell with it, even if that is one of its own operands. *)
-Definition spared {A} (s : long_step) (held : list (long_step * A)) :=
-  List.filter (fun '(t, _) => (start s + count s <=? start t) || (start t + count t <=? start s))%Z%bool held.
+(* Writing to cells destroys every number that shares one, even if that is an operand. *)
+Definition spared {A} (from cells : Z) (held : list (long_step * A)) :=
+  List.filter (fun '(s, _) => (from + cells <=? start s) || (start s + count s <=? from))%Z%bool held.
 
-Definition read {A} (held : list (long_step * A)) (name : positive) : option A :=
-  option_map snd (find (fun '(t, _) => long_name t =? name)%positive held).
+Definition held_as {A} (held : list (long_step * A)) (name : positive) :=
+  find (fun '(s, _) => long_name s =? name)%positive held.
+
+Definition read {A} (held : list (long_step * A)) (name : positive) : option A := option_map snd (held_as held name).
 
 (* Every step stays within its own cells, two of which are a header, and those lie in the workspace. *)
 Fixpoint run_longs (inputs : list R) (cells : Z) (steps : list long_step) (held : list (long_step * long))
-    (finally : (positive -> option long) -> Prop) : Prop :=
+    (finally : list (long_step * long) -> Prop) : Prop :=
   match steps with
-  | [] => finally (read held)
-  | s :: rest => exists z room,
-      computes inputs (read (spared s held)) (long_definition s) z room
-      /\ (2 + room <= count s /\ 0 <= start s /\ start s + count s <= cells)%Z
-      /\ run_longs inputs cells rest ((s, z) :: spared s held) finally
+  | [] => finally held
+  | s :: rest =>
+      let others := spared (start s) (count s) held in
+      exists z room,
+        computes inputs (read others) (long_definition s) z room
+        /\ (2 + room <= count s /\ 0 <= start s /\ start s + count s <= cells)%Z
+        /\ run_longs inputs cells rest ((s, z) :: others) finally
+  end.
+
+(** * A construction's coordinates. The runtime stores the double nearest to each *)
+
+(* The quotient of two numbers, times a power of the unit to which the inputs were scaled. *)
+Inductive coordinate (A : Type) := Fixed (d : dyadic) | Ratio (above below : A) (power : Z).
+Arguments Fixed {A}.
+Arguments Ratio {A}.
+
+Definition words_give (unit : R) (number : list positive -> option Z) (c : coordinate (list positive)) (r : R) :=
+  match c with
+  | Fixed d => r = real d
+  | Ratio above below power =>
+      exists x y, number above = Some x /\ number below = Some y /\ y <> 0%Z /\ r = IZR x / IZR y * powerRZ unit power
+  end.
+
+(* The division needs spare cells. *)
+Definition longs_give (spare : Z) (held : list (long_step * long)) (c : coordinate positive) (r : R) :=
+  match c with
+  | Fixed d => r = real d
+  | Ratio above below _ =>
+      exists s x t y, held_as held above = Some (s, x) /\ held_as held below = Some (t, y)
+        /\ (count s + 2 * count t + 6 <= spare)%Z /\ amount y <> 0 /\ r = amount x / amount y
   end.
 
 (** * Programs *)
@@ -328,8 +361,10 @@ Inductive source :=
   | Just (e : expression)
   | Call (function : positive) (doubles : list operand) (flags : list expression)
   | Filter (f : filter)
-  | Integers (t : tier)
-  | Exactly (cells : Z) (steps : list long_step) (result : positive)
+  | Integers (t : tier) (limbs : list positive)
+  | Exactly (cells : Z) (steps : list long_step) (name : positive)
+  | Round_integers (t : tier) (coordinates : list (coordinate (list positive)))
+  | Round_exactly (cells : Z) (steps : list long_step) (from spare : Z) (coordinates : list (coordinate positive))
   | Order (a b : operand)
   | Not_finite (doubles : list operand)
   | Any_same (points : list (list (nat * nat)))  (* for each two points, the positions of their coordinates *)
@@ -358,22 +393,34 @@ Section Running.
   (* [unproved n inputs z] says that the code left out as number n may give z. *)
   Context (u : dyadic) (unproved : nat -> list R -> Z -> Prop).
 
+  (* Where a construction stores its coordinates and returns 0, it is here taken to return what [result] says of
+     their exact values. A theorem is about every such function, and so it pins those values down. *)
+  Context (result : list R -> answer).
+
   Section Body.
     Context (call : positive -> list R -> list Z -> (Z -> Prop) -> Prop) (inputs : list R).
 
-    (* A filter may always be unsure, inputs may always be found not to fit, and equal points may be missed. *)
+    (* A filter may always be unsure, inputs may always be found not to fit or a quotient to be near a tie, and
+       equal points may be missed. *)
     Definition gives (v : variables) (s : source) (P : Z -> Prop) : Prop :=
       match s with
       | Just e => exists z, result_of v e = Some z /\ P z
       | Call f doubles flags =>
           exists zs, map (result_of v) flags = map Some zs /\ call f (map (passed inputs) doubles) zs P
       | Filter f => P unknown /\ forall s, may_return u f inputs s -> s <> 0%Z /\ P s
-      | Integers t =>
+      | Integers t limbs =>
+          P unknown /\ run_tier inputs t (fun _ number => exists z, number limbs = Some z /\ P (Z.sgn z))
+      | Exactly cells steps name =>
+          run_longs inputs cells steps [] (fun held => exists x, read held name = Some x /\ P (sign (amount x)))
+      | Round_integers t coordinates =>
           P unknown /\
-          forall unit integers, scales_to inputs t unit integers ->
-            exists w s, run_words integers (words t) (fun _ => None) = Some w /\ limbs_sign w (limbs t) = Some s /\ P s
-      | Exactly cells steps result =>
-          run_longs inputs cells steps [] (fun read => exists x, read result = Some x /\ P (sign (amount x)))
+          run_tier inputs t (fun unit number =>
+            exists values, Forall2 (words_give unit number) coordinates values /\ P (as_integer (result values)))
+      | Round_exactly cells steps from spare coordinates =>
+          (0 <= from /\ from + spare <= cells)%Z /\
+          run_longs inputs cells steps [] (fun held =>
+            exists values, Forall2 (longs_give spare (spared from spare held)) coordinates values
+              /\ P (as_integer (result values)))
       | Order a b => P (sign (passed inputs a - passed inputs b))
       | Not_finite doubles => Forall finite (map (passed inputs) doubles) /\ P 0%Z
       | Any_same points =>
@@ -403,9 +450,12 @@ Section Running.
     end.
 
   (* On every machine with the unit of rounding u, function 1 runs without a fault and gives this answer. *)
-  Definition always_answers (functions : list function) (inputs : list R) (a : answer) : Prop :=
+  Definition always_constructs (functions : list function) (inputs : list R) (a : answer) : Prop :=
     calls functions 1 inputs [] (fun z => z = as_integer a).
 End Running.
+
+(* The same for a predicate, which stores nothing. *)
+Definition always_answers u unproved := always_constructs u unproved (fun _ => No_sign).
 
 (* For a program from which no code is left out. *)
 Definition nothing_unproved (_ : nat) (_ : list R) (_ : Z) : Prop := True.

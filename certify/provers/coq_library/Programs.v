@@ -30,15 +30,16 @@ Fixpoint assumed_from (predicates : nat -> list R -> answer) (unproved : nat -> 
   | (k, may) :: rest => computes_as (predicates k) may (unproved first) /\ assumed_from predicates unproved (S first) rest
   end.
 
-Theorem program_theorem u functions h asked wordings predicates unproved last texts suppositions xs a :
+Theorem program_theorem u functions h asked wordings predicates unproved last texts suppositions k result xs a :
   judgement_on u functions h asked = Holds ->
-  (texts_of h wordings asked, assumed h) = ((last, texts), suppositions) ->
+  (texts_of h wordings asked, assumed h, result_predicate h) = ((last, texts), suppositions, k) ->
+  predicate_at predicates k = result ->
   (forall input x ask, let read := read_text (predicate_at predicates) input x ask in all_of (fun t => read (fst t) = read (snd t)) texts) ->
   (forall x ask, read_text (predicate_at predicates) (fun k => nth k xs 0%R) x ask last = a) ->
   assumed_from (predicate_at predicates) unproved 0 suppositions ->
-  Forall finite xs -> always_answers u unproved functions xs a.
+  Forall finite xs -> always_constructs u unproved result functions xs a.
 Proof.
-  intros J [= <- <- <-] Texts Last Assumed F.
+  intros J [= <- <- <- <-] <- Texts Last Assumed F.
   assert (O : ordered 1 (expressions h) = true) by (unfold judgement_on, setting_of in J; now destruct ordered).
   pose proof (fun xs => text_of_spec _ (tabled (entries h)) (predicate_at predicates) xs _ (ordered_consistent _ xs O)) as Spec.
   erewrite <- Last, Spec. apply (judgement_sound _ _ _ _ _ _ J); [|clear - Assumed|easy].
@@ -75,14 +76,16 @@ Ltac as_defined :=
   end.
 
 Ltac run_program_checker h asked wordings predicates :=
-  let worded := eval vm_compute in (texts_of h wordings asked, assumed h) in
-  lazymatch worded with ((?last, ?texts), ?suppositions) =>
-    apply (program_theorem _ _ h asked wordings predicates _ last texts suppositions);
+  unfold always_answers;
+  let worded := eval vm_compute in (texts_of h wordings asked, assumed h, result_predicate h) in
+  lazymatch worded with ((?last, ?texts), ?suppositions, ?k) =>
+    apply (program_theorem _ _ h asked wordings predicates _ last texts suppositions k);
     [ clear; tryif abstract (vm_cast_no_check (eq_refl Holds)) then idtac else
       lazymatch goal with |- ?judgement = _ =>
         let verdict := eval vm_compute in judgement in fail "The checker's verdict:" verdict
       end
     | vm_cast_no_check (eq_refl worded)
+    | reflexivity
     | intros ? ? ?; unword; as_defined
     | intros ? ?; unword; as_defined
     | cbv [assumed_from]; repeat (split; [assumption|]); exact I

@@ -10,7 +10,13 @@ Inductive reason :=
   (* A predicate at the function's own inputs is its diagram. *)
   | By_definition (call : question).
 
-Inductive advice := For_filter (h : hint) | For_integers (h : Words.word_hints).
+(* A coordinate is the node [exact], which is a fraction. [limbs] has a root for each of its two numbers. *)
+Record coordinate_hint := Coordinate { exact : node; cut : list positive; limbs : list (node * list positive) }.
+
+Inductive advice :=
+  | For_filter (h : hint)
+  | For_integers (sums : list Words.columns) (root : node) (cut : list positive)
+  | For_rounding (sums : list Words.columns) (coordinates : list coordinate_hint).
 
 (* Given these flags, and inputs that meet [requires], the function returns the answer to [subject], which is
    among [answers]. If it [may_decline], it may return [unknown] instead. Step k of its diagram is entry [steps_after] + k, and [advices] are by variable. *)
@@ -28,7 +34,8 @@ Inductive numbered (A : Type) := At (number : positive) (item : A).
 Arguments At {A}.
 
 (* [definitions] pair a call of a predicate with the start of its diagram. [assumed] has, for each piece of
-   unproved code, the predicate that it is taken to compute and whether it may decline. *)
+   unproved code, the predicate that it is taken to compute and whether it may decline. A construction's
+   diagram ends in calls of [result_predicate]. *)
 Record hints := {
   expressions : list line;
   same : list equality;
@@ -36,6 +43,7 @@ Record hints := {
   entries : list (numbered entry);
   definitions : list (question * question);
   assumed : list (nat * bool);
+  result_predicate : nat;
   promises : list (numbered promise) }.
 
 Definition tabled {A} (l : list (numbered A)) : table A :=

@@ -16,8 +16,8 @@ Record fraction := { above : node; divisor : Z; below : list node; divisors : li
 Inductive surd_hint := Surd (n rational coefficient : node) (cut : list positive).
 
 Inductive rewriting :=
-  (* For n as a fraction: k * numerator * denominator * (product of v)^2 = l * (product of w)^2 * factors. *)
-  | Factored (n : node) (factors : list node) (k l : Z) (v w : list node) (cut : list positive)
+  (* For n as a fraction: k * numerator * denominator = l * (product of w)^2 * factors. *)
+  | Factored (n : node) (factors : list node) (k l : Z) (w : list node) (cut : list positive)
   (* The last of the steps is about n. [norm] is rational^2 - coefficient^2 * radicand. *)
   | Squared (n root : node) (steps : list surd_hint) (norm : node) (cut : list positive).
 
@@ -102,11 +102,11 @@ Section Rewriting.
 
   Definition rule_of (fractions : table fraction) (h : rewriting) : option (node * rule) :=
     match h with
-    | Factored n factors k l v w cut =>
+    | Factored n factors k l w cut =>
         let f := fraction_of fractions n in
         let square nodes := Product (times_all 1 nodes) (times_all 1 nodes) in
-        require (0 <? k)%Z && every (v ++ w) (fun m => member m (below f)) in
-        require same cut (Product (Product (Num k) (square v)) (Product (Value (above f)) (denominator f)))
+        require (0 <? k)%Z && every w (fun m => member m (below f)) in
+        require same cut (Product (Num k) (Product (Value (above f)) (denominator f)))
                          (Product (square w) (times_all l factors)) in
         Some (n, (map Not_zero (divisors f), product_of (sgn_Z l) (map xO factors)))
     | Squared n root steps norm cut =>
@@ -200,16 +200,16 @@ Section Rewriting.
 
   Theorem rule_of_sound fractions h n r : all is_fraction fractions -> rule_of fractions h = Some (n, r) -> is_right ask n~0 r.
   Proof.
-    intros F R. destruct h as [m factors k l v w cut|m root steps norm cut]; cbn [rule_of] in R.
+    intros F R. destruct h as [m factors k l w cut|m root steps norm cut]; cbn [rule_of] in R.
     - apply (fraction_of_sound _ m) in F. set (f := fraction_of _ _) in *. clearbody f. succeeded R. booleans.
       intros M. unfold met in M. cbn [fst snd] in *. rewrite Forall_map, Forall_forall in M. destruct F as (A & K & B).
       { intros d I%M. simpl in I. rewrite Signs in I. destruct (sgn_spec (x d)); (lra || now intuition). }
       assert (S : forall k l, k <> 0%Z -> (forall m, In m l -> In m (below f)) -> 0 < at_x (times_all k l) * at_x (times_all k l)).
       { intros c nodes C L. apply Rsqr_pos_lt, times_all_not_zero; auto. }
-      assert (W : forall m, In m (v ++ w) -> In m (below f)) by now intros m I%(every_in _ _ _ H0)%member_in.
+      assert (W : forall m, In m w -> In m (below f)) by now intros m I%(every_in _ _ _ H0)%member_in.
       apply Same, (f_equal sgn) in Heqb0. cbn [worth Value atom_value] in Heqb0. apply Z.ltb_lt, IZR_lt in H.
-      rewrite sgn_scaled in Heqb0 by (apply Rmult_lt_0_compat, S; auto using in_or_app; easy).
-      rewrite (sgn_scaled (at_x (times_all 1 w) * _)) in Heqb0 by (apply S; auto using in_or_app; easy).
+      rewrite sgn_scaled in Heqb0 by easy.
+      rewrite (sgn_scaled (at_x (times_all 1 w) * _)) in Heqb0 by now apply S.
       rewrite Signs, <- times_all_sign, <- Heqb0, A, Rmult_assoc, Rmult_comm. symmetry. now apply sgn_scaled, S.
     - destruct (operation_at g root) as [[]|] eqn:O; try easy. succeeded R. intros M%Forall_inv. simpl in M.
       assert (N : 0 <= x a) by (rewrite Signs in M; destruct (sgn_spec (x a)); (lra || now intuition)).

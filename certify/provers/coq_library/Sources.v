@@ -2,7 +2,7 @@
 
 From Coq Require Import Reals ZArith List Bool Psatz.
 From Certify Require Import Machine Dyadic Program Checker Algebra Graph Questions Rewriting Cases Promises.
-From Certify Require Words Longs.
+From Certify Require Words Longs Rounding.
 Import ListNotations.
 
 Inductive refusal :=
@@ -11,6 +11,7 @@ Inductive refusal :=
   | Word_may_overflow
   | Wrong_limbs          (* the words do not spell a homogeneous polynomial of the graph *)
   | Wrong_long_step      (* a step lacks room, reads a number that is destroyed, or leaves the graph *)
+  | Wrong_coordinate     (* a quotient is not the value of the definition, or its division lacks room *)
   | Wrong_operands
   | Unset_variable
   | Wrong_call           (* the callee is not there, or what it requires does not hold *)
@@ -47,6 +48,13 @@ Section Sources.
     | None => false
     end.
 
+  Definition rounding_hints (name : positive) :=
+    match paired (advices p) name with Some (For_rounding sums hints) => Some (sums, hints) | _ => None end.
+
+  Definition storing (may_decline is_right : bool) (hints : list coordinate_hint) : checked effect :=
+    let! q := require is_right in call_of s (result_predicate (given s)) (map exact hints) else Wrong_coordinate in
+    Checked (Effect (Rounding.needed s hints) [] (declining may_decline [(Var q, [])])).
+
   Definition effect_of (name : positive) (from : source) : checked effect :=
     match from with
     | Just _ => Refused Unset_variable
@@ -67,12 +75,27 @@ Section Sources.
             Checked (Effect [] [] (declining true [(Var n~0, [Not_zero n])]))
         | why => Refused (Filter_refused why)
         end
-    | Integers t =>
+    | Integers t limbs =>
         let! known := Words.word_ranges t else Word_may_overflow in
-        let! n := match paired (advices p) name with Some (For_integers h) => Words.tier_node g t known h | _ => None end
-          else Wrong_limbs in
+        let! (n, _) :=
+          match paired (advices p) name with
+          | Some (For_integers sums root cut) =>
+              let? found := grow (Words.columns_rule g t known) sums in Words.limbs_node g t known found limbs (root, cut)
+          | _ => None
+          end else Wrong_limbs in
         sign_or_not true n
-    | Exactly cells steps result => let! n := Longs.longs_node g cells steps [] result else Wrong_long_step in sign_or_not false n
+    | Exactly cells steps last =>
+        let! x := let? held := Longs.finally_held g cells steps [] in read held last else Wrong_long_step in
+        sign_or_not false (Longs.node_of x)
+    | Round_integers t coordinates =>
+        let! known := Words.word_ranges t else Word_may_overflow in
+        let! (sums, hints) := rounding_hints name else Wrong_limbs in
+        let! found := grow (Words.columns_rule g t known) sums else Wrong_limbs in
+        storing true (Rounding.pairwise (Rounding.from_words s t known found) coordinates hints) hints
+    | Round_exactly cells steps from spare coordinates =>
+        let! held := require ((0 <=? from) && (from + spare <=? cells))%Z in Longs.finally_held g cells steps [] else Wrong_long_step in
+        let! (_, hints) := rounding_hints name else Wrong_coordinate in
+        storing false (Rounding.pairwise (Rounding.from_longs s spare (spared from spare held)) coordinates hints) hints
     | Order a b => let! n := operands_node g Sub a b else Wrong_operands in sign_or_not false n
     | Not_finite doubles => if every doubles Longs.is_finite then Checked (Effect [] [] [(Int 0, [])]) else Refused Wrong_operands
     | Any_same points =>
@@ -118,7 +141,7 @@ Section Sources.
   Theorem effect_of_sound name from e v (P : Z -> Prop) : effect_of name from = Checked e -> met ask (needs e) ->
     Forall (fun f => result_of v (fst f) = Some (snd f)) (settings e) ->
     (forall r learnt, In (r, learnt) (results e) -> met ask learnt -> P (true_value ask r)) ->
-    gives u unproved call xs v from P.
+    gives u unproved (predicates (result_predicate (given s))) call xs v from P.
   Proof.
     intros H Needs Flags R. pose proof (fun r I => R r [] I (Forall_nil _)) as Plain.
     assert (Signed : forall n, In (Var n~0, []) (results e) -> P (sign (x n))).
@@ -142,11 +165,25 @@ Section Sources.
       { apply (embedded_sound g V xs _ _ _ _ _ _ Heqo (ordered_consistent _ xs O)). now intros k a ->%(node_for_sound g V xs). }
       rewrite <- E, sign_sgn, <- (answer_sign s predicates) in *. apply (R (Var p0~0) [Not_zero p0]); [simpl; auto|].
       constructor; [|constructor]. cbn [Not_zero fst snd]. rewrite answer_sign in *. destruct (sgn_spec (x p0)); simpl; tauto.
-    - destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct paired as [[|h]|]; try easy. succeeded H.
-      split; [apply (Plain (Int unknown)); now left|]. intros unit integers Fit.
-      destruct (Words.tier_sound _ _ _ _ _ _ _ _ V K Heqo Fit) as (w & W & L). exists w, (sign (x p0)).
-      repeat split; try easy. apply Signed. simpl. auto.
-    - succeeded H. apply (Longs.longs_sound g V xs F _ _ _ _ (fun r => P (sign r)) Heqo), Signed. now left.
+    - destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct paired as [[|sums root cut|]|]; try easy.
+      destruct grow as [found|] eqn:G; [|easy]. destruct Words.limbs_node as [[n degree]|] eqn:N; [injection H as <-|easy].
+      split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G).
+      intros unit number [U Reads]. destruct (Reads _ _ _ _ N) as (z & Z & E). exists z. split; [easy|].
+      replace (Z.sgn z) with (sign (x n)); [apply Signed; simpl; auto|].
+      rewrite sign_sgn, E, Rmult_comm, sgn_scaled, sgn_IZR by now apply pow_lt. now destruct z.
+    - destruct Longs.finally_held as [held|] eqn:L; [|easy]. succeeded H. apply (Longs.longs_sound g V xs F _ _ _ _ L).
+      eexists. split; [now apply Longs.read_actual, Heqo|]. apply Signed. now left.
+    - unfold storing in H. destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct rounding_hints as [[sums hints]|]; [|easy].
+      destruct grow as [found|] eqn:G; [|easy]. destruct Rounding.pairwise eqn:C; [|easy]. succeeded H.
+      split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G). intros unit number Reads.
+      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs); eauto using Rounding.from_words_sound|].
+      rewrite <- (call_of_sound s predicates xs _ _ _ Heqo). apply (Plain (Var p0)). simpl. auto.
+    - unfold storing in H. destruct (_ && _) eqn:Room; [rewrite andb_true_iff, !Z.leb_le in Room|easy].
+      destruct Longs.finally_held as [held|] eqn:L; [|easy]. destruct rounding_hints as [[sums hints]|]; [|easy].
+      destruct Rounding.pairwise eqn:C; [|easy]. succeeded H. split; [easy|].
+      apply (Longs.longs_sound g V xs F _ _ _ _ L). rewrite Longs.spared_actual.
+      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs); eauto using Rounding.from_longs_sound|].
+      rewrite <- (call_of_sound s predicates xs _ _ _ Heqo). apply (Plain (Var p0)). now left.
     - succeeded H. apply (operands_node_sound g V xs) in Heqo as (i & j & N & <- & <-). cbn [meaning] in N.
       rewrite <- N. apply Signed. now left.
     - succeeded H. split; [now apply all_finite|]. apply (Plain (Int 0)). now left.

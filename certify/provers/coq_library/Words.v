@@ -86,8 +86,6 @@ Open Scope R_scope.
 
 Inductive columns := Columns (n : node) (positions : list Z) (parts : list positive) (cut : list positive).
 
-Record word_hints := Word_hints { root : node; sums : list columns; last_cut : list positive }.
-
 (* The atoms are each word, its quotient by the radix, and each scaled input. *)
 Definition input_atom (k : nat) := Atom (Pos.of_succ_nat k)~1~1.
 
@@ -138,18 +136,24 @@ Section Tier.
     let sum := columns_sum positions parts in
     require identical (word_stands_for known) cut sum expected in Some (n, (degree, sum)).
 
-  Definition is_digit (known : table word) (n : positive) : bool :=
-    match known n with Some x => (0 <=? least x)%Z && (most x <? radix)%Z | None => false end.
-
   Definition word_ranges := grow (range_rule t) (words t).
 
-  (* The node whose sign the tier gives. *)
-  Definition tier_node (known : table word) (h : word_hints) : option node :=
-    let? found := grow (columns_rule known) (sums h) in
-    let? (_, sum) := found (root h) in
-    require every (limbs t) (fun n => is_some (known n)) && every (tl (limbs t)) (is_digit known) in
-    require identical (word_stands_for known) (last_cut h) (limbs_sum (limbs t)) sum in
-    let? arguments := collect (operand_node g) (map fst (scaled t)) in substituted g arguments (root h).
+  Fixpoint are_limbs (known : table word) (is_highest : bool) (limbs : list positive) : bool :=
+    match limbs with
+    | [] => true
+    | n :: lower =>
+        match known n with
+        | Some x => (is_highest || (0 <=? least x) && (most x <? radix))%Z && are_limbs known false lower
+        | None => false
+        end
+    end.
+
+  (* The node that these limbs spell, at the inputs before they were scaled, and its degree. *)
+  Definition limbs_node (known : table word) (found : table (nat * term)) (limbs : list positive) (h : node * list positive) :=
+    let? (degree, sum) := found (fst h) in
+    require are_limbs known true limbs && identical (word_stands_for known) (snd h) (limbs_sum limbs) sum in
+    let? arguments := collect (operand_node g) (map fst (scaled t)) in
+    let? n := substituted g arguments (fst h) in Some (n, degree).
 
   Section Run.
     Context (integers : list Z) (known : table word) (v : variables) (D : described integers known v).
@@ -180,36 +184,16 @@ Section Tier.
     Lemma weight_spec k : weight (Z.of_nat k) = (radix ^ Z.of_nat k)%Z.
     Proof. unfold weight, radix. now rewrite Z.shiftl_1_l, Z.abs_eq, Z.pow_mul_r by lia. Qed.
 
-    Lemma digits_sound l : every l (is_digit known) = true -> exists z s,
-      worth word_atom (limbs_sum l) = IZR z /\ (0 <= z < radix ^ Z.of_nat (length l))%Z /\ limbs_sign v l = Some s /\ s = Z.sgn z.
+    Lemma limbs_sound limbs : forall is_highest, are_limbs known is_highest limbs = true ->
+      exists z, limbs_value v is_highest limbs = Some z /\ worth word_atom (limbs_sum limbs) = IZR z.
     Proof.
-      induction l as [|n l IH]; cbn [every limbs_sum limbs_sign length]; intros E; [now exists 0%Z, 0%Z|].
-      destruct (is_digit known n) eqn:G; [|easy]. destruct (IH E) as (z & s & W & B & -> & ->).
-      unfold is_digit in G. destruct (known n) as [x|] eqn:X; [|easy]. destruct (proj2 D _ _ X) as (y & Y & R & _).
-      rewrite andb_true_iff, Z.leb_le, Z.ltb_lt in G. cbn [worth Value]. unfold word_atom at 1, total.
-      rewrite W, Y, weight_spec, <- mult_IZR, <- plus_IZR, Nat2Z.inj_succ, Z.pow_succ_r by lia.
-      do 2 eexists. split; [reflexivity|]. generalize dependent (radix ^ Z.of_nat (length l))%Z. intros p B.
-      clear - G R B. split; [nia|]. split; [reflexivity|]. destruct (Z.eqb_spec y 0); [subst; lia|].
-      assert (0 < p * y)%Z by nia. lia.
-    Qed.
-
-    Lemma sign_IZR z : sign (IZR z) = Z.sgn z.
-    Proof. unfold sign. rewrite Rcompare_IZR. now destruct z. Qed.
-
-    Lemma limbs_sound l : every l (fun n => is_some (known n)) = true -> every (tl l) (is_digit known) = true ->
-      limbs_sign v l = Some (sign (worth word_atom (limbs_sum l))).
-    Proof.
-      destruct l as [|n l]; cbn [every tl limbs_sum limbs_sign worth Value]; [now rewrite sign_IZR|].
-      destruct (known n) as [x|] eqn:X; [|easy]. destruct (proj2 D _ _ X) as (y & Y & _).
-      intros _ (z & s & -> & B & -> & ->)%digits_sound. unfold word_atom, total.
-      rewrite Y, weight_spec, <- mult_IZR, <- plus_IZR, sign_IZR. f_equal.
-      generalize dependent (radix ^ Z.of_nat (length l))%Z. intros p B. clear - B.
-      destruct (Z.eqb_spec y 0); [subst; lia|]. assert (0 < y /\ p <= p * y \/ y < 0 /\ p * y <= - p)%Z by nia. lia.
+      induction limbs as [|n lower IH]; cbn [are_limbs limbs_value limbs_sum worth Value]; intros first H; [eauto|].
+      destruct (known n) as [x|] eqn:X; [apply andb_prop in H as [Digit (z & -> & ->)%IH]|easy].
+      destruct (proj2 D _ _ X) as (y & Y & R & _). unfold word_atom, total. rewrite Y, weight_spec, <- mult_IZR, <- plus_IZR.
+      replace (_ || _) with true; [eauto|]. destruct first; [easy|]. symmetry. cbn [orb] in *.
+      rewrite andb_true_iff, Z.leb_le, Z.ltb_lt in *. lia.
     Qed.
   End Run.
-
-  Lemma sign_scaled k r : 0 < k -> sign (r * k) = sign r.
-  Proof. intros K. unfold sign. now rewrite <- (Rcompare_mult_r k r 0), Rmult_0_l. Qed.
 
   Lemma scaled_input xs unit integers k a d : scales_to xs t unit integers -> nth_error (scaled t) k = Some (a, d) ->
     nth k (map (passed xs) (map fst (scaled t))) 0 = IZR (nth k integers 0%Z) * unit ^ d.
@@ -218,23 +202,27 @@ Section Tier.
     now intros [= <- <-].
   Qed.
 
-  Theorem tier_sound known h n xs unit integers : valid g -> word_ranges = Some known -> tier_node known h = Some n ->
-    scales_to xs t unit integers ->
-    exists w, run_words integers (words t) (fun _ => None) = Some w /\ limbs_sign w (limbs t) = Some (sign (value_at g xs n)).
+  Definition reads_nodes known found xs (unit : R) (number : list positive -> option Z) :=
+    0 < unit /\ forall limbs h n degree, limbs_node known found limbs h = Some (n, degree) ->
+      exists z, number limbs = Some z /\ value_at g xs n = IZR z * unit ^ degree.
+
+  Theorem tier_sound known hints found xs (finally : R -> (list positive -> option Z) -> Prop) :
+    valid g -> word_ranges = Some known -> grow (columns_rule known) hints = Some found ->
+    (forall unit number, reads_nodes known found xs unit number -> finally unit number) -> run_tier xs t finally.
   Proof.
-    intros V R H S. destruct (ranges_sound t integers) with (4 := R) (v := fun _ : positive => @None Z) as (w & W & D).
+    intros V R G Finally unit integers S.
+    destruct (ranges_sound t integers) with (4 := R) (v := fun _ : positive => @None Z) as (w & W & D).
     { destruct S as [_ F]. clear - F. induction F; simpl; congruence. }
     { destruct S as [_ F]. clear - F. induction F as [|[] ? ? ? []]; auto. }
     { split; [easy|apply all_empty]. }
-    exists w. split; [easy|]. unfold tier_node in H. destruct grow as [found|] eqn:G in H; [|easy].
-    destruct (found (root h)) as [[degree sum]|] eqn:F; [|easy]. destruct (_ && _) eqn:L in H; [booleans|easy].
-    destruct identical eqn:I in H; [|easy]. destruct collect as [arguments|] eqn:A; [|easy].
+    exists w. split; [easy|]. apply Finally. split; [apply S|].
     pose proof (fun cut a b => identical_sound _ _ cut a b (word_stands_for_sound _ _ _ D)) as Identical.
-    rewrite (substituted_sound g V xs _ _ _ H), (collect_map _ (passed xs) _ _ _ A (operand_node_sound g V xs)).
-    set (ys := map _ _).
+    set (ys := map (passed xs) (map fst (scaled t))).
     apply (grow_sound _ (fun n e => value_at g ys n = worth (word_atom integers w) (snd e) * unit ^ fst e)) in G.
-    - rewrite (G _ _ F), (limbs_sound _ _ _ D) by easy. cbn [fst snd]. rewrite <- (Identical _ _ _ I).
-      now rewrite sign_scaled by apply pow_lt, S.
+    - intros limbs h n degree H. unfold limbs_node in H. succeeded H. apply andb_prop in Heqb as [L I%Identical].
+      destruct (limbs_sound _ _ _ D _ _ L) as (z & Z & E). exists z. split; [easy|].
+      rewrite (substituted_sound g V xs _ _ _ Heqo1), (collect_map _ (passed xs) _ _ _ Heqo0 (operand_node_sound g V xs)).
+      rewrite <- E, I. exact (G _ _ Heqo).
     - clear - V S Identical. intros sums [n positions parts cut] k e T R. unfold columns_rule in R.
       destruct (operation_at g n) as [o|] eqn:O; [apply (V ys) in O|easy].
       destruct (match o with Input _ => _ | _ => _ end) as [[d expected]|] eqn:E in R; [|easy].

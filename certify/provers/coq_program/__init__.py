@@ -22,7 +22,8 @@ _OPENING = """\
    that the definition gives over the reals. Machine.v defines every term that the two use.
 
    [sgn r] is the sign of r, [by_sign s a b c] is a, b or c where s is negative, zero or positive, [**]
-   multiplies signs, and [define] means [let]. [Dyadic m e] is m * 2^e. *)
+   multiplies signs, and [define] means [let]. A construction ends in [result] of its exact coordinates, or in
+   [No_sign] where it has none. [Dyadic m e] is m * 2^e. *)
 
 From Certify Require Import Programs.
 Open Scope R_scope.
@@ -31,34 +32,36 @@ Open Scope R_scope.
 
 def hypotheses_of(program: Program) -> list[Hypothesis]:
     """What the theorem assumes of the program's own code."""
-    return [] if program.definition.result or program.options.constructed else Transcript(program).hypotheses
+    return [] if program.options.constructed else Transcript(program).hypotheses
 
 
-def _on_a_list(predicate: Predicate, breaks_ties: bool) -> str:
-    if predicate.start is None:
-        return predicate.name
-    inputs = (f"(nth~{at}~inputs~0)" for at in range(len(predicate.inputs)))
-    return f"(fun inputs => {predicate.name}{' tie_break' * breaks_ties} {' '.join(inputs)})"
+def _theorem(transcript: Transcript, hints: Hints, wordings: list[Wording]) -> str:
+    program, main, hypotheses = transcript.program, hints.main, transcript.hypotheses
+    heads = {each.predicate.name: " ".join([each.predicate.name, *each.parameters]) for each in wordings}
 
+    def on_a_list(predicate: Predicate) -> str:
+        inputs = " ".join(f"(nth~{at}~inputs~0)" for at in range(len(predicate.inputs)))
+        return f"(fun inputs => {heads[predicate.name]} {inputs})" if predicate.start else predicate.name
 
-def _theorem(transcript: Transcript, hints: Hints, breaks_ties: bool) -> str:
-    name, main, hypotheses = transcript.program.name, hints.main, transcript.hypotheses
-    functions = [_on_a_list(each, breaks_ties and each is main) for each in hints.questions.predicates]
-    lines = [f"Theorem {name}_is_exact :"]
-    if hypotheses:
-        ties = " (tie_break : list R -> answer)" * breaks_ties
-        lines.append(f"  forall (unproved : nat -> list R -> Z -> Prop){ties}")
+    functions = list(map(on_a_list, hints.questions.predicates))
+    taken = [f"({each.name} : list R -> answer)" for each in hints.questions.predicates if not each.start]
+    taken += ["(unproved : nat -> list R -> Z -> Prop)"] * bool(hypotheses)
     for number, (each, at) in enumerate(zip(hypotheses, hints.assumed, strict=True)):
-        claim = f"computes_as {functions[at]} {str(each.may_be_unsure).lower()} (unproved {number}%nat)"
-        lines.append(wrapped(f"({each.name} : {claim}){',' * (each is hypotheses[-1])}", 4))
-    inputs, unit = f"[{'; '.join(main.inputs)}]", UNITS[transcript.program.options.rounding]
-    answer = f"({main.name}{' tie_break' * breaks_ties} {' '.join(main.inputs)})"
-    left_out = "unproved" if hypotheses else "nothing_unproved"
-    lines += [
+        unsure = str(each.may_be_unsure).lower()
+        taken.append(f"({each.name} : computes_as {functions[at]} {unsure} (unproved {number}%nat))")
+    assumed = "\n".join(wrapped(each, 4) for each in taken).lstrip()
+    inputs = f"[{'; '.join(main.inputs)}]"
+    machine = f"{UNITS[program.options.rounding]} {'unproved' if hypotheses else 'nothing_unproved'}"
+    claim = (
+        f"always_constructs {machine} result" if program.definition.result else f"always_answers {machine}"
+    )
+    lines = [
+        f"Theorem {program.name}_is_exact :",
+        *[f"  forall {assumed},"] * bool(taken),
         wrapped(f"forall {' '.join(main.inputs)} : R,", 2),
         wrapped(f"Forall finite {inputs} ->", 2),
-        wrapped(f"always_answers {unit} {left_out} Code.functions {inputs}", 2),
-        wrapped(f"{answer}.", 4),
+        wrapped(f"{claim} Code.functions {inputs}", 2),
+        wrapped(f"({heads[main.name]} {' '.join(main.inputs)}).", 4),
         "Proof.",
         "  intros.",
         wrapped(
@@ -83,9 +86,10 @@ def coq_files(plan: Plan) -> tuple[dict[str, str], dict[str, list[str]]]:
     """The files by name, and those that cover each stage.
 
     A filter that only some languages get is not in the program of NAME.v, and has a file for its stage.
+    So has one on constructed points, whose program has no theorem as a whole.
     """
     program, theorems = plan.program, theorems_of(plan.program)
-    transcript = None if program.definition.result or program.options.constructed else Transcript(program)
+    transcript = None if program.options.constructed else Transcript(program)
     files = {f"{program.name}.v": _source(transcript)} if transcript else {}
     inside = [each.theorem.filter for each in transcript.filters()] if transcript else []
     by_stage = {}
@@ -125,6 +129,6 @@ def _source(transcript: Transcript) -> str:
             [*code, wrapped(f"Definition functions : list function := {functions}.", 0) + "\n"],
         ),
         _module("Hints", "A wrong hint can make Coq refuse the theorem, but never makes it accept.", advice),
-        _theorem(transcript, hints, any(each.breaks_ties for each in wordings)),
+        _theorem(transcript, hints, wordings),
     ]
     return "\n".join(filter(None, sections))

@@ -1,5 +1,7 @@
 """Hints for the integer stage: which words make up each node of its polynomial. Words.v checks them."""
 
+from collections.abc import Sequence
+
 from certify.analysis.words import RADIX_BITS, columns_of
 from certify.graph.nodes import Node, fold
 from certify.provers.coq_layout import applied, listed
@@ -43,33 +45,38 @@ def _total(columns: dict[int, int]) -> Polynomial:
     return [(1 << RADIX_BITS * position, (2 * number,)) for position, number in columns.items()]
 
 
-def word_hints(words: Words, graph: Expressions) -> str:
-    def step(node: Node, operands: list[int]) -> int:
-        """Where the code lacks the planner's word, any other stands in, for Coq to refuse."""
-        if operands:
-            return words.steps.get((*_STEPS[node.op], tuple(operands)), 1)
-        leaf = ("Scaled", (node.index,)) if node.op == "input" else ("Whole", (int(node.number),))
-        return words.steps.get((64, *leaf), 1)
+class Columns:
+    """`sums` has a hint for each node of a tier's polynomials."""
 
-    (root,), atoms, hints = words.tier.roots, _atoms(words), []
-    planned = columns_of([root], words.tier.bits or 0)
-    numbers = fold((word for each in planned.values() for word in each.values()), step)
-    columns = {node: {at: numbers[word] for at, word in each.items()} for node, each in planned.items()}
-    for node, own in columns.items():
-        x, y = (_total(columns[each]) for each in node.operands) if node.operands else ([], [])
-        expected = {
-            "input": _input(node.index),
-            "constant": whole(int(node.number)),
-            "add": x + y,
-            "sub": minus(x, y),
-        }
-        guess = {2 * number for each in node.operands for number in columns[each].values()}
-        cut = atoms.cut_for(minus(_total(own), expected.get(node.op, times(x, y))), guess=guess)
-        hints.append(
-            applied("Columns", graph.number(plain(node)), listed(own, "Z"), listed(own.values()), listed(cut))
-        )
-    limbs = _total(dict(enumerate(words.limbs[::-1])))
-    cut = atoms.cut_for(
-        minus(limbs, _total(columns[root])), guess={2 * each for each in columns[root].values()}
-    )
-    return applied("Word_hints", graph.number(plain(root)), listed(hints), listed(cut))
+    def __init__(self, words: Words, graph: Expressions) -> None:
+        def step(node: Node, operands: list[int]) -> int:
+            """Where the code lacks the planner's word, any other stands in, for Coq to refuse."""
+            if operands:
+                return words.steps.get((*_STEPS[node.op], tuple(operands)), 1)
+            leaf = ("Scaled", (node.index,)) if node.op == "input" else ("Whole", (int(node.number),))
+            return words.steps.get((64, *leaf), 1)
+
+        self._atoms, self._roots = _atoms(words), words.tier.roots
+        planned = columns_of(words.tier.roots, words.tier.bits or 0)
+        numbers = fold((word for each in planned.values() for word in each.values()), step)
+        self._columns = {node: {at: numbers[x] for at, x in each.items()} for node, each in planned.items()}
+        self.sums = listed(self._hint(node, graph.number(plain(node))) for node in planned)
+
+    def _cut(self, total: Polynomial, expected: Polynomial, nodes: Sequence[Node]) -> str:
+        guess = {2 * number for each in nodes for number in self._columns[each].values()}
+        return listed(self._atoms.cut_for(minus(total, expected), guess=guess))
+
+    def _hint(self, node: Node, number: int) -> str:
+        own = self._columns[node]
+        x, y = (_total(self._columns[each]) for each in node.operands) if node.operands else ([], [])
+        leaf = _input(node.index) if node.op == "input" else whole(int(node.number))
+        expected = {"add": x + y, "sub": minus(x, y), "mul": times(x, y)}.get(node.op, leaf)
+        cut = self._cut(_total(own), expected, node.operands)
+        return applied("Columns", number, listed(own, "Z"), listed(own.values()), cut)
+
+    def spelled_by(self, limbs: Sequence[int]) -> tuple[Node, str]:
+        """The root that these limbs hold, and the cut that shows it."""
+        total = _total(dict(enumerate(limbs[::-1])))
+        values = {self._atoms.value(_total(self._columns[each])): each for each in self._roots}
+        root = values.get(self._atoms.value(total), self._roots[0])
+        return plain(root), self._cut(total, _total(self._columns[root]), [root])

@@ -12,10 +12,12 @@ from certify.graph.nodes import Node, input_node, walk
 from certify.program.options import Options
 from certify.provers.coq_layout import applied, identifier, identifiers, listed, wrapped
 from certify.provers.coq_program.expressions import Expressions, plain
+from certify.provers.coq_program.sources import Meaning
 
 _ANSWERS = {-1: "Negative", 0: "Zero", 1: "Positive", None: "No_sign"}
 _OPERATIONS_PER_PART = 7
 _DEEPEST_NESTING = 4
+PARAMETERS = ("tie_break", "result")
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Entry:
 
 @dataclass
 class Predicate:
-    """One with no `start` is a tie-break, of which the theorem knows nothing."""
+    """One with no `start` is a parameter of the theorem: `tie_break`, or a construction's `result`."""
 
     name: str
     inputs: list[str]
@@ -48,7 +50,7 @@ class Questions:
         self.predicates: list[Predicate] = []
         self.nodes: dict[int, Node] = {}
         self._calls: dict[Entry, int] = {}
-        self._numbers: dict[Definition | Node | None, int] = {}
+        self._numbers: dict[Meaning | str, int] = {}
         self._namer = Namer()
 
     def sign(self, node: Node) -> int:
@@ -63,25 +65,35 @@ class Questions:
         return self.entries[question // 2 - 1]
 
     def call(self, predicate: int, arguments: Sequence[Node]) -> int:
+        for each in arguments:
+            self.graph.number(each)
         if (entry := Entry("Called", predicate, arguments=tuple(arguments))) not in self._calls:
             self._calls[entry] = self._entry(entry)
         return self._calls[entry]
 
-    def _new(self, key: Definition | Node | None, name: str, inputs: Sequence[str]) -> Predicate:
+    def _new(self, key: Meaning | str, name: str, inputs: Sequence[str]) -> Predicate:
         self._numbers[key] = len(self.predicates)
         call = self.call(len(self.predicates), list(map(input_node, range(len(inputs)))))
-        name = "tie_break" if key is None else self._namer.fresh(name) + "_definition"
+        name = key if isinstance(key, str) else self._namer.fresh(name or "main") + "_definition"
         self.predicates.append(Predicate(name, identifiers(inputs), call))
         return self.predicates[-1]
 
-    def number_of(self, meaning: Definition | Node | None, name: str = "", inputs: Sequence[str] = ()) -> int:
-        """The predicate that stands for a definition, for the sign of a node, or for the tie-break."""
-        if meaning not in self._numbers:
-            if isinstance(meaning, Definition):
-                self._define(meaning)
+    def number_of(self, meaning: Meaning | str, name: str = "", inputs: Sequence[str] = ()) -> int:
+        """The predicate that stands for what a function gives, or for one of `PARAMETERS`."""
+        key = "tie_break" if meaning is None else meaning
+        if key not in self._numbers:
+            if isinstance(key, Definition):
+                self._define(key)
             else:
-                self._new(meaning, name, inputs).start = self.sign(plain(meaning)) if meaning else None
-        return self._numbers[meaning]
+                start = None if isinstance(key, str) else self.about(key)
+                self._new(key, name, inputs).start = start
+        return self._numbers[key]
+
+    def about(self, meaning: Node | tuple[Node, ...]) -> int:
+        """The question of a node's sign, or of what is stored."""
+        if isinstance(meaning, Node):
+            return self.sign(plain(meaning))
+        return self.call(self.number_of("result"), list(map(plain, meaning)))
 
     def _define(self, definition: Definition) -> None:
         decision, inputs = definition.decision, [each.name for each in inputs_for(definition, self.options)]
@@ -97,9 +109,11 @@ class Questions:
 
         def outcome(step: Outcome) -> Entry:
             entry = Entry("Outcome", _ANSWERS[step.sign], tuple(tests[each] for each in step.factors))
+            if step.values:
+                return Entry("Outcome", "Positive", (self.about(tuple(nodes[each] for each in step.values)),))
             if not definition.tie_break:
                 return entry
-            tied = self.call(self.number_of(None, inputs=inputs), list(map(input_node, range(len(inputs)))))
+            tied = self.call(self.number_of("tie_break"), list(map(input_node, range(len(inputs)))))
             test, below, above = map(
                 self._entry, (entry, Entry("Outcome", "Negative"), Entry("Outcome", "Positive"))
             )
@@ -140,11 +154,12 @@ class Wording:
 
     def __init__(self, questions: Questions, predicate: Predicate) -> None:
         assert predicate.start is not None
-        self._questions, self._predicate = questions, predicate
+        self._questions, self.predicate = questions, predicate
         self._order = self._reached(predicate.start)
         self.named = self._worth_a_name(predicate.start)
-        self.parts = self._parts([questions.nodes[each] for each in self._order if each % 2 == 0])
-        self.breaks_ties = any(self._callee(each) == "tie_break" for each in self._order)
+        roots = [questions.entry(x).arguments if x % 2 else [questions.nodes[x]] for x in self._order]
+        self.parts = self._parts([node for each in roots for node in each])
+        self.parameters = [each for each in PARAMETERS if each in map(self._callee, self._order)]
         self._body = self._phrase(predicate.start, 2)
 
     def _callee(self, question: int) -> str | None:
@@ -166,7 +181,7 @@ class Wording:
 
     def _worth_a_name(self, start: int) -> dict[int, str]:
         uses = Counter(asked for each in self._order for asked in self._asked(each))
-        tests = [x for x in self._order if x % 2 == 0 or self._callee(x) not in (None, "tie_break")]
+        tests = [x for x in self._order if x % 2 == 0 or self._callee(x) not in (None, *PARAMETERS)]
         is_plain_sign = len(self._order) <= 2 and len(self._asked(start)) <= 1
         named = {} if is_plain_sign else {each: f"test{at}" for at, each in enumerate(tests, 1)}
         nesting = Counter[int]()
@@ -180,15 +195,15 @@ class Wording:
 
     def _parts(self, roots: list[Node]) -> dict[Node, str]:
         """Nodes that the author named or that are used twice, and enough others to keep lines short."""
-        order, labels = walk(roots), self._predicate.labels
-        uses = Counter(operand for node in order for operand in node.operands)
-        namer, sizes, parts = Namer(self._predicate.inputs), dict[Node, int](), dict[Node, str]()
+        order, labels = walk(roots), self.predicate.labels
+        uses = Counter([*roots, *(operand for node in order for operand in node.operands)])
+        namer, sizes, parts = Namer(self.predicate.inputs), dict[Node, int](), dict[Node, str]()
         for node in order:
             sizes[node] = sum(sizes[operand] for operand in node.operands) + bool(node.operands)
             is_shared = uses[node] > 1 and sizes[node] > 1
             if (
                 node.operands
-                and uses[node]
+                and uses[node] > (node in roots)
                 and (node in labels or is_shared or sizes[node] >= _OPERATIONS_PER_PART)
             ):
                 label = labels.get(node, "")
@@ -205,7 +220,7 @@ class Wording:
             if node.op == "constant":
                 return str(node.number)
             if node.op == "input":
-                return self._predicate.inputs[node.index]
+                return self.predicate.inputs[node.index]
             if node in self.parts and not (is_defined_here and node is root):
                 return self.parts[node]
             # Coq would read -3 as one literal, where the graph has a negation.
@@ -225,7 +240,7 @@ class Wording:
         inner = [self.named.get(each) or self._phrase(each, indent + 2) for each in entry.questions]
         if callee := self._callee(question):
             arguments = list(map(self._formula, entry.arguments))
-            text = applied(callee, *([f"[{'; '.join(arguments)}]"] if callee == "tie_break" else arguments))
+            text = applied(callee, *([f"[{'; '.join(arguments)}]"] if callee in PARAMETERS else arguments))
             return wrapped(text, 0, indent + 2)
         if entry.kind == "Outcome":
             return " ** ".join(inner if inner and entry.head == "Positive" else [str(entry.head), *inner])
@@ -235,10 +250,12 @@ class Wording:
         return "\n".join([f"by_sign {test}", *(" " * (indent + 2) + each for each in arms)])
 
     def text(self) -> str:
-        predicate = self._predicate
-        ties = " (tie_break : list R -> answer)" * self.breaks_ties
+        predicate = self.predicate
+        taken = "".join(f" ({each} : list R -> answer)" for each in self.parameters)
         lines = [
-            wrapped(f"Definition {predicate.name}{ties} ({' '.join(predicate.inputs)} : R) : answer :=", 0, 4)
+            wrapped(
+                f"Definition {predicate.name}{taken} ({' '.join(predicate.inputs)} : R) : answer :=", 0, 4
+            )
         ]
         lines += [
             wrapped(f"define {name} := {self._formula(node, True)} in", 2)

@@ -67,6 +67,16 @@ class Rewriter:
             factors = self._numbers([*quotient.factors.elements()])
             self.fractions.append(applied("Fraction", *numbers, factors, listed(cut)))
 
+    def coordinate(self, value: Node, stored: Fraction | tuple[Node, Node]) -> str:
+        """The cut that shows a constant, or two nodes, to be the value as a fraction."""
+        self._clear(value)
+        above, below = self._fraction(value)
+        if isinstance(stored, Fraction):
+            zeros = [minus(times(above, whole(stored.denominator)), times(below, whole(stored.numerator)))]
+        else:
+            zeros = [minus(self.graph.value(stored[0]), above), minus(self.graph.value(stored[1]), below)]
+        return listed(self.graph.atoms.cut_for(*zeros))
+
     def _sampled(self, root: Node) -> tuple[int, int]:
         """At two arbitrary points, with each square root as one more input. It divides only under those."""
         self.graph.number(root)
@@ -102,7 +112,7 @@ class Rewriter:
             minus(left, self._product(ratio.numerator, [*halves, *halves, *factors]))
         )
         numbers = self.graph.number(root), self._numbers(factors), ratio.denominator, ratio.numerator
-        return applied("Factored", *numbers, "[]", self._numbers(halves), listed(cut))
+        return applied("Factored", *numbers, self._numbers(halves), listed(cut))
 
     def squared(self, root: Node) -> tuple[str, list[Node]]:
         """With the nodes whose signs decide."""

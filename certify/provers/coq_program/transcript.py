@@ -4,19 +4,23 @@ Doubles are gathered into the filter that reads them, and a call or a stage insi
 variable of its own. Code to which Machine.v gives no meaning is left out, and becomes a hypothesis.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import reduce
 
-from certify.graph.nodes import Node, constant, input_node, make
+from certify.analysis.inputs import over_doubles
+from certify.graph.arithmetic import value_of
+from certify.graph.definition import Definition, Outcome
+from certify.graph.nodes import Node, input_node, make
 from certify.program.adapting import adapted
-from certify.program.expressions import Call, Expression, Literal, Operation, Type, Variable, op, within
+from certify.program.expressions import Call, Expression, Literal, Operation, Type, Variable, op, sign
 from certify.program.features import STANDARD
-from certify.program.filters import FloatFilter, Guard
 from certify.program.functions import Function, Program
 from certify.program.statements import (
     NO_SIGN,
+    UNKNOWN,
     Assign,
     Block,
     Decided,
@@ -27,18 +31,16 @@ from certify.program.statements import (
     Reserve,
     Return,
     Statement,
-    expressions_of,
+    Store,
+    always_returns,
     flattened,
 )
 from certify.provers.coq_layout import applied, listed, tall_list, wrapped
-from certify.provers.coq_program import sources
-from certify.provers.coq_program.sources import Hypothesis, Source, Uncovered, operand
-from certify.provers.coq_source import COVERED_METHODS, Listing
+from certify.provers.coq_program import omissions, sources
+from certify.provers.coq_program.scopes import SMALL, Scope, operands_of
+from certify.provers.coq_program.sources import Hypothesis, Meaning, Source, Stored, Uncovered, operand
+from certify.provers.coq_source import Listing
 
-_SMALL = (Type.SIGN, Type.TRUTH, Type.COUNT)
-_FILTER_OPERATIONS = {
-    f"double.{each}" for each in ("add", "sub", "mul", "div", "neg", "abs", "sqrt", "max", "pin")
-}
 _OPERATORS = {
     "sign.mul": "Multiplied",
     "sign.lt": "Less",
@@ -50,34 +52,22 @@ _OPERATORS = {
     "truth.any": "Either",
 }
 _MIRRORED = {"sign.gt": "sign.lt", "sign.ge": "sign.le"}
-_CONVERSIONS = {"given.float32": "whole", "given.int32": "whole", "given.high": "high", "given.low": "low"}
 
 
 @dataclass
 class Code:
-    """One function. `sources` has what gives each variable its value, unless that is an expression."""
+    """One function. `sources` has what gives each variable its value, unless that is an expression.
+
+    `stored` has the coordinates of a construction that are stored before the function is called.
+    """
 
     function: Function
     number: int
-    arity: int = 0
+    meaning: Meaning
+    stored: Stored = field(default_factory=dict)
     text: str = ""
     is_left_out: bool = False
     sources: dict[int, Source] = field(default_factory=dict)
-
-
-@dataclass
-class _Scope:
-    """`signs` has the pinned value of a filter that is sure here, and the variable that holds its sign."""
-
-    doubles: dict[Expression, tuple[Node, ...]]
-    numbers: dict[Variable, int]
-    signs: dict[Expression, int] = field(default_factory=dict)
-    longs: sources.Longs | None = None
-
-    def inner(self) -> "_Scope":
-        return _Scope(
-            dict(self.doubles), dict(self.numbers), dict(self.signs), self.longs and self.longs.copy()
-        )
 
 
 class Transcript:
@@ -88,9 +78,8 @@ class Transcript:
         self.functions = {each.name: each for each in program.functions}
         self.hypotheses: list[Hypothesis] = []
         (group,) = program.entries[0].groups
-        main = Function(program.name, "", group.parameters, group.body, meaning=program.definition)
-        self.codes = [Code(main, 1)]
-        self._numbers: dict[str, int] = {}
+        self.codes = [Code(Function("", "", group.parameters, group.body), 1, program.definition)]
+        self._named: dict[str, Code] = {}
         for code in self.codes:
             _Writer(self, code).write()
         places = {name: at for at, name in enumerate(self.functions)}
@@ -99,294 +88,253 @@ class Transcript:
     def filters(self) -> list[sources.Filtering]:
         return [x for each in self.codes for x in each.sources.values() if isinstance(x, sources.Filtering)]
 
-    def number_of(self, name: str) -> int:
-        if name not in self._numbers:
-            self._numbers[name] = len(self.codes) + 1
-            self.codes.append(Code(self.functions[name], self._numbers[name]))
-        return self._numbers[name]
+    def code_of(self, name: str, meaning: Meaning, stored: Stored) -> Code:
+        if name not in self._named:
+            self._named[name] = Code(self.functions[name], len(self.codes) + 1, meaning, dict(stored))
+            self.codes.append(self._named[name])
+        if self._named[name].stored != stored or any(isinstance(x, sources.Ratio) for x in stored.values()):
+            raise Uncovered
+        return self._named[name]
 
 
 class _Writer:
-    def __init__(self, transcript: Transcript, code: Code) -> None:
-        self.transcript, self.code, self.count = transcript, code, 0
-        self.scope = _Scope({}, {})
-        inputs = transcript.program.inputs
-        for each in code.function.parameters:
-            if each.type in _SMALL:
-                self.scope.numbers[each] = self._fresh()
-            elif each.type in (Type.DOUBLE, Type.POINT):
-                size = len(each.parts) or 1
-                self.scope.doubles[each] = tuple(map(input_node, range(code.arity, code.arity + size)))
-                code.arity += size
-            elif each.type in (Type.GIVEN, Type.GIVEN_POINT):
-                for own in (x for x in inputs if x.argument.name == each.name):
-                    given = op("given.at", each, numbers=(own.axis,)) if each.parts else each
-                    for name in (name for name, part in _CONVERSIONS.items() if part == own.part):
-                        self.scope.doubles[op(name, given)] = (input_node(code.arity),)
-                    code.arity += 1
+    """`lines` are the statements so far of the block that is being written, at `indent`."""
 
-    def _fresh(self) -> int:
-        self.count += 1
-        return self.count
+    def __init__(self, transcript: Transcript, code: Code) -> None:
+        self.transcript, self.code, self.scope = transcript, code, Scope(stored=dict(code.stored))
+        arity = self.scope.take(code.function.parameters, transcript.program.inputs)
+        self.inputs, self.count = tuple(map(input_node, range(arity))), len(self.scope.numbers)
+        self.lines: list[str] = []
+        self.indent = 2
+        result = transcript.program.definition.result
+        self.size = result.size if result else 0
 
     def write(self) -> None:
-        function, hypotheses = self.code.function, self.transcript.hypotheses
+        code, hypotheses = self.code, self.transcript.hypotheses
         earlier = len(hypotheses)
         try:
-            items = [item for each in function.body for item in self._or_left_out(each)]
+            for each in code.function.body:
+                self._statement_or_shortcut(each)
         except Uncovered:
             del hypotheses[earlier:]
-            self.code.sources, self.code.is_left_out = {}, True
-            items = []
-            variable = self._assume(function, _may_be_unsure(function), _about(function.body), items, 2)
-            items.append(f"  Return (Var {variable})")
-        self.code.text = "Block " + tall_list(items, 0)
+            self.lines, self.indent, code.sources, code.is_left_out = [], 2, {}, True
+            is_unsure = not isinstance(code.meaning, Definition) and omissions.may_be_unsure(code.function)
+            self._say("Return", f"Var {self._left_out(code.function.body, is_unsure)}")
+        code.text = "Block " + tall_list(self.lines, 0)
 
-    def _or_left_out(self, statement: Statement) -> list[str]:
-        """A shortcut that only returns a sign, or else does nothing, can be left out by itself."""
-        known = dict(self.code.sources)
+    def _statement_or_shortcut(self, statement: Statement) -> None:
+        lines, known, scope = list(self.lines), dict(self.code.sources), self.scope
         try:
-            return self._statement(statement, self.scope, 2)
+            self._statement(statement)
         except Uncovered:
-            inner = list(flattened([statement]))
-            if not isinstance(self.code.function.meaning, Node) or not isinstance(statement, If | OnIntegers):
+            if not isinstance(self.code.meaning, Node) or not omissions.is_shortcut(statement):
                 raise
-            if any(each == NO_SIGN or isinstance(each, Assign) or _calls(each) for each in inner):
-                raise
-        self.code.sources = known
-        items: list[str] = []
-        return self._if_sure(self._assume(self.code.function, True, _about([statement]), items, 2), items, 2)
+            self.lines, self.indent, self.code.sources, self.scope = lines, 2, known, scope
+            self._return_if_sure(self._left_out([statement], True))
 
-    def _if_sure(self, variable: int, before: list[str], indent: int) -> list[str]:
-        return [
-            *before,
-            " " * indent
-            + f"If (Apply Unequal (Var {variable}) (Int unknown)) (Return (Var {variable})) Skip",
-        ]
-
-    def _assume(
-        self,
-        function: Function,
-        may_be_unsure: bool,
-        labels: Sequence[str],
-        before: list[str],
-        indent: int,
-        operands: tuple[Node, ...] | None = None,
-    ) -> int:
-        hypotheses = self.transcript.hypotheses
-        stem = (
-            "tie_break"
-            if function.meaning is None
-            else "_".join((labels or [function.name])[0].split()[0].split("-"))
+    def _left_out(self, body: Iterable[Statement], is_unsure: bool) -> int:
+        code, earlier = self.code, self.transcript.hypotheses
+        return self._assume(
+            omissions.hypothesis_for(code.function, code.meaning, body, is_unsure, earlier), self.inputs
         )
-        about = "the tie-break" if function.meaning is None else f"the code of {function.name}"
-        about = f"the stage {' and '.join(labels)}" if labels else about
-        taken = sum(each.name.startswith(stem) for each in hypotheses)
-        name = f"{stem}{f'_{taken + 1}' * bool(taken)}_is_right"
-        known = (each for each in hypotheses if each.function is function and operands is not None)
-        hypothesis = next(known, None) or Hypothesis(name, about, function, may_be_unsure)
-        if not any(each is hypothesis for each in hypotheses):
-            hypotheses.append(hypothesis)
-        number = [each.name for each in hypotheses].index(hypothesis.name)
-        operands = tuple(map(input_node, range(self.code.arity))) if operands is None else operands
-        text = applied("Unproved", number, listed(map(operand, operands)))
-        return self._assign(text, sources.Assuming(hypothesis, operands), before, indent)
 
-    def _assign(self, text: str, source: Source | None, before: list[str], indent: int) -> int:
-        variable = self._fresh()
-        before.append(wrapped(applied("Assign", variable, text), indent))
+    def _assume(self, hypothesis: Hypothesis, operands: tuple[Node, ...]) -> int:
+        names = [each.name for each in self.transcript.hypotheses]
+        if hypothesis.name not in names:
+            self.transcript.hypotheses.append(hypothesis)
+        text = applied(
+            "Unproved", [*names, hypothesis.name].index(hypothesis.name), listed(map(operand, operands))
+        )
+        return self._assign(text, sources.Assuming(hypothesis, operands))
+
+    def _say(self, head: str, *arguments: object) -> None:
+        self.lines.append(wrapped(applied(head, *arguments), self.indent))
+
+    def _assign(self, text: str, source: Source | None = None) -> int:
+        self.count += 1
         if source:
-            self.code.sources[variable] = source
-        return variable
+            self.code.sources[self.count] = source
+        if isinstance(source, sources.Filtering):
+            self.lines.append(f"{' ' * self.indent}Assign {self.count} ({text})")
+        else:
+            self._say("Assign", self.count, text)
+        return self.count
 
-    def _doubles(self, value: Expression, scope: _Scope) -> tuple[Node, ...]:
-        match value:
-            case Literal(number, Type.DOUBLE, name):
-                return (constant(number, name),)
-            case Operation("point.at", (point,), (axis,)):
-                return (self._doubles(point, scope)[axis],)
-            case Operation("point.of", operands):
-                return self._all_doubles(operands, scope)
-            case Operation(name, operands) if name in _FILTER_OPERATIONS:
-                return (make(name.partition(".")[2], *self._all_doubles(operands, scope)),)
-        if value not in scope.doubles:
-            raise Uncovered
-        return scope.doubles[value]
+    def _return_if_sure(self, variable: int) -> None:
+        self._say("If", f"Apply Unequal (Var {variable}) (Int unknown)", f"Return (Var {variable})", "Skip")
 
-    def _all_doubles(self, values: Iterable[Expression], scope: _Scope) -> tuple[Node, ...]:
-        return tuple(node for each in values for node in self._doubles(each, scope))
+    def _values_here(self) -> Meaning:
+        """A hint: the coordinates that are to be stored, by the step that was last reached."""
+        meaning, step = self.code.meaning, self.scope.step
+        if isinstance(meaning, Definition) and step is not None:
+            outcome = meaning.decision.steps[step]
+            values = outcome.values if isinstance(outcome, Outcome) else ()
+            return tuple(map(over_doubles(values, self.transcript.program.options).__getitem__, values))
+        return meaning
 
-    def _positions(self, points: Sequence[Expression], scope: _Scope) -> tuple[tuple[int, int], ...]:
-        first, second = (self._doubles(each, scope) for each in points)
-        if any(each.op != "input" for each in first + second):
-            raise Uncovered
-        return tuple((x.index, y.index) for x, y in zip(first, second, strict=True))
+    def _call(self, call: Call) -> int:
+        callee, stores = self.transcript.functions[call.function], _stores(call)
+        flags = [self._small(each) for each in call.operands if each.type in SMALL]
+        doubles = self.scope.nodes(*(x for x in call.operands if x.type not in (*SMALL, Type.RESULT)))
+        if (meaning := callee.meaning or (self._values_here() if stores else None)) is None:
+            earlier = self.transcript.hypotheses
+            known = next((each for each in earlier if each.function is callee), None)
+            return self._assume(known or omissions.hypothesis_for(callee, None, (), False, earlier), doubles)
+        code = self.transcript.code_of(callee.name, meaning, self.scope.stored if stores else {})
+        text = applied("Call", code.number, listed(map(operand, doubles)), listed(flags))
+        return self._assign(text, sources.Calling(callee.name, code.meaning, doubles))
 
-    def _source(self, value: Expression, scope: _Scope, before: list[str], indent: int) -> int | None:
+    def _source(self, value: Expression) -> int | None:
         """The variable that gets a value which is not computed from other small integers."""
-        tests = value.operands if isinstance(value, Operation) and value.name == "truth.any" else (value,)
+        scope, tests = self.scope, operands_of("truth.any", value)
         operations = [each for each in tests if isinstance(each, Operation)]
         names = {each.name if isinstance(each, Operation) else "" for each in tests}
-        source: Source | None = None
         match value:
-            case Call(name, operands, Type.SIGN):
-                callee = self.transcript.functions[name]
-                flags = [self._small(x, scope, before, indent) for x in operands if x.type in _SMALL]
-                doubles = self._all_doubles((x for x in operands if x.type not in _SMALL), scope)
-                if callee.meaning is None:
-                    return self._assume(callee, False, [], before, indent, doubles)
-                number, source = self.transcript.number_of(name), sources.Calling(callee, doubles)
-                text = applied("Call", number, listed(map(operand, doubles)), listed(flags))
+            case Call(type=Type.SIGN) if not _stores(value):
+                return self._call(value)
             case Operation("double.order", operands):
-                doubles = self._all_doubles(operands, scope)
-                text, source = (
-                    applied("Order", *map(operand, doubles)),
-                    sources.Signing(make("sub", *doubles)),
+                pair = scope.nodes(*operands)
+                return self._assign(
+                    applied("Order", *map(operand, pair)), sources.Signing(make("sub", *pair))
                 )
-            case Operation("long.sign", (number_read,)) if scope.longs:
-                text, source = scope.longs.sign_of(number_read)
-            case Operation("double.sign", (pinned,)) if pinned in scope.signs:
-                return scope.signs[pinned]
+            case Operation("long.sign", (number,)) if scope.longs:
+                return self._assign(*scope.longs.sign_of(number))
+            case Operation("double.sign", (pinned,)):
+                return scope.signs.get(pinned)
             case _ if names <= {"point.not_finite", "double.not_finite"}:
-                doubles = self._all_doubles((each.operands[0] for each in operations), scope)
-                text = applied("Not_finite", listed(map(operand, doubles)))
+                doubles = scope.nodes(*(each.operands[0] for each in operations))
+                return self._assign(applied("Not_finite", listed(map(operand, doubles))))
             case _ if names == {"point.same"}:
-                source = sources.Comparing(
-                    tuple(self._positions(each.operands, scope) for each in operations)
+                points = tuple(scope.positions(*each.operands) for each in operations)
+                return self._assign(
+                    applied("Any_same", listed(map(listed, points), "nat")), sources.Comparing(points)
                 )
-                text = applied("Any_same", listed(map(listed, source.points), "nat"))
-            case _:
-                return None
-        return self._assign(text, source, before, indent)
+        return None
 
-    def _small(self, value: Expression, scope: _Scope, before: list[str], indent: int) -> str:
-        """An expression, which may need statements `before` it."""
-        if (variable := self._source(value, scope, before, indent)) is not None:
+    def _small(self, value: Expression) -> str:
+        if (variable := self._source(value)) is not None:
             return f"Var {variable}"
         match value:
             case Literal(number):
                 return applied("Int", int(number))
-            case Variable() if value in scope.numbers:
-                return f"Var {scope.numbers[value]}"
+            case Variable() if value in self.scope.numbers and value not in self.scope.statuses:
+                return f"Var {self.scope.numbers[value]}"
+            case Operation("sign.eq" | "sign.ne" as name, (Variable() as status, Literal(number))) if (
+                status in self.scope.statuses and number == UNKNOWN
+            ):
+                return applied("Apply", _OPERATORS[name], f"Var {self.scope.numbers[status]}", "Int unknown")
             case Operation(name, operands) if name in _MIRRORED:
-                return self._small(op(_MIRRORED[name], *operands[::-1]), scope, before, indent)
-            case Operation(name, operands) if name in ("truth.likely", "truth.not", "sign.neg", *_OPERATORS):
-                texts = [self._small(each, scope, before, indent) for each in operands]
-                if name in ("truth.not", "sign.neg"):
-                    head = "Apply Equal (Int 0)" if name == "truth.not" else "Apply Multiplied (Int (-1))"
-                    return applied(head, *texts)
-                return reduce(lambda x, y: applied("Apply", _OPERATORS[name], x, y), texts)
+                return self._small(op(_MIRRORED[name], *operands[::-1]))
+            case Operation("truth.likely", (inner,)):
+                return self._small(inner)
+            case Operation("truth.not", (inner,)):
+                return applied("Apply Equal (Int 0)", self._small(inner))
+            case Operation("sign.neg", (inner,)):
+                return applied("Apply Multiplied (Int (-1))", self._small(inner))
+            case Operation(name, operands) if name in _OPERATORS:
+                return reduce(
+                    lambda x, y: applied("Apply", _OPERATORS[name], x, y), map(self._small, operands)
+                )
         raise Uncovered
 
-    def _filter(self, statement: If, scope: _Scope) -> tuple[Expression, sources.Filtering] | None:
-        """Its value must be one pinned variable, so that the comparison and the sign see the same double."""
-        condition = statement.condition
-        while isinstance(condition, Operation) and condition.name == "truth.likely":
-            (condition,) = condition.operands
-        tests = (
-            condition.operands
-            if isinstance(condition, Operation) and condition.name == "truth.all"
-            else [condition]
+    def _returned(self, value: Expression) -> str:
+        """In Machine.v a status says what was stored, so it may only be returned or compared with UNKNOWN."""
+        scope = self.scope
+        if isinstance(value, Call) and _stores(value):
+            return f"Var {self._call(value)}"
+        if isinstance(value, Variable) and value in scope.statuses:
+            return f"Var {scope.numbers[value]}"
+        if value == sign(0) and scope.stored and not scope.statuses:
+            return f"Var {self._assign(*(scope.longs or sources.Longs()).rounding(scope.stored, self.size))}"
+        return self._small(value)
+
+    def _store(self, axis: int, value: Expression) -> None:
+        wanted = value_of(self.code.meaning[axis]) if isinstance(self.code.meaning, tuple) else None
+        if isinstance(value, Literal) and not (wanted and wanted != value.number == _nearest(wanted)):
+            self.scope.stored[axis] = Fraction(value.number)
+        else:
+            self.scope.stored[axis] = (self.scope.longs or sources.Longs()).ratio(value)
+
+    def _block(self, body: Block, signs: dict[Expression, int]) -> str:
+        """What it does to the workspace or the result must not matter after it."""
+        outer, before = self.scope, self.lines
+        self.scope, self.lines, self.indent = outer.inner(), [], self.indent + 2
+        self.scope.signs |= signs
+        for each in body:
+            self._statement(each)
+        if not always_returns(body) and any(map(_writes, flattened(body))):
+            raise Uncovered
+        lines, self.scope, self.lines, self.indent = self.lines, outer, before, self.indent - 2
+        if len(lines) == 1 and len(lines[0].strip()) < 50 and "\n" not in lines[0]:
+            return f"({lines[0].strip()})"
+        return f"(Block {tall_list(lines, self.indent)})" if lines else "Skip"
+
+    def _if(self, statement: If) -> None:
+        signs = {}
+        if found := self.scope.filter(statement):
+            pinned, source = found
+            signs[pinned] = self._assign(f"Filter {Listing(source.filter).record(self.indent)}", source)
+        test = (
+            f"Apply Unequal (Var {self.count}) (Int unknown)" if found else self._small(statement.condition)
         )
-        pairs = [
-            each.operands for each in tests if isinstance(each, Operation) and each.name == "double.less"
-        ]
-        match pairs, statement.then:
-            case [(threshold, Operation("double.abs", (Variable() as pinned,))), *guards], (
-                Decided(label, theorem),
-                *_,
-            ):
-                value, limit = self._all_doubles([pinned, threshold], scope)
-                if (
-                    len(pairs) == len(tests)
-                    and value.op == "pin"
-                    and theorem
-                    and theorem.method in COVERED_METHODS
-                ):
-                    checks = tuple(Guard(*self._all_doubles(each, scope)) for each in guards)
-                    return pinned, sources.Filtering(FloatFilter(label, value, limit, checks), theorem)
-        return None
+        arms = self._block(statement.then, signs), self._block(statement.otherwise, {})
+        self.lines.append(f"{wrapped(applied('If', test), self.indent)} {' '.join(arms)}")
 
-    def _block(self, body: Block, scope: _Scope, indent: int) -> str:
-        items = [item for each in body for item in self._statement(each, scope, indent + 2)]
-        if len(items) == 1 and len(items[0].strip()) < 50 and "\n" not in items[0]:
-            return f"({items[0].strip()})"
-        return f"(Block {tall_list(items, indent)})" if items else "Skip"
-
-    def _statement(self, statement: Statement, scope: _Scope, indent: int) -> list[str]:
-        items, margin = list[str](), " " * indent
+    def _statement(self, statement: Statement) -> None:
+        scope = self.scope
         match statement:
             case Decided():
                 pass
             case Reached(step):
-                items.append(f"{margin}Reached {step + 1}")
+                scope.step = step
+                self._say("Reached", step + 1)
             case Reserve(Variable(type=Type.CELLS)) if scope.longs is None:
                 scope.longs = sources.Longs(statement)
             case Let(Variable(type=Type.LONG), Operation(_, operands)) if scope.longs:
-                doubles = {x: self._doubles(x, scope)[0] for x in operands if x.type is Type.DOUBLE}
-                scope.longs.add(statement, doubles)
-            case Let(Variable(type=Type.DOUBLE | Type.POINT) as variable, value, False) if not _calls(
-                statement
-            ):
-                scope.doubles.pop(variable, None)
-                scope.signs.pop(variable, None)
-                # Only code that reads it is then uncovered.
-                with suppress(Uncovered):
-                    scope.doubles[variable] = self._doubles(value, scope)
-            case Let(variable, value) if variable.type in _SMALL:
-                number = self._source(value, scope, items, indent) if not statement.mutable else None
-                if number is None:
-                    number = self._assign(
-                        applied("Just", self._small(value, scope, items, indent)), None, items, indent
-                    )
-                scope.numbers[variable] = number
+                scope.longs.add(statement, {x: scope.nodes(x)[0] for x in operands if x.type is Type.DOUBLE})
+            case Let(Variable(type=Type.DOUBLE | Type.POINT) as variable, value, False):
+                if omissions.has_call(statement) or variable in scope.doubles:
+                    raise Uncovered
+                with suppress(Uncovered):  # Only code that reads it is then uncovered.
+                    scope.doubles[variable] = scope.nodes(value)
+            case Let(variable, Call(type=Type.SIGN) as call, False) if _stores(call):
+                scope.numbers[variable] = self._call(call)
+                scope.statuses |= {variable}
+            case Let(variable, value, mutable) if variable.type in SMALL:
+                number = None if mutable else self._source(value)
+                scope.numbers[variable] = number or self._assign(applied("Just", self._small(value)))
             case Assign(variable, value) if variable in scope.numbers:
-                text = applied("Just", self._small(value, scope, items, indent))
-                items.append(wrapped(applied("Assign", scope.numbers[variable], text), indent))
+                self._say("Assign", scope.numbers[variable], applied("Just", self._small(value)))
+            case Store(_, axis, value) if not scope.statuses:
+                self._store(axis, value)
             case Return(value) if value.type is Type.SIGN:
-                items.append(wrapped(applied("Return", self._small(value, scope, items, indent)), indent))
-            case If(condition, then, otherwise):
-                inside = scope.inner()
-                if found := self._filter(statement, scope):
-                    pinned, source = found
-                    inside.signs[pinned] = number = self._fresh()
-                    self.code.sources[number] = source
-                    items.append(f"{margin}Assign {number} (Filter {Listing(source.filter).record(indent)})")
-                    test = f"Apply Unequal (Var {inside.signs[pinned]}) (Int unknown)"
-                else:
-                    test = self._small(condition, scope, items, indent)
-                arms = self._block(then, inside, indent), self._block(otherwise, scope.inner(), indent)
-                items.append(f"{wrapped(applied('If', test), indent)} {' '.join(arms)}")
-            case OnIntegers(inputs, integers, tiers):
+                self._say("Return", self._returned(value))
+            case If():
+                self._if(statement)
+            # A tier that returns UNKNOWN is taken to fall through, which is the same if that comes next.
+            case OnIntegers(inputs, _, tiers) if self.code.function.body[-2:] == (statement, NO_SIGN):
                 for tier in tiers:
-                    words = sources.Words(tier, self._all_doubles(inputs, scope), integers)
-                    items = self._if_sure(self._assign(words.text(), words, items, indent), items, indent)
+                    words = sources.Words(statement, tier, scope.nodes(*inputs), scope.stored)
+                    self._return_if_sure(self._assign(words.text(self.size), words))
             case _:
                 raise Uncovered
-        return items
 
 
-def _calls(statement: Statement) -> bool:
-    return any(isinstance(part, Call) for whole in expressions_of(statement) for part in within(whole))
+def _stores(call: Call) -> bool:
+    return any(each.type is Type.RESULT for each in call.operands)
 
 
-def _about(body: Iterable[Statement]) -> list[str]:
-    return list(dict.fromkeys(each.label for each in flattened(body) if isinstance(each, Decided)))
+def _writes(statement: Statement) -> bool:
+    match statement:
+        case Let(_, Call() as call):
+            return _stores(call)
+        case Let(variable):
+            return variable.type is Type.LONG
+    return isinstance(statement, Store)
 
 
-def _may_be_unsure(function: Function) -> bool:
-    """Whether a stage can give no sign for another reason than an input that is not finite, or a flag."""
-
-    def is_guard(statement: Statement) -> bool:
-        parts = [part for whole in expressions_of(statement) for part in within(whole)]
-        names = {each.name for each in parts if isinstance(each, Operation)} - {"truth.any", "truth.not"}
-        is_flag = not names and all(
-            each in function.parameters for each in parts if isinstance(each, Variable)
-        )
-        return isinstance(statement, If) and (
-            is_flag or (bool(names) and all("not_finite" in x for x in names))
-        )
-
-    return isinstance(function.meaning, Node) and NO_SIGN in flattened(
-        x for x in function.body if not is_guard(x)
-    )
+def _nearest(number: Fraction) -> float | None:
+    """Coq is told of a constant coordinate only if that is exactly a double."""
+    with suppress(OverflowError):
+        return float(number)
+    return None
