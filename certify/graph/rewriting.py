@@ -25,6 +25,7 @@ from certify.graph.nodes import Node, is_polynomial, walk
 from certify.graph.origin import origin_free
 from certify.graph.radicals import radicals_of
 from certify.graph.regroup import without_idle_inputs
+from certify.graph.renaming import in_few_shapes
 
 Factored = tuple[int, list[Node]]
 
@@ -61,21 +62,26 @@ def plain_factors(written: Node, arguments: Sequence[Argument]) -> Factored:
 
 def with_factors(traced: Decision, arguments: Sequence[Argument]) -> Decision:
     """`traced` has each expression as it was written. Those that cannot stay so become `Rewritten`."""
-    diagram, numbers = Diagram(), {}
-    changed = {}
+    found = {
+        old: plain_factors(test.expression, arguments)
+        for old, test in enumerate(traced.tests)
+        if len(test.forms) == 1
+    }
+    shared = in_few_shapes(factor for _, factors in found.values() for factor in factors)
+    diagram, numbers, changed = Diagram(), {}, {}
     for old, test in enumerate(traced.tests):
         if isinstance(test, Called):
             numbers[old] = diagram.called(test.callee, test.operands)
-        elif len(test.forms) > 1 or (found := plain_factors(test.expression, arguments)) == (
-            1,
-            [test.expression],
-        ):
+        elif old not in found or (found[old] == (1, [test.expression]) and test.expression not in shared):
             numbers[old], _ = diagram.test(*test.forms)
         else:
-            changed[old] = found
-    for old, (sign, factors) in changed.items():
+            changed[old] = found[old]
+    for old, (sign, derived) in changed.items():
+        signs, factors = zip(*(shared.get(each, (1, each)) for each in derived), strict=True)
         own, orientations = zip(*map(diagram.test, factors), strict=True)
-        numbers[old] = diagram.rewritten(traced.tests[old].expression, sign * math.prod(orientations), own)
+        numbers[old] = diagram.rewritten(
+            traced.tests[old].expression, sign * math.prod(signs + orientations), own
+        )
     diagram.steps = [
         replace(step, test=numbers[step.test])
         if isinstance(step, Branch)

@@ -15,7 +15,7 @@ from certify.errors import BadInput
 from certify.graph.definition import Branch, Diagram, Outcome
 from certify.language.session import Fork, Session
 
-MAX_WIDENINGS = 4
+MAX_WIDENINGS = 2
 
 
 @dataclass(frozen=True)
