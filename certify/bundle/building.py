@@ -60,6 +60,7 @@ def command_for(name: str, options: Options, source: str) -> str:
         ("--bound", options.bound is not None, repr(options.bound)),
         ("--input", options.input_name != usual.input_name, options.input_name),
         ("--rounding", options.rounding != usual.rounding, options.rounding),
+        ("--package", options.package is not None, options.package or ""),
     )
     words = [word for flag, given, value in flags if given for word in (flag, shlex.quote(value))]
     return " ".join(["certify run", name if source == CATALOGUE else source, *words])
@@ -102,7 +103,9 @@ def bundle_of(plan: Plan, source: str) -> Bundle:
         "format": FORMAT,
         "predicate": program.name,
         "source": source,
-        "options": asdict(program.options),
+        "options": {
+            key: value for key, value in asdict(program.options).items() if (key, value) != ("package", None)
+        },
         "stages": stages,
         "definition": serial.to_data(program.definition),
         "sha256": {file: digest(text) for file, text in files.items()},

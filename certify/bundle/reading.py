@@ -53,6 +53,7 @@ def options_of(data: dict[str, Any]) -> Options:
         typed(data.get("input_type"), str, "input_type"),
         typed(data.get("rounding"), str, "rounding"),
         constructed=typed(data.get("constructed", False), bool, "constructed"),
+        package=typed(data["package"], str, "package") if "package" in data else None,
     )
 
 
@@ -149,9 +150,10 @@ def read_bundle(folder: Path) -> Bundle | OldBundle:
         _require_same(file, bundle.files[file], files[file])
         if digest(files[file]) != stated:
             raise ProofFailed(f"{file} does not have the digest that the certificate gives; it was edited")
-    stems = {bundle.name.lower(), folder.resolve().name.lower()}
+    stems = {each.lower().replace("_", "") for each in (bundle.name, folder.resolve().name)}
     for file in uncovered(folder, files):
-        if file.lower().partition(".")[0] in stems and file.lower().endswith((*code_suffixes(), ".gch")):
+        stem = file.lower().partition(".")[0].replace("_", "")
+        if stem in stems and file.lower().endswith((*code_suffixes(), ".gch")):
             raise ProofFailed(f"{file} looks like this bundle's code, but the certificate does not cover it")
     return replace(bundle, files={file: files[file] for file in bundle.files})
 

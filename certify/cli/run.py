@@ -11,7 +11,7 @@ from certify.cli.completion import complete_predicate
 from certify.cli.provers import find_prover, prover_options
 from certify.errors import BadInput
 from certify.program.options import CONSTRUCTED, INPUT_TYPES, ROUNDINGS, Options
-from certify.targets import LANGUAGES, features_of
+from certify.targets import LANGUAGES, check_options
 
 if TYPE_CHECKING:
     from certify.graph.definition import Definition
@@ -86,6 +86,7 @@ def definitions_named(
     show_default=True,
 )
 @click.option("--rounding", type=click.Choice(ROUNDINGS), default="nearest", show_default=True)
+@click.option("--package", metavar="NAME", help="The package or namespace, in Java, C# and Go.")
 @prover_options
 def command(
     references: tuple[str, ...],
@@ -99,6 +100,7 @@ def command(
     bound: float | None,
     input_type: str,
     rounding: str,
+    package: str | None,
     coq: bool,
     gappa: str | None,
     runner: str | None,
@@ -127,8 +129,10 @@ def command(
     languages = tuple(dict.fromkeys(_listed(lang, "--lang"))) or Options().languages
     constructed = input_type == CONSTRUCTED
     input_type = "float64" if constructed else input_type
-    options = Options(languages, _listed(cascade, "--cascade"), bound, input_type, rounding, constructed)
-    features_of(languages)  # refuses one that there is not
+    options = Options(
+        languages, _listed(cascade, "--cascade"), bound, input_type, rounding, constructed, package
+    )
+    check_options(options)
     if options.cascade:
         checked(options.cascade, options)
     wanted = definitions_named([*references, *(entries() if everything else ())], expr, name, declared)

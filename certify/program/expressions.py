@@ -74,6 +74,23 @@ leading.nearest                 : leading leading count -> double   # [power] or
 wide.add wide.sub               : wide wide -> wide
 wide.carry                      : wide -> wide                      # shifted right by 62 bits
 wide.low wide.narrow            : wide -> word                      # its lowest 62 bits; all of it
+double.same                     : double double -> truth            # from here to `big`, see scalars.py
+double.nan                      : -> double                         # and words.py
+double.is_nan                   : double -> truth
+double.exponent                 : double -> count                   # the field in its bits
+double.whole                    : double double -> word             # their product, less its fraction
+double.lost                     : double word double -> word        # 0 if it is the other two's product
+count.add count.sub count.mul count.max : count count -> count
+count.power                     : count -> double                   # of two, which is normal
+word.or word.and                : word word ... -> word
+word.is_zero                    : word -> truth
+word.shift                      : word -> word                      # [bits] to the right, with its sign
+word.wrapping_add word.wrapping_sub word.wrapping_mul : word word -> word
+word.high word.carry word.borrow : word word -> word                # what those leave out
+word.across                     : word word -> word                 # [bits] high and low, shifted right
+word.room                       : word -> count                     # how far it can move left, up to 62
+word.append                     : word word count -> word           # that many of a limb's leading bits
+word.nearest                    : word word count -> double         # to x / y * 2^count, or NaN if unsure
 big.add big.sub big.mul         : big big -> big
 big.sign                        : big -> sign
 big.nearest                     : big big -> double                 # to the quotient

@@ -20,6 +20,7 @@ class Options:
     input_type: str = "float64"
     rounding: str = "nearest"
     constructed: bool = False
+    package: str | None = None
 
     def __post_init__(self) -> None:
         for what, chosen, known in (

@@ -10,9 +10,10 @@ from certify.errors import BadInput
 if TYPE_CHECKING:
     from certify.program.features import Feature
     from certify.program.functions import Program
+    from certify.program.options import Options
     from certify.targets.shared.language import Language
 
-__all__ = ["LANGUAGES", "code_suffixes", "features_of", "language", "render"]
+__all__ = ["LANGUAGES", "check_options", "code_suffixes", "features_of", "language", "render"]
 
 LANGUAGES = tuple(
     each.name for each in pkgutil.iter_modules(__path__) if each.ispkg and each.name != "shared"
@@ -29,6 +30,15 @@ def language(name: str) -> "Language":
 def features_of(names: Iterable[str]) -> set["Feature"]:
     """Those that any of these languages has."""
     return {feature for name in names for feature in language(name).features}
+
+
+def check_options(options: "Options") -> None:
+    """Refuses a language that there is not, and a package that one of them cannot have."""
+    rules = [each.packages for each in map(language, options.languages) if each.packages]
+    if options.package is not None and not rules:
+        raise BadInput(f"--package is for {', '.join(each for each in LANGUAGES if language(each).packages)}")
+    for each in rules:
+        each.chosen(options)
 
 
 def code_suffixes() -> tuple[str, ...]:

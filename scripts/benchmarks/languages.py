@@ -1,31 +1,36 @@
-"""Emitted JavaScript beside npm's robust-predicates, and emitted Rust beside our C."""
+"""Emitted JavaScript beside robust-predicates, Java beside JTS, and Rust, Java, C# and Go beside our C."""
 
 import hashlib
 import json
 import shutil
 import subprocess
 import tempfile
+from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from statistics import geometric_mean
 
 import _contenders as contenders
+import _timed
 import click
 import numpy as np
 from calls import CLASSES, HARD_ROWS
 
+from certify import constructions, predicates
 from certify.bench.compiling import library
 from certify.bench.sources import emitted_source
 from certify.bench.tables import table
 from certify.bench.timing import MANY_ROWS, Timing, race, verify
-from certify.bench.workloads import WORKLOADS, make_rows
+from certify.bench.workloads import WORKLOADS, make_rows, shuffled
 from certify.cache import cache_folder
 from certify.errors import CertifyError
 from certify.planning.plans import plan
 from certify.program.options import Options
 from certify.provers.gappa import Gappa
 from certify.provers.runner import find_runner
-from certify.targets import render
+from certify.targets import features_of, render
+from certify.targets.shared.scalar import lower_camel, pascal
 
 PEER, PEER_VERSION = "robust-predicates", "3.0.3"
 # These have the opposite of Shewchuk's signs there.
@@ -108,12 +113,120 @@ def rust_race(program):
     return lambda rows, seconds: race(loops, rows, seconds)
 
 
-RACES = {"js": (javascript_race, "JavaScript", PEER, "node"), "rust": (rust_race, "Rust", "C", "rustc")}
+def timed_program(language, programs, source):
+    """Gives a function from rows and seconds to each loop's nanoseconds and answers, in a new process."""
+    scratch = tempfile.TemporaryDirectory()
+    folder, files = (
+        Path(scratch.name),
+        {{"java": "Timed.java", "csharp": "Timed.cs", "go": "timed.go"}[language]: source},
+    )
+    for each in programs:
+        package = "main" if language == "go" else None
+        files |= render(replace(each, options=replace(each.options, package=package)), language)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    paths, made = [folder / name for name in files], folder / "timed.exe"
+    build, start = {
+        "java": (["javac", "-cp", _timed.JTS], ["java", "-Xbatch", "-cp", f"{folder}:{_timed.JTS}", "Timed"]),
+        "csharp": (["mcs", "-optimize", "-nowarn:414", f"-out:{made}"], ["mono", made]),
+        "go": (["go", "build", "-o", made], [made]),
+    }[language]
+    output_of(*build, *paths)
+
+    def run(rows, seconds):
+        given, answers = Path(scratch.name, "rows"), Path(scratch.name, "answers")
+        rows.tofile(given)
+        done = subprocess.run([*start, given, answers, str(seconds)], capture_output=True, text=True)
+        if done.returncode:
+            raise CertifyError(f"{start[0]} failed:\n{done.stderr[:4000]}")
+        times = list(map(float, done.stdout.split()))
+        return list(zip(times, np.fromfile(answers).reshape(len(times), -1, 2), strict=True))
+
+    return run
+
+
+def race_with_c(language, program):
+    """The C runs before and after the other's process, and counts at its best."""
+    definition, name, size = program.definition, program.name, program.definition.size
+    flat, axes = ", ".join(f"rows[at + {at}]" for at in range(size)), definition.arguments[0].size
+    points = ", ".join(f"*(*[{axes}]float64)(row[{at}:])" for at in range(0, size, axes))
+    source = {
+        "java": _timed.java([_timed.branching(f"{pascal(name)}.{lower_camel(name)}({flat})")], size),
+        "csharp": _timed.csharp(_timed.branching(f"Certify.{pascal(name)}.Sign({flat})"), size),
+        "go": _timed.go(f"{pascal(name)}({points})", size),
+    }[language]
+    ours = timed_program(language, [program], source)
+    in_c = {"other": library(emitted_source(definition, render(program, "c")[f"{name}.h"])).branching}
+
+    def run(rows, seconds):
+        before, ((nanoseconds, answers),) = race(in_c, rows, seconds / 4), ours(rows, seconds / 2)
+        best = min(before["other"], race(in_c, rows, seconds / 4)["other"], key=lambda each: each.nanoseconds)
+        return {"ours": Timing(nanoseconds, answers[:, 0].astype(np.int8)), "other": best}
+
+    return run
+
+
+def beside_jts(prover, workloads, seconds):
+    """All read the same Coordinate objects. An answer of JTS is wrong where it is not the exact one's."""
+
+    def passed(count):
+        points = [f"p[at / 2 + {at}]" for at in range(count)]
+        return ", ".join(points), ", ".join(f"{each}.x, {each}.y" for each in points)
+
+    (three, six), (four, eight) = passed(3), passed(4)
+    kept = "o[2 * i] = {0}; o[2 * i + 1] = {1};"
+    theirs = "var c = {}.intersection(" + four + "); if (c != null) {{ " + kept.format("c.x", "c.y") + " }}"
+    ours = f"var c = LineIntersection2d.lineIntersection2d({eight}); {kept.format('c[0]', 'c[1]')}"
+    peer = Path(_timed.JTS).resolve().stem
+    subjects = {
+        "orient2d": {
+            "certify": _timed.branching(f"Orient2d.orient2d({six})"),
+            "Orientation.index": _timed.branching(f"Orientation.index({three})"),
+        },
+        "line_intersection2d": {
+            "certify": ours,
+            **{each: theirs.format(each) for each in ("Intersection", "CGAlgorithmsDD")},
+        },
+    }
+    print(f"Nanoseconds per call. {contenders.machine()}; {version_of('java')}; {peer}\n")
+    for name, loops in subjects.items():
+        definition, lines = contenders.definition(name), []
+        program = plan(definition, Options(("java",)), prover, features_of(["java"])).program
+        run = timed_program("java", [program], _timed.java(loops.values(), definition.size, with_jts=True))
+        for workload in workloads:
+            rows = make_rows(definition, workload, HARD_ROWS if definition.result else MANY_ROWS)
+            if definition.result:  # An exception for parallel lines is not what is being timed.
+                exact = getattr(constructions, name)(*np.split(rows, 4, axis=1), fill=np.nan)
+                rows, exact = (shuffled(each[~np.isnan(exact[:, 0])], len(each)) for each in (rows, exact))
+            else:
+                exact = np.outer(getattr(predicates, name)(*np.split(rows, 3, axis=1)), [1, 0])
+            (own, answers), *others = run(rows, seconds)
+            if (answers != exact).any():
+                raise CertifyError(f"Java's {name} on {workload} differs from the C's")
+            cells = [
+                (time, own / time, f"{(found != exact).any(axis=1).mean():.2%}") for time, found in others
+            ]
+            lines.append([workload, own, *(cell for each in cells for cell in each)])
+        titles = [title for each in list(loops)[1:] for title in (each, "Ratio", "Wrong")]
+        print(table([name, "certify", *titles], lines) + "\n")
+
+
+def version_of(tool):
+    return output_of(tool, "version" if tool == "go" else "--version").splitlines()[0]
+
+
+RACES = {
+    "js": (javascript_race, "JavaScript", PEER, "node"),
+    "rust": (rust_race, "Rust", "C", "rustc"),
+    "java": (partial(race_with_c, "java"), "Java", "C", "java"),
+    "csharp": (partial(race_with_c, "csharp"), "C#", "C", "mono"),
+    "go": (partial(race_with_c, "go"), "Go", "C", "go"),
+}
 
 
 def compare(language, programs, workloads, seconds):
     make_race, title, other, tool = RACES[language]
-    print(f"Nanoseconds per call. {contenders.machine()}; {output_of(tool, '--version').strip()}\n")
+    print(f"Nanoseconds per call. {contenders.machine()}; {version_of(tool)}\n")
     lines, ratios = [], {}
     for program in programs:
         run = make_race(program)
@@ -134,17 +247,22 @@ def compare(language, programs, workloads, seconds):
 
 
 @click.command(help=__doc__)
-@click.option("-l", "--language", "languages", multiple=True, type=click.Choice(list(RACES)))
+@click.option("-l", "--language", "languages", multiple=True, type=click.Choice([*RACES, "jts"]))
 @click.option("-p", "--predicate", "names", multiple=True, type=click.Choice(contenders.CLASSICS))
 @click.option("-w", "--workload", "workloads", multiple=True, type=click.Choice([*WORKLOADS, *CLASSES]))
 @click.option("--seconds", default=1.0, show_default=True, help="Time spent on each row of a table.")
 def command(languages, names, workloads, seconds):
     chosen = {each for name in workloads or CLASSES for each in CLASSES.get(name, (name,))}
     prover, definitions = Gappa(find_runner()), list(map(contenders.definition, names or contenders.CLASSICS))
-    for language in languages or RACES:
-        # The cost model picks a filter that suits the language.
-        programs = [plan(each, Options((language,)), prover).program for each in definitions]
-        compare(language, programs, [each for each in WORKLOADS if each in chosen], seconds)
+    workloads = [each for each in WORKLOADS if each in chosen]
+    for language in languages or [*RACES, "jts"]:
+        if language == "jts":
+            beside_jts(prover, workloads, seconds)
+            continue
+        options, features = Options((language,)), features_of([language])
+        compare(
+            language, [plan(x, options, prover, features).program for x in definitions], workloads, seconds
+        )
 
 
 if __name__ == "__main__":

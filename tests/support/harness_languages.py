@@ -173,7 +173,7 @@ print (concat (map answer (String.tokens (fn c => c = #"\\n") (TextIO.inputAll T
     return [tools.require("poly"), *flags, "--script", "_driver.sml"]
 
 
-def _encoded(row, input_type):
+def encoded(row, input_type):
     if input_type.startswith("int"):
         return row
     number, bits = ("d", "q") if input_type == "float64" else ("f", "i")
@@ -197,8 +197,8 @@ class Driver:
         """`rows` and the result are both by the program's name."""
         lines, command = [], self.command
         for number, (name, program) in enumerate(self.programs.items()):
-            encoded = (_encoded(row, program.options.input_type) for row in rows.get(name, ()))
-            lines += [" ".join(map(str, (number, *row))) for row in encoded]
+            numbers = (encoded(row, program.options.input_type) for row in rows.get(name, ()))
+            lines += [" ".join(map(str, (number, *row))) for row in numbers]
         if flushing:
             succeed(
                 [tools.require("cc"), "-shared", "-fPIC", "-xc", "-", "-o", "_flush.so"],

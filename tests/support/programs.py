@@ -5,6 +5,7 @@ from functools import cache
 import tools
 
 from certify import targets
+from certify.bundle.reading import derive
 from certify.calling.predicate import definition_of
 from certify.planning.plans import plan
 from certify.program.options import Options
@@ -30,6 +31,12 @@ def plan_of(predicate, **options):
 
 def program_of(predicate, **options):
     return plan_of(predicate, **options).program
+
+
+@cache
+def committed(name):
+    bundle, _ = derive((tools.ROOT / "proofs" / name / "certificate.json").read_text(encoding="utf-8"))
+    return bundle.plan.program
 
 
 def render(program, banner=(), language="c"):

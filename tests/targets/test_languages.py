@@ -11,11 +11,10 @@ import oracle
 import pytest
 import tools
 from harness_languages import LANGUAGES, Driver, check, hard_cases, lint, succeed, write
-from programs import program_of
+from programs import committed, program_of
 from random_predicates import random_predicate
 
 from certify import Real
-from certify.bundle.reading import derive
 from certify.calling.loading import catalogue
 
 ROOTS = ("compare_weighted_distance", "compare_paths", "compare_circle_events")
@@ -29,12 +28,6 @@ CASCADES = [
     ("integer", "exact"),
     ("exact",),
 ]
-
-
-@cache
-def committed(name):
-    bundle, _ = derive((tools.ROOT / "proofs" / name / "certificate.json").read_text(encoding="utf-8"))
-    return bundle.plan.program
 
 
 @pytest.fixture(scope="module", params=LANGUAGES)

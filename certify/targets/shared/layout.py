@@ -7,7 +7,7 @@ Lines = list[str]
 
 # Leaves room for the indentation that is added later.
 CODE_WIDTH = 104
-_BREAK = re.compile(r"(?<=,) | (?=(?:&&|\|\||and|andalso|or|orelse|is|->|[-+*|&]) )")
+_BREAK = re.compile(r"(?<=,) | (?=(?:&&|\|\||and|andalso|or|orelse|is|->|[-+*|&]) |\.[a-z])")
 
 
 def indented(lines: Iterable[str], spaces: int = 4) -> Lines:

@@ -69,7 +69,10 @@ class Printer(Spelling, ABC):
     def __init__(self, program: Program, taken: Sequence[str] = ()) -> None:
         super().__init__(program, taken)
         self.role: Role = "private"
-        statements = flattened(each for function in program.functions for each in function.body)
+        self.check_stages()
+
+    def check_stages(self) -> None:
+        statements = flattened(each for function in self.program.functions for each in function.body)
         if any(isinstance(each, Reserve) and each.variable.type not in self.types for each in statements):
             raise BadInput(f"{self.title} cannot run the stage adaptive; use integer in its place")
 

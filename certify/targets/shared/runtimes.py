@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from functools import cache
 from importlib import resources
 
-__all__ = ["Runtime", "read_runtime"]
+__all__ = ["AFTER_A_TYPE", "Runtime", "read_runtime"]
 
-_DEFINITION = re.compile(
-    r"^(?:(?:pub |const (?=fn ))?(?:class|const|def|exception|fn|fun|function|struct|structure|type|val) "
-    r"|(?:from|import) .* as |(?=\w+ = ))(\w+)",
-    re.MULTILINE,
+AFTER_A_KEYWORD = (
+    r"(?m)^(?:(?:pub |const (?=fn ))?"
+    r"(?:class|const|def|exception|fn|fun|func|function|struct|structure|type|val) "
+    r"|(?:from|import) .* as |(?=\w+ = ))(\w+)"
 )
+AFTER_A_TYPE = r"(?m)^(?:[\w\[\]?]+ )+(\w+)(?:\(| = | \{)"
 
 
 def _words(code: str) -> set[str]:
@@ -23,11 +24,11 @@ class Runtime:
     """Blocks begin at the left margin after a blank line, or with an import. Each is named by its first
     definition, and one that defines nothing is a remark for the runtime's maintainers."""
 
-    def __init__(self, text: str, comment: str) -> None:
+    def __init__(self, text: str, comment: str, definitions: str) -> None:
         self._comment = re.compile(comment)
         self._blocks: dict[str, list[str]] = {}
         for block in re.split(r"\n{2,}(?=\S)|\n(?=from |import )", text.strip()):
-            if definition := _DEFINITION.search(block):
+            if definition := re.search(definitions, block):
                 self._blocks[definition[1]] = block.split("\n")
         self.names = frozenset(self._blocks)
 
@@ -46,9 +47,9 @@ class Runtime:
 
 
 @cache
-def read_runtime(language: str, comment: str) -> Runtime:
-    """`comment` is a pattern for the comments that have lines of their own."""
+def read_runtime(language: str, comment: str, definitions: str = AFTER_A_KEYWORD) -> Runtime:
+    """`comment` is a pattern for comments on lines of their own, and `definitions` for a block's name."""
     folder = resources.files(f"certify.targets.{language}") / "runtime"
     files = sorted((each for each in folder.iterdir() if each.is_file()), key=lambda each: each.name)
     text = "\n\n".join(each.read_text(encoding="utf-8").strip() for each in files)
-    return Runtime(text, comment)
+    return Runtime(text, comment, definitions)

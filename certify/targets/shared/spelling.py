@@ -62,10 +62,10 @@ class Spelling:
     # A format for each operation: `{}` is an operand, `{all}` all of them, and `n` the operation's numbers.
     # Any other operation is a function of the runtime, which takes the operands and then the numbers.
     operations: ClassVar[Mapping[str, str]] = USUAL_OPERATIONS
-    runtime_prefix: ClassVar[str]
+    runtime_prefix: str
     # Whether a point is passed as its coordinates.
     is_flat: ClassVar[bool] = True
-    unknown: ClassVar[str]
+    unknown: str
     truths: ClassVar[tuple[str, str]] = ("false", "true")
     choice: ClassVar[str] = "{} ? {} : {}"
     call: ClassVar[str] = "{}({})"
