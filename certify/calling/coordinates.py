@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from itertools import chain
 from typing import Any
 
@@ -138,21 +137,6 @@ def _widened(narrow: Array) -> Array:
     magnitude = bits & (1 << info.bits - 1) - 1
     subnormal = np.where(bits < 0, -magnitude, magnitude) * 2.0 ** int(info.minexp - info.nmant)
     return np.where(magnitude < 1 << int(info.nmant), subnormal, doubles)
-
-
-def from_numpy_scalar(value: Any) -> Any:
-    """`exact_number` for NumPy's scalars, and its arrays of no dimensions."""
-    if value.ndim or value.dtype.kind not in "biufO":
-        raise TypeError(
-            f"a coordinate must be a real number, not {'an array' if value.ndim else value.dtype}"
-        )
-    if isinstance(value, np.ndarray):
-        return np.nan if np.ma.is_masked(value) else exact_number(value[()])
-    if value.dtype.kind != "f":
-        return exact_number(int(value))
-    if value.itemsize < 8:
-        return float(_widened(np.array([value]))[0])
-    return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
 
 
 def as_doubles(rows: Array) -> tuple[Array, Array | None]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from certify.errors import BadInput
 from certify.graph.definition import Argument
+from certify.graph.doubles import ratio_of
 
 LARGEST_EXACT_INTEGER = 2**53
 MAX_DECIMAL_EXPONENT = 10_000
@@ -22,6 +23,22 @@ def _from_decimal(value: Decimal) -> Fraction | float:
     return Fraction(value) if value else Fraction(0)
 
 
+def _from_numpy(value: Any, numpy: Any) -> Any:
+    """A scalar of NumPy's, or an array of no dimensions."""
+    if value.ndim or value.dtype.kind not in "biufO":
+        raise TypeError(
+            f"a coordinate must be a real number, not {'an array' if value.ndim else value.dtype}"
+        )
+    if isinstance(value, numpy.ndarray):
+        return math.nan if numpy.ma.is_masked(value) else exact_number(value[()])
+    if value.dtype.kind != "f":
+        return exact_number(int(value))
+    if not numpy.isfinite(value):
+        return float(value)
+    above, below = ratio_of(value)
+    return above / below if value.itemsize < 8 else Fraction(above, below)
+
+
 def exact_number(value: Any) -> Any:
     """A float where compiled code can take the value, else an int, Fraction or Real."""
     if isinstance(value, float):
@@ -32,9 +49,7 @@ def exact_number(value: Any) -> Any:
         return _from_decimal(value)
     numpy = sys.modules.get("numpy")
     if numpy and isinstance(value, numpy.generic | numpy.ndarray):
-        from certify.calling.coordinates import from_numpy_scalar
-
-        return from_numpy_scalar(value)
+        return _from_numpy(value, numpy)
     if isinstance(value, numbers.Integral):
         return float(whole) if abs(whole := int(value)) <= LARGEST_EXACT_INTEGER else whole
     if isinstance(value, numbers.Rational):
