@@ -96,6 +96,8 @@ def plain_header(definition: Definition) -> str:
         if isinstance(step, Branch):
             value, (negative, zero, positive) = names[roots[step.test]], step.targets
             action = f"if ({value} > 0) goto s{positive}; if ({value} < 0) goto s{negative}; goto s{zero};"
+            if negative == positive:  # a denominator's sign should cost no mispredicted branch
+                action = f"if ({value} != 0) goto s{positive}; goto s{zero};"
         elif step.sign is None:
             action = f"return {UNKNOWN};"
         elif step.values:

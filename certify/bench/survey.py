@@ -38,7 +38,8 @@ SECONDS_A_CONTENDER = 0.04
 @dataclass(frozen=True)
 class Measurement:
     """`sigma` is the time over the plain formula's, and `phi` is the time of `exact` alone over this one.
-    `rho` is the share of calls that a later stage than the first decides."""
+    `rho` is the share of calls that a later stage than the first decides, or for a construction a
+    later one than `integer`."""
 
     nanoseconds: float
     plain_nanoseconds: float
@@ -63,7 +64,10 @@ class Survey:
 
 def _measurement(code: Emitted, rows: Rows, own: float, plain: float, exact: float) -> Measurement:
     shares = code.shares(rows)
-    passed_on = sum(share for label, share in shares.items() if label != NO_STAGE and code.position(label))
+    first = code.position("integer") if code.definition.result else 0  # no filter can round a value
+    passed_on = sum(
+        share for label, share in shares.items() if label != NO_STAGE and code.position(label) > first
+    )
     return Measurement(own, plain, exact, own / plain, exact / own, float(passed_on), shares)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import oracle
 import pytest
 import tools
+from oracle_constructions import oracle_of
 
 from certify.bench.compiling import library
 from certify.bench.sources import plain_source
@@ -13,7 +14,7 @@ from certify.bench.survey import recommend
 from certify.bench.tables import table
 from certify.bench.timing import Timing, race, verify
 from certify.bench.workloads import WORKLOADS, make_rows, sampled, shuffled
-from certify.calling.loading import catalogue
+from certify.calling.loading import catalogue, constructions
 from certify.calling.predicate import definition_of
 from certify.errors import CertifyError
 
@@ -47,6 +48,14 @@ def test_every_workload_suits_every_predicate(name):
         assert rows.shape == (8, oracle.size_of(oracle.shape_of(name)))
         assert len(np.unique(rows, axis=0)) > 4
         assert [oracle.sign_of(name, row) for row in rows].count(oracle.NO_SIGN) < 4, workload
+
+
+@pytest.mark.parametrize("name", constructions())
+def test_every_workload_suits_every_construction(name):
+    subject = constructions()[name]
+    for workload in WORKLOADS:
+        rows = make_rows(definition_of(subject), workload, 8)
+        assert sum(map(bool, map(oracle_of(name).exact, rows))) > 4, workload
 
 
 @pytest.mark.parametrize("name", [*CLASSICS, "power3d", "compare_distance2d", "angle3d"])
@@ -131,6 +140,14 @@ def test_a_search_on_a_users_predicate_recommends_a_cascade_that_run_accepts(tmp
     assert {"permanent,integer,exact", "static,permanent,integer,exact", "exact"} <= set(lines)
     advice = done.stdout.splitlines()[-1].removeprefix("Recommended: ").partition("  (")[0]
     assert tools.certify("run", "ring.py", *advice.split(), cwd=tmp_path).returncode == 0
+
+
+def test_a_construction_is_measured_by_the_stage_that_rounds_it():
+    rows = "0 0 3 1 1 -1 1 1\n" * 2 + "0 0 3 1e300 1 -1 1 1e-300\n" + "0 0 1 1 0 1 1 2\n"
+    done = bench("line_intersection2d", "--points", "-", "--no-search", "--json", input=rows)
+    assert done.returncode == 0, done.stderr
+    (found,) = (each["points"] for each in json.loads(done.stdout)["measured"].values())
+    assert (found["shares"], found["rho"]) == ({"integer": 0.5, "exact": 0.25, "none": 0.25}, 0.25)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ def benchmark(name, *options):
         ("calls -p orient3d -w near -w lattice", "| hard "),
         ("calls -p incircle -w tenths --drop-in", "| hard "),
         ("batches -p orient2d -p side_of_plane", "| branches on it "),
+        ("constructions -w terrain", "| plane_intersection "),
     ],
 )
 def test_a_benchmark_prints_its_tables(arguments, last_row):

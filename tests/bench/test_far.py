@@ -11,11 +11,12 @@ from programs import program_of, render
 
 from certify.bench.compiling import library
 from certify.bench.workloads import make_rows
-from certify.calling.loading import catalogue
+from certify.calling.loading import catalogue, constructions, entries
 from certify.calling.predicate import definition_of
 
 ROWS = 20_000
 CEILING = 0.001
+TRACING = "static int was_exact;\n#define CERTIFY_TRACE(stage) (was_exact |= stage[0] == 'e')"
 
 
 def counter(definition):
@@ -23,11 +24,15 @@ def counter(definition):
     for argument in definition.arguments:
         passed.append(f"row + {at}" if argument.dimension else f"row[{at}]")
         at += argument.size
+    call, listed = f"certify_{definition.name}", ", ".join(passed)
+    fails = f"{call}_filter({listed}) == CERTIFY_UNKNOWN"
+    if definition.result:
+        fails = f"(was_exact = 0, {call}({listed}, out), was_exact)"
     return f"""
 int failures_{definition.name}(const double *row, int rows) {{
   int count = 0;
-  for (; rows--; row += {at})
-    count += certify_{definition.name}_filter({", ".join(passed)}) == CERTIFY_UNKNOWN;
+  double out[3];
+  for (; rows--; row += {at}) count += {fails};
   return count;
 }}"""
 
@@ -40,9 +45,9 @@ def failure_rate(code, definition, workload="far"):
 @cache
 def committed():
     tools.require("cc")
-    headers = [(tools.ROOT / "proofs" / name / f"{name}.h").read_text() for name in catalogue()]
-    counters = [counter(definition_of(each)) for each in catalogue().values()]
-    return library("\n".join([*headers, *counters]), flags=["-Og"])
+    headers = [(tools.ROOT / "proofs" / name / f"{name}.h").read_text() for name in entries()]
+    counters = [counter(definition_of(each)) for each in entries().values()]
+    return library("\n".join([TRACING, *headers, *counters]), flags=["-O0"])
 
 
 def test_the_workload_is_small_and_far():
@@ -55,8 +60,16 @@ def test_every_predicate_of_the_catalogue_is_under_the_ceiling(name):
     assert failure_rate(committed(), definition_of(catalogue()[name])) <= CEILING
 
 
+@pytest.mark.parametrize("name", [name for name in constructions() if name != "distance_to_segment2d"])
+def test_a_construction_seldom_needs_its_exact_stage(name):
+    """About one coordinate in 200 is near a tie. Only the exact stage rounds a square root."""
+    definition = definition_of(constructions()[name])
+    assert failure_rate(committed(), definition) <= 0.01 * definition.result.size
+
+
 def test_degenerate_input_is_over_it():
     assert failure_rate(committed(), definition_of(catalogue()["orient3d"]), "lattice") > 0.5
+    assert failure_rate(committed(), definition_of(constructions()["circumcenter2d"]), "wide") > 0.5
 
 
 @pytest.mark.parametrize("name", ["incircle_of_crossings", "orient_of_piercings", "corner_is_left"])
