@@ -9,6 +9,7 @@ import struct
 import sys
 from itertools import islice
 
+import harness_scalar
 import tools
 from harness_c import DEFAULT, ELEMENTS, ROUNDINGS, run_source
 from harness_languages import FLUSHING, succeed, write
@@ -148,6 +149,10 @@ def _results(jobs, lines):
 def values_in(language, jobs, folder, flags=(), flushing=False):
     """`jobs` pairs programs with rows. Gives each job's results, and with `flushing` gives them again."""
     programs = [program for program, _ in jobs]
+    if language in harness_scalar.LANGUAGES:
+        build = harness_scalar.Build(language, programs, folder)
+        answers = build.answers({(program.name, "main"): rows for program, rows in jobs})
+        return [[[each.values for each in own] for own in answers.values()]]
     write(programs, language, folder)
     commands = [DRIVERS[language](programs, folder, flags)]
     if flushing:
