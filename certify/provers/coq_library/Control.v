@@ -35,6 +35,19 @@ Section Function.
   Definition merged (step : question) (a b : state) : state :=
     State step (List.filter (fun e => is_just (paired (bound b) (fst e)) (snd e)) (bound a)) (joined l (known a) (known b)).
 
+  (* Cases stay apart while a variable has different numbers in them, as code may still ask which it has. *)
+  Definition differ (a b : state) : bool :=
+    existsb (fun e => match snd e with
+                      | Int x => match paired (bound b) (fst e) with Some (Int y) => negb (x =? y)%Z | _ => false end
+                      | _ => false
+                      end) (bound a).
+
+  Fixpoint merged_into (step : question) (a : state) (others : list state) : list state :=
+    match others with
+    | [] => [State step (bound a) (known a)]
+    | b :: rest => if differ a b then b :: merged_into step a rest else merged step a b :: rest
+    end.
+
   Definition valued (e : expression) (st : state) : option (list (state * Z)) :=
     let? e := resolved (bound st) e in
     Some (map (fun c => (State (position st) (bound st) (fst c), snd c)) (values l e (known st))).
@@ -70,12 +83,7 @@ Section Function.
     | Skip => Checked states
     | Reached number =>
         let step := xI (Z.to_pos (steps_after p + Zpos number)) in
-        match states with
-        | [] => Checked []
-        | st :: others =>
-            if every states (leads_to step)
-            then Checked [fold_right (merged step) (State step (bound st) (known st)) others] else Refused Wrong_branch
-        end
+        if every states (leads_to step) then Checked (fold_right (merged_into step) [] states) else Refused Wrong_branch
     | Assign name from => assigned name from states
     | If c yes no =>
         let! found := collect (valued c) states else Unset_variable in
@@ -148,13 +156,20 @@ Section Function.
         [apply in_flat_map; exists st; split; [easy|]; apply in_map, J|apply binding_sound; auto using assume_sound] ].
   Qed.
 
-  Lemma merged_sound v step first others st : ask step = ask (subject p) -> In st (first :: others) -> describes v st ->
-    describes v (fold_right (merged step) (State step (bound first) (known first)) others).
+  Lemma merged_sound v step a b : ask step = ask (subject p) -> describes v a \/ describes v b -> describes v (merged step a b).
   Proof.
-    intros P I [_ B K]. induction others as [|a others IH]; cbn [fold_right]; [now destruct I as [->|[]]|].
-    assert (C : a = st \/ In st (first :: others)) by (simpl in *; tauto). destruct C as [->|[_ B' K']%IH].
-    - split; [easy| |apply joined_sound; auto]. intros n e [J _]%filter_In. auto.
-    - split; [easy| |apply joined_sound; auto]. intros n e [_ J%is_just_true%paired_in]%filter_In. auto.
+    intros P [[_ B K]|[_ B K]]; (split; [easy| |apply joined_sound; auto]).
+    - intros n e [J _]%filter_In. auto.
+    - intros n e [_ J%is_just_true%paired_in]%filter_In. auto.
+  Qed.
+
+  Lemma merged_into_sound v step a others : ask step = ask (subject p) -> describes v a \/ covers others v ->
+    covers (merged_into step a others) v.
+  Proof.
+    unfold covers. intros P. induction others as [|b rest IH]; cbn [merged_into].
+    - intros [[_ B K]|(? & [] & _)]. eexists. split; [now left|easy].
+    - destruct differ; intros [D|(st & [<-|I] & D)]; simpl; eauto 6 using merged_sound;
+        (destruct IH as (t & ? & ?); eauto).
   Qed.
 
   Theorem after_sound (P : Z -> Prop) : (forall z, keeps p (ask (subject p)) z -> P z) ->
@@ -163,10 +178,10 @@ Section Function.
   Proof.
     intros Keeps. induction code; intros states ends v next H C N; cbn [after executes] in *.
     - injection H as <-. auto.
-    - destruct C as (st & I & D). destruct states as [|first others]; [easy|]. destruct every eqn:E; [injection H as <-|easy].
-      apply N. eexists. split; [now left|]. apply (merged_sound _ _ _ _ st); try easy.
+    - destruct C as (st & I & D). destruct every eqn:E; [injection H as <-|easy]. apply N.
       destruct (descend_sound l ask L _ _ _ _ _ (as_known _ _ D) (every_in _ _ _ E I)) as (m & [] & _ & Q & T); try easy.
-      booleans. rewrite <- (at_position _ _ D). now symmetry.
+      booleans. cbn [chosen] in Q. rewrite (at_position _ _ D) in Q. clear E N.
+      induction states as [|a rest IH]; [easy|]. apply merged_into_sound; [easy|]. destruct I as [->|I]; auto.
     - eapply assigned_sound; eauto.
     - destruct collect as [found|] eqn:Found; [|easy]. destruct (valued_sound _ _ _ _ Found C) as (st & z & I & D & Z).
       exists z. split; [easy|]. destruct partition as [zeros others] eqn:Parts.
