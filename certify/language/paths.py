@@ -30,7 +30,10 @@ class GaveUp(Exception):
 
 @dataclass(eq=False)
 class _Place:
-    """A fork with what follows each answer, or an outcome. `wider` does the same on fewer facts."""
+    """A fork with what follows each answer, a pause with what follows it, or an outcome.
+
+    `wider` does the same on fewer facts.
+    """
 
     fork: Fork | None = None
     outcome: Outcome | None = None
@@ -102,7 +105,7 @@ class Explorer:
             place.fork = fork
             if answer not in place.children:
                 place.children[answer] = _Place()
-            parent, place = place, place.children[answer]
+            place = place.children[answer]
         if place.fork is not None or len(session.forks) != len(answers):
             raise BadInput(
                 "the predicate ran differently for the same signs; it must depend on its arguments alone"
@@ -114,7 +117,7 @@ class Explorer:
             visit.paths += 1
             self.paths += 1
         else:
-            parent.children[answers[-1]] = self._arrive(visit, end).start
+            place.children[True] = self._arrive(visit, end).start
         while answers and not (answers[-1] and session.forks[len(answers) - 1].no):
             answers.pop()
         visit.answers = [*answers[:-1], False] if answers else None
@@ -162,8 +165,8 @@ def _reduce(start: _Place, diagram: Diagram) -> int:
             entered.add(waiting[0])
             continue
         pending.pop()
-        if wider:
-            steps[place] = steps[wider]
+        if wider or (following and not place.fork):
+            steps[place] = steps[following[0]]
         elif place.fork:
             steps[place] = _branch(place.fork, [steps[each] for each in following], diagram)
         else:

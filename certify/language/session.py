@@ -37,6 +37,10 @@ class NoSign(BaseException):
     """
 
 
+class WouldFork(Exception):
+    """Raised in place of a fork while `may_fork` is off."""
+
+
 class Fork(NamedTuple):
     """A question that the path so far did not settle: is the sign of `test` in `yes`, or in `no`?
 
@@ -60,7 +64,7 @@ class Session:
     ) -> None:
         self.arguments, self.compare_forms = arguments, compare_forms
         self.constructs, self.keeps_quotients = constructs, keeps_quotients
-        self.has_quotients = False
+        self.has_quotients, self.may_fork = False, True
         self.results: set[Result] = set()
         self.diagram = Diagram()
         self.labels: dict[Node, str] = {}
@@ -143,6 +147,8 @@ class Session:
             self._fork(Fork(test, ANY_SIGN, 0))
 
     def _fork(self, fork: Fork) -> bool:
+        if not self.may_fork:
+            raise WouldFork
         if self._depth + len(self.forks) >= limits.MAX_BRANCH_DEPTH:
             raise limits.LimitExceeded(
                 f"the predicate is past the limit of {limits.MAX_BRANCH_DEPTH:,} branches on one path; "

@@ -1,4 +1,4 @@
-"""The stack of frames: calls, generators, and a pause after each operation that forks."""
+"""The stack of frames: calls, generators, and a pause at each operation that forks."""
 
 import inspect
 from collections.abc import Callable, Iterator, Sequence
@@ -12,11 +12,11 @@ from certify.language.interpreter.bytecode import VERSION, binder_of, listing_of
 from certify.language.interpreter.lookups import Lookups
 from certify.language.interpreter.natives import is_ours, is_predicate, is_record, runs_natively
 from certify.language.interpreter.objects import NULL, Frame, Generator, Unseen
-from certify.language.interpreter.operations import HANDLERS, Handler, popped
+from certify.language.interpreter.operations import ASKING, HANDLERS, Handler, only_asks, popped
 from certify.language.interpreter.state import Outside, Reader, Saved, restore
 from certify.language.paths import Pause
 from certify.language.places import Line
-from certify.language.session import NoSign, Scope, Session
+from certify.language.session import NoSign, Scope, Session, WouldFork
 from certify.language.signs import Sign
 from certify.language.values import name_values
 
@@ -103,7 +103,7 @@ class Machine:
             self._call(self.outside.admit(self._function), list(self._values), {})
         else:
             restore(saved)
-        while self._run_above(1, len(self._session.forks)):
+        while self._run_above(1, may_pause=True):
             try:
                 return Pause(*self._reader.read(self._frames))
             except Unseen as reason:
@@ -112,13 +112,16 @@ class Machine:
                 self._budget.left -= self._reader.size // 2 + self.outside.size // 8
         return self._frames[0].stack[0]
 
-    def _run_above(self, floor: int, forks: float) -> bool:
-        """Until only `floor` frames are left, or, answering True, the path has more than `forks` forks."""
-        frames, handlers, budget, taken = self._frames, self._handlers, self._budget, self._session.forks
+    def _run_above(self, floor: int, may_pause: bool = False) -> bool:
+        """Until only `floor` frames are left, or, answering True, to a pause.
+
+        That comes before a fork, so that the work which leads to it is done once. If the operation cannot be
+        tried and taken back, the pause comes after it.
+        """
+        frames, handlers, budget, forks = self._frames, self._handlers, self._budget, self._session.forks
+        is_first = True
         while len(frames) > floor:
-            if len(taken) > forks:
-                return True
-            frame = frames[-1]
+            frame, taken = frames[-1], len(forks)
             name, argument = frame.listing.operations[frame.at]
             frame.at += 1
             budget.left -= 1
@@ -126,8 +129,28 @@ class Machine:
                 raise Unseen("carries too many different values from one branch to the next")
             if name not in handlers:
                 raise Unseen(f"needs the operation {name}")
-            handlers[name](frame, argument)
+            if not (may_pause and name in ASKING and only_asks(frame, name)):
+                handlers[name](frame, argument)
+                if may_pause and len(forks) > taken and len(frames) > floor:
+                    return True
+            elif is_first:
+                handlers[name](frame, argument)
+            elif not self._without_a_fork(frame, handlers[name], argument):
+                return True
+            is_first = False
         return False
+
+    def _without_a_fork(self, frame: Frame, handler: Handler, argument: Any) -> bool:
+        """Does the operation, or, answering False, leaves the frame as it was before it."""
+        stack, self._session.may_fork = frame.stack[:], False
+        try:
+            handler(frame, argument)
+        except WouldFork:
+            frame.stack[:], frame.at = stack, frame.at - 1
+            return False
+        finally:
+            self._session.may_fork = True
+        return True
 
     def _push_receiver(self) -> None:
         self._enter(_receiver, [], {})  # type: ignore[arg-type]
@@ -137,7 +160,7 @@ class Machine:
         self._push_receiver()
         floor = len(self._frames)
         start(*operands)
-        self._run_above(floor, float("inf"))
+        self._run_above(floor)
         return self._frames.pop().stack[0]
 
     def _enter(self, function: FunctionType, values: list[Any], named: dict[str, Any]) -> None:

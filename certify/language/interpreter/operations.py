@@ -2,11 +2,14 @@
 
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from types import CellType, FunctionType
 from typing import Any
 
 from certify.language.interpreter.natives import is_attribute
 from certify.language.interpreter.objects import NULL, Frame, Unseen, as_member, iterator
+from certify.language.signs import Sign
+from certify.language.values import Point, Scalar
 
 Handler = Callable[[Frame, Any], object]
 
@@ -15,6 +18,9 @@ _ARITHMETIC |= {"&": "and", "|": "or", "^": "xor", "<<": "lshift", ">>": "rshift
 _OTHERS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "gt", ">=": "ge", "[]": "getitem"}
 _NAMES = _ARITHMETIC | _OTHERS | {f"{symbol}=": f"i{name}" for symbol, name in _ARITHMETIC.items()}
 _BINARY = {symbol: getattr(operator, f"__{name}__") for symbol, name in _NAMES.items()}
+_NUMBERS = {Scalar, Sign, Point, int, bool, float, Fraction}
+# The operations that commonly fork, with the number of operands of each.
+ASKING = {"BINARY_OP": 2, "TO_BOOL": 1, "UNARY_NOT": 1, "POP_JUMP_IF_TRUE": 1, "POP_JUMP_IF_FALSE": 1}
 
 
 def popped(frame: Frame, count: int) -> list[Any]:
@@ -22,6 +28,11 @@ def popped(frame: Frame, count: int) -> list[Any]:
     values = frame.stack[start:]
     del frame.stack[start:]
     return values
+
+
+def only_asks(frame: Frame, name: str) -> bool:
+    """Whether an operation in `ASKING` is on values that it can do nothing to but compare."""
+    return all(type(each) in _NUMBERS for each in frame.stack[-ASKING[name] :])
 
 
 def _bound(frame: Frame, slot: int) -> Any:
