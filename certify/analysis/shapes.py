@@ -68,7 +68,8 @@ class Shapes:
         order = [node.index for node in walk(forms) if node.op == "input"]
         canonical = fold(forms, rebuilt, {input_node(old): input_node(new) for new, old in enumerate(order)})
         # A test that picks coordinates from points takes just those, so that no caller has to build a point.
-        if not alone and not _is_whole([inputs[index] for index in order]):
+        # Constructed points are always passed whole.
+        if not (alone or self.options.constructed or _is_whole([inputs[index] for index in order])):
             inputs = list(map(_loose, inputs))
         read = [inputs[index] for index in order]
         # Filters group their inputs by argument and by axis, and do early work first.

@@ -1,6 +1,10 @@
-"""Predicates on any mixture of constructed and plain points, against the oracle on exact fractions."""
+"""Predicates on any mixture of constructed and plain points, against the oracle on exact fractions.
+
+The long form is `CERTIFY_RANDOM_SEEDS=0:100 pytest tests/targets/test_constructed.py -k gcc`.
+"""
 
 import math
+import os
 import random
 import re
 import struct
@@ -14,8 +18,10 @@ import tools
 from bundles import invoke
 from harness_c import Config, _compile
 from harness_languages import lint, succeed
+from oracle_language import Interpreter
 from programs import plan_of, program_of, prover
 from random_constructions import catalogue_case
+from random_predicates import IMPORTS, random_predicate
 
 from certify import BadInput, Point2, ProofFailed, construction, constructions, predicates, sqrt
 from certify.bundle.building import bundle_of
@@ -27,7 +33,7 @@ MAKERS = {
     2: ("line_intersection2d", "circumcenter2d", "closest_on_segment2d"),
     3: ("line_plane_intersection", "plane_intersection"),
 }
-NAMES = (
+CATALOGUE = (
     "orient2d",
     "orient3d",
     "power2d",
@@ -35,6 +41,14 @@ NAMES = (
     "orient2d_sos",
     "compare_weighted_distance",
 )
+# Tests that read only some coordinates, or only compare them.
+PICKING = {
+    "shadow": "sign((a.x - c.x) * (b.y - c.y) - (a.y - c.y) * (b.x - c.x))",
+    "height": "sign(a.z - c.z)",
+    "in_order": "sign(a.x - b.x) or sign(a.y - b.y) or sign(a.z * c.y - b.z * c.x)",
+}
+SEEDS = range(*map(int, os.environ.get("CERTIFY_RANDOM_SEEDS", "0:3").split(":")))
+NAMES = (*CATALOGUE, *PICKING, *(f"random{seed}" for seed in SEEDS))
 # A point is its kind, where 0 is plain, and then room for what the largest construction is given.
 SLOT = 28
 CONFIGS = {
@@ -45,13 +59,28 @@ CONFIGS = {
 }
 
 
+@cache
+def subject(name):
+    """A predicate, and the oracle of one that is not in the catalogue."""
+    if name in CATALOGUE:
+        return getattr(predicates, name), None
+    if name not in PICKING:
+        case = random_predicate(int(name.removeprefix("random")))
+        return case.predicate, case.sign_of
+    source = (
+        f"{IMPORTS}@predicate\ndef {name}(a: Point3, b: Point3, c: Point3):\n    return {PICKING[name]}\n"
+    )
+    exec(source, names := {"__name__": name})
+    return names[name], Interpreter(source, name, "333").sign_of
+
+
 def arguments_of(name):
-    return program_of(getattr(predicates, name), constructed=True).definition.arguments
+    return program_of(subject(name)[0], constructed=True).definition.arguments
 
 
 def programs():
     made = [program_of(getattr(constructions, each)) for names in MAKERS.values() for each in names]
-    return made + [program_of(getattr(predicates, each), constructed=True) for each in NAMES]
+    return made + [program_of(subject(each)[0], constructed=True) for each in NAMES]
 
 
 def sizes_of(maker):
@@ -98,6 +127,8 @@ def exact_sign(name, slots):
             return oracle.NO_SIGN
         row += point
         weights += [name == "power2d" and not argument.dimension] * len(point)
+    if sign_of := subject(name)[1]:
+        return sign_of(row)
     unit = math.lcm(*(Fraction(each).denominator for each in row))
     return oracle.sign_of(
         name, [int(x * unit ** (1 + squared)) for x, squared in zip(row, weights, strict=True)]
@@ -107,7 +138,7 @@ def exact_sign(name, slots):
 @cache
 def cases():
     draw = random.Random(1)
-    figures = [(name, figure(draw, arguments_of(name))) for name in NAMES for _ in range(400)]
+    figures = [(name, figure(draw, arguments_of(name))) for name in NAMES for _ in range(250)]
     data = b""
     for name, slots in figures:
         numbers = [x for kind, given in slots for x in (kind, *given, *[0] * (SLOT - 1 - len(given)))]
@@ -140,9 +171,13 @@ def c_driver(headers):
     for number, name in enumerate(NAMES):
         points = {at: each.dimension for at, each in enumerate(arguments_of(name))}
         made = [
-            f"const certify_point{n} p{at} = point{n}(x + {1 + SLOT * at});" for at, n in points.items() if n
+            f"const certify_point{n} p{at} = point{n}(x + {1 + SLOT * at});"
+            for at, n in points.items()
+            if n in MAKERS
         ]
-        passed = ", ".join(f"&p{at}" if n else f"x[{2 + SLOT * at}]" for at, n in points.items())
+        passed = ", ".join(
+            f"&p{at}" if n in MAKERS else f"{'&' * bool(n)}x[{2 + SLOT * at}]" for at, n in points.items()
+        )
         call = f"certify_{name}_constructed({passed})"
         lines.append(f'    if (x[0] == {number}) {{ {" ".join(made)} printf("%d\\n", {call}); }}')
     return "\n".join([*lines, "  }", "}"])
@@ -185,6 +220,12 @@ def test_a_filter_that_takes_rounded_points_for_exact_is_caught():
     assert wrong(answers(command))
 
 
+def rust_argument(start, dimension):
+    if dimension in MAKERS:
+        return f"&point{dimension}(&x[{start}..])?"
+    return f"x[{start + 1}..][..{dimension}].try_into().unwrap()" if dimension else f"x[{start + 1}]"
+
+
 def test_rust_gives_the_same_signs_and_its_modules_share_one_type_of_point(tmp_path):
     lines = ["#![forbid(unsafe_code)]", "#![allow(dead_code)]", "use std::{convert::TryInto, io::Read};"]
     for each in programs():
@@ -201,9 +242,7 @@ def test_rust_gives_the_same_signs_and_its_modules_share_one_type_of_point(tmp_p
     lines.append("fn sign(x: &[f64]) -> Option<core::cmp::Ordering> { match x[0] as u8 {")
     for number, name in enumerate(NAMES):
         points = enumerate(each.dimension for each in arguments_of(name))
-        passed = ", ".join(
-            f"&point{n}(&x[{1 + SLOT * at}..])?" if n else f"x[{2 + SLOT * at}]" for at, n in points
-        )
+        passed = ", ".join(rust_argument(1 + SLOT * at, dimension) for at, dimension in points)
         lines.append(f"{number} => {name}_constructed::{name}_constructed({passed}),")
     lines.append(f"""_ => None, }} }}
         fn main() {{
