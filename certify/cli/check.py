@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from certify.cli.provers import counted, find_prover, prover_options
+from certify.cli.provers import find_prover, prover_options
 from certify.errors import ProofFailed
+from certify.plurals import counted
 
 if TYPE_CHECKING:
     from certify.graph.definition import Definition

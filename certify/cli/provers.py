@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from certify.plurals import counted
+
 if TYPE_CHECKING:
     from certify.provers.gappa import Gappa
 
@@ -48,7 +50,3 @@ def find_prover(gappa: str | None, runner: str | None, coq: bool) -> "Gappa":
     if coq:
         coq_flags()
     return prover
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

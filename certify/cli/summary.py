@@ -6,11 +6,11 @@ from typing import Any
 
 from certify import targets
 from certify.bundle.building import Bundle
-from certify.cli.provers import counted
 from certify.graph.algebra import shape_of
 from certify.graph.definition import is_plain_test
 from certify.graph.nodes import is_polynomial
 from certify.planning.plans import StagePlan
+from certify.plurals import counted
 from certify.program.functions import Program
 from certify.provers.coq_program import hypotheses_of
 

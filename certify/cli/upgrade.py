@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from certify.cli.check import catalogue_definition, folders_in
-from certify.cli.provers import counted, find_prover, prover_options
+from certify.cli.provers import find_prover, prover_options
 from certify.errors import BadInput, ProofFailed
+from certify.plurals import counted
 
 
 @click.command("upgrade")

@@ -78,8 +78,8 @@ class _Assembly:
         return self.exactly(frame, [root])
 
     def by_shape(self, frame: Frame, use: Use, whole: Expression) -> Expression:
-        if use.shape not in self.lowered:
-            return comparison(frame, substitute(self.shapes.tasks[use.shape].forms[0], use.renaming))
+        if is_atom(form := self.shapes.tasks[use.shape].forms[0]):
+            return comparison(frame, substitute(form, use.renaming))
         return frame.call(self.lowered[use.shape].test, use.sources, whole)
 
     def plainly(self, frame: Frame, forms: Sequence[Node]) -> tuple[Block, Expression]:

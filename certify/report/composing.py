@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from certify.bundle.building import CERTIFICATE, Bundle
 from certify.graph.definition import Definition, Outcome
+from certify.plurals import counted
 from certify.report.document import (
     Block,
     Code,
@@ -25,7 +26,7 @@ from certify.report.pictures import pictures_section
 from certify.report.single import input_section
 from certify.report.standing import Standing, machine_section, notice, trust_section
 from certify.report.tightness import alarms, searches_of, tightness_section
-from certify.report.wording import counted, percent
+from certify.report.wording import percent
 
 __all__ = ["Request", "compose"]
 

@@ -10,6 +10,7 @@ from certify.graph.infix import SYMBOLS
 from certify.graph.nodes import Node, count_operations, fold, rebuilt
 from certify.lowering.rounding import WIDTH
 from certify.planning.plans import Plan, StagePlan
+from certify.plurals import counted
 from certify.program.filters import FloatFilter
 from certify.program.functions import Program
 from certify.program.theorems import Bound
@@ -18,7 +19,7 @@ from certify.report.formulas import FilterText, formula_of, name_of_test
 from certify.report.goals import Backed
 from certify.report.search import counts_last_rounding
 from certify.report.sites import sites_of
-from certify.report.wording import counted, joined, tests_named
+from certify.report.wording import joined, tests_named
 
 __all__ = ["Kind", "cascade_section", "constants_section", "errors_section", "kinds_of"]
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from certify.bundle.building import Bundle
+from certify.plurals import counted
 from certify.provers.coq_program import hypotheses_of
 from certify.report.document import Code, Items, Notice, Paragraph, Place, Section, Text
-from certify.report.wording import counted, joined
+from certify.report.wording import joined
 
 __all__ = ["Standing", "machine_section", "notice", "trust_section"]
 

@@ -7,11 +7,7 @@ from fractions import Fraction
 from certify.report.document import Code
 from certify.report.inputs import Row
 
-__all__ = ["counted", "joined", "percent", "power_of_two", "row_text", "sign_text", "tests_named"]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+__all__ = ["joined", "percent", "power_of_two", "row_text", "sign_text", "tests_named"]
 
 
 def joined(items: Sequence[str | Code]) -> list[str | Code]:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from certify.plurals import counted
 from certify.rows.fields import shown
-from certify.rows.readers import Settings, counted
+from certify.rows.readers import Settings
 from certify.rows.shapes import Piece, is_named_number
 from certify.rows.tokens import Misread
 from certify.rows.vocabulary import AXES, COLUMN, key_of, owner_and_axis

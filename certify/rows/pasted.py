@@ -4,11 +4,12 @@ import contextlib
 from collections.abc import Iterator
 
 from certify.errors import BadInput
+from certify.plurals import counted
 from certify.rows.entries import has_numbers, owned
 from certify.rows.fields import cleaned, rounded, shown
 from certify.rows.lines import Lines
 from certify.rows.matching import Matching
-from certify.rows.readers import Paragraphs, Reader, Settings, counted
+from certify.rows.readers import Paragraphs, Reader, Settings
 from certify.rows.shapes import Cluster, Named, Piece, Shape, Shapes, pieces_in
 from certify.rows.tokens import Misread, Nesting, Token
 from certify.rows.vocabulary import FLOAT32, FLOAT32_ADVICE, WKT

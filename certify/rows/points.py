@@ -5,9 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from certify.errors import BadInput
+from certify.plurals import counted
 from certify.rows.fields import is_number, looks_numeric, split_fields
 from certify.rows.lines import Lines
-from certify.rows.readers import Paragraphs, Settings, counted
+from certify.rows.readers import Paragraphs, Settings
 from certify.rows.tables import Table
 from certify.rows.vocabulary import AXES, key_of, owner_and_axis
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from certify.errors import BadInput
 from certify.graph.definition import Argument
+from certify.plurals import counted
 from certify.rows.fields import Precision
 from certify.rows.lines import Lines
 
@@ -42,10 +43,6 @@ class Settings:
         if len(self.dimensions) == 1 and not self.has_scalars:
             return f"{counted(len(self.arguments), 'point')} in {self.arguments[0].size}D"
         return ", ".join(each.name + (f"[{each.size}]" if each.dimension else "") for each in self.arguments)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Paragraphs:
