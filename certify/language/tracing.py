@@ -22,6 +22,7 @@ from certify.language.calls import Call
 from certify.language.interpreter.bytecode import IS_KNOWN
 from certify.language.interpreter.lookups import NeedsIdentity
 from certify.language.interpreter.machine import Budget, Machine
+from certify.language.interpreter.natives import is_ours
 from certify.language.interpreter.objects import Unseen
 from certify.language.outcomes import outcome_of, traced_arguments
 from certify.language.paths import Explorer, GaveUp, Pause
@@ -34,6 +35,7 @@ __all__ = ["reported_at", "trace"]
 
 MAX_REPEATS = 100
 _TOO_MANY = ("paths", "tests", "operations over all of its branches")
+_SHOW_MORE = "Keep state in local variables, and use built-in functions and functions of your own"
 _CARRY_LESS = (
     "Check that each loop ends. Paths join only where they hold the same values, so carry a flag or a small "
     "count from one comparison to the next, not a list of answers or a sum of absolute values"
@@ -168,7 +170,8 @@ class _Trace:
             return error
         advice = _CARRY_LESS
         if self.obstacle:
-            advice = f"Its paths cannot join, because {self.obstacle}; write that part in plain Python"
+            remedy = _SHOW_MORE if IS_KNOWN else "Use CPython 3.11 to 3.14"
+            advice = f"Its paths cannot join, because {self.obstacle}. {remedy}"
         advised = LimitExceeded(f"{error}. {advice}")
         advised.is_placed = True  # type: ignore[attr-defined]
         return advised
@@ -176,9 +179,11 @@ class _Trace:
     def definition(self) -> Definition:
         failure: BadInput | None = None
         try:
-            if IS_KNOWN:
+            if not IS_KNOWN:
+                self.obstacle = "certify does not know the bytecode of this Python"
+            # The functions that stand for text and for SymPy's expressions have no loops to join.
+            elif not is_ours(self.function):  # type: ignore[arg-type]
                 return self.by_interpreter()
-            self.obstacle = "this version of Python is newer than certify"
         except LimitExceeded:
             raise
         except BadInput as error:

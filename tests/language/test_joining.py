@@ -454,6 +454,14 @@ def test_a_refusal_says_why_paths_do_not_join(function, reason, monkeypatch):
         traced(function, 16)
 
 
+def test_an_unknown_python_runs_each_path(monkeypatch):
+    monkeypatch.setattr(tracing, "IS_KNOWN", False)
+    monkeypatch.setattr(tracing.limits, "MAX_PATHS", 100)
+    assert exact_signs(traced(flag, 4), ROWS) == [on_fractions(flag, row) for row in ROWS]
+    with pytest.raises(LimitExceeded, match="Use CPython"):
+        traced(flag, 16)
+
+
 def test_an_error_on_a_path_that_no_input_takes_is_no_error(monkeypatch):
     def function(p):
         odd = sum(x > 0 for x in p) % 2
