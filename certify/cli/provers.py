@@ -33,7 +33,7 @@ def prover_options(command: Command) -> Command:
         click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
         click.option("--runner", type=click.Choice(["local", "container"]), help="Where Gappa must run."),
         click.option("--gappa", metavar="PATH", help="The Gappa to run, instead of the one on PATH."),
-        click.option("--coq", is_flag=True, help="Also have Coq check the theorem of each filter."),
+        click.option("--coq", is_flag=True, help="Also have Coq check the whole program."),
     ):
         command = option(command)
     return command

@@ -41,3 +41,7 @@ def test_a_header_has_its_signatures_then_its_filter_and_then_the_runtime_that_i
     assert text.index("const double threshold") < text.index("The runtime") < text.index("cfy2_long_mul(work")
     assert text.count('CERTIFY_TRACE("semi-static")') == 1
     assert not any(unused in text for unused in ("cfy2_expansion", "cfy2_order", "cfy2_leading", "cfy2_sqrt"))
+
+
+def test_nothing_large_is_printed_twice_in_a_branching_header():
+    assert (ROOT / "proofs/segment_triangle3d/segment_triangle3d.h").stat().st_size <= 80_000
