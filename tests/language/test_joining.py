@@ -67,7 +67,7 @@ def counter_in_a_dictionary(p):
     return three(sum(len(key) * count for key, count in counts.items()))
 
 
-@joins
+@is_unseen
 def signs_in_a_set(p):
     seen = set()
     for x in p:
@@ -372,6 +372,57 @@ def sign_as_a_key(p):
     for x in p[1:]:
         seen[sign(x)] = 1
     return int(0 in seen) - int(1 in seen)
+
+
+@is_unseen
+def order_of_a_set(p):
+    seen = set(range(40))
+    seen -= set(range(38))
+    for member, x in zip((1, 2, 16, 64), p, strict=False):
+        if x > 0:
+            seen.add(member)
+        seen.add(seen.pop() + 8)
+    return three(sum(at * member for at, member in enumerate(seen)))
+
+
+@is_unseen
+def first_of_a_set(p):
+    seen = set()
+    for member in (1, 2, 3, 4, 16):
+        seen.add(member)
+    return sign(p[0]) * three(next(iter(seen)) // 2)
+
+
+@is_unseen
+def keys_that_change_in_a_loop(p):
+    values = dict(enumerate(p[:3]))
+    for key in values:
+        if key:
+            return sign(values[key])
+        del values[0]
+        values[5] = p[3]
+
+
+@is_unseen
+def keys_that_are_popped_in_a_loop(p):
+    values = dict(enumerate(p[:3]))
+    for key, value in values.items():
+        if key:
+            return sign(value)
+        values[5] = values.pop(0)
+
+
+@is_unseen
+def iterator_that_ends_inside_map(p):
+    return 1 if p[1] not in map(next, [iter(p[:1]), iter([])]) else -1
+
+
+@is_unseen
+def iterator_that_ends_inside_unpacking(p):
+    rows, total = [iter(p), iter(p[2:])], 0
+    while len(row := [*map(next, rows)]) == 2:
+        total += row[0] * row[1]
+    return sign(total)
 
 
 class Overloaded:

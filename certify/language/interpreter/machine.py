@@ -6,6 +6,7 @@ from functools import partial
 from types import CellType, FunctionType, MethodType
 from typing import Any
 
+from certify.graph.limits import LimitExceeded
 from certify.language.calls import Call
 from certify.language.interpreter import models
 from certify.language.interpreter.bytecode import VERSION, binder_of, listing_of
@@ -74,6 +75,8 @@ class Machine:
         except (NoSign, Exception) as error:
             if not isinstance(error, Unseen) and any(frame.listing.catches for frame in self._frames):
                 raise Unseen("may catch an exception") from error
+            if isinstance(error, StopIteration):  # Python's own `map` would just end
+                raise Unseen("raises StopIteration") from error
             if isinstance(error, NoSign):
                 self.outside.require_unchanged()
             raise
@@ -159,8 +162,14 @@ class Machine:
         """For Python's own code, which holds state of its own meanwhile, so this never pauses."""
         self._push_receiver()
         floor = len(self._frames)
-        start(*operands)
-        self._run_above(floor)
+        try:
+            start(*operands)
+            self._run_above(floor)
+        except (LimitExceeded, Unseen):
+            raise
+        except Exception as error:
+            # Python's code might take it for the end of a loop, and go on above frames that are dead.
+            raise Unseen(f"raises {type(error).__name__} inside a built-in function") from error
         return self._frames.pop().stack[0]
 
     def _enter(self, function: FunctionType, values: list[Any], named: dict[str, Any]) -> None:

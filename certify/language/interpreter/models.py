@@ -72,16 +72,8 @@ def _tuple(items: Any = (), /) -> tuple[Any, ...]:
     return (*_list(items),)
 
 
-def _set(items: Any = (), /) -> set[Any]:
-    return {item for item in items}  # noqa: C416
-
-
-def _add(items: set[Any], item: Any, /) -> None:
-    items |= {item}
-
-
 def _count(items: Any, wanted: Any, /) -> Any:
-    return _sum(1 for item in items if item == wanted)
+    return _sum(1 for item in items if wanted in (item,))
 
 
 def _sorted(items: Any, /, **options: Any) -> list[Any]:
@@ -206,7 +198,7 @@ def instantiating(instance: Any, initialise: Any, /, *values: Any, **named: Any)
     return instance
 
 
-_METHODS = {(list, "count"): _count, (tuple, "count"): _count, (set, "add"): _add}
+_METHODS = {(list, "count"): _count, (tuple, "count"): _count}
 _MODELS: dict[object, Any] = {
     builtins.next: _next,
     builtins.iter: iterator,
@@ -217,7 +209,6 @@ _MODELS: dict[object, Any] = {
     builtins.any: _any,
     builtins.list: _list,
     builtins.tuple: _tuple,
-    builtins.set: _set,
     builtins.sorted: _sorted,
     builtins.zip: _zip,
     builtins.enumerate: _enumerate,

@@ -16,7 +16,7 @@ from certify.language.interpreter.objects import Cursor, Generator
 from certify.language.signs import Sign
 from certify.language.values import Point, Scalar
 
-_BUILTINS = "abs bool dict divmod float frozenset int len pow range round slice"
+_BUILTINS = "abs bool dict divmod float frozenset int len pow range round set slice"
 _OPERATORS = (
     "abs add and_ eq ge getitem gt itemgetter le lt mul ne neg not_ or_ pos pow sub truediv truth xor"
 )
@@ -92,6 +92,8 @@ def runs_natively(function: Any, values: list[Any], named: dict[str, Any]) -> bo
         owner = function.__self__
         if isinstance(owner, tuple) and function.__name__ in ("_replace", "index", "count"):
             return not isinstance(function, MethodType) or function.__func__.__module__ == "collections"
+        if isinstance(owner, dict) and function.__name__ in ("pop", "popitem", "clear"):
+            return False  # as `Cursor` requires
         return type(owner) in _WITH_METHODS or owner is Fraction
     if function is isinstance or function is type:
         # These stand in for something of another type, or may.

@@ -8,7 +8,6 @@ from types import FunctionType
 from typing import Any
 
 from certify.language.interpreter.bytecode import Listing
-from certify.language.signs import Sign
 from certify.language.values import Point
 
 NULL: Any = object()  # an unbound local, an empty place in a call, or the end of an iterator
@@ -48,7 +47,10 @@ class Generator:
 
 
 class Cursor:
-    """An iterator over a sequence, a dictionary or a view of one."""
+    """An iterator over a sequence, a dictionary or a view of one.
+
+    No key is ever removed from a dictionary in a run, so one of the same size has the same keys.
+    """
 
     __slots__ = ("index", "items", "size")
 
@@ -70,12 +72,7 @@ class Cursor:
         return items[index] if self.size is None else next(islice(items, index, None))
 
 
-def as_member(item: Any) -> Any:
-    """A set asks for a sign's value anyway, and a state can be read only if it holds that value."""
-    return int(item) if isinstance(item, Sign) else item
-
-
 def iterator(items: Any) -> Any:
     if isinstance(items, (list, tuple, range, str, dict, *VIEWS)):
         return Cursor(items)
-    return Cursor(tuple(items)) if isinstance(items, Point | set | frozenset) else iter(items)
+    return Cursor(tuple(items)) if isinstance(items, Point | frozenset) else iter(items)

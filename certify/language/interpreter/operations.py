@@ -7,7 +7,7 @@ from types import CellType, FunctionType
 from typing import Any
 
 from certify.language.interpreter.natives import is_attribute
-from certify.language.interpreter.objects import NULL, Frame, Unseen, as_member, iterator
+from certify.language.interpreter.objects import NULL, Frame, Unseen, iterator
 from certify.language.signs import Sign
 from certify.language.values import Point, Scalar
 
@@ -103,6 +103,13 @@ def _store_item(frame: Frame, _: int) -> None:
     items[key] = value
 
 
+def _delete_item(frame: Frame, _: int) -> None:
+    items, key = popped(frame, 2)
+    if isinstance(items, dict):
+        raise Unseen("removes a key from a dictionary")
+    del items[key]
+
+
 def _store_attribute(frame: Frame, name: str) -> None:
     value, owner = popped(frame, 2)
     if not is_attribute(owner, name):
@@ -187,19 +194,19 @@ HANDLERS: dict[str, Handler] = {
     "GET_ITER": _unary(iterator),
     "BUILD_TUPLE": _build(tuple),
     "BUILD_LIST": _build(list),
-    "BUILD_SET": _build(lambda items: set(map(as_member, items))),
+    "BUILD_SET": _build(set),
     "BUILD_SLICE": _build(lambda bounds: slice(*bounds)),
     "BUILD_MAP": _build(lambda items: dict(zip(items[::2], items[1::2], strict=True)), 2),
     "BUILD_CONST_KEY_MAP": _keyed,
     "LIST_APPEND": _grow(list.append),
     "LIST_EXTEND": _grow(list.extend),
-    "SET_ADD": _grow(lambda items, item: items.add(as_member(item))),
+    "SET_ADD": _grow(set.add),
     "SET_UPDATE": _grow(set.update),
     "MAP_ADD": _grow(operator.setitem, 2),
     "DICT_UPDATE": _grow(dict.update),
     "DICT_MERGE": _grow(_merge),
     "STORE_SUBSCR": _store_item,
-    "DELETE_SUBSCR": lambda frame, _: operator.delitem(*popped(frame, 2)),
+    "DELETE_SUBSCR": _delete_item,
     "STORE_ATTR": _store_attribute,
     "UNPACK_SEQUENCE": _unpack,
     "UNPACK_EX": _unpack_starred,

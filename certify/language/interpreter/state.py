@@ -142,12 +142,12 @@ class Outside:
 
 
 def _require_constant(key: Any) -> None:
-    """A sign in a set has its value in the stored hash, where it cannot be read."""
+    """A sign that is a key has its value in the stored hash, where it cannot be read."""
     if isinstance(key, tuple):
         for part in key:
             _require_constant(part)
     elif type(key) not in CONSTANTS:
-        raise Unseen(f"keeps a {type(key).__name__} in a set, or as a key")
+        raise Unseen(f"keeps a {type(key).__name__} as a key")
 
 
 class Reader:
@@ -218,9 +218,11 @@ class Reader:
             return self._frame(value)
         if kind is Scalar:
             return value.node
-        if kind in (dict, set, frozenset):
+        if kind in (set, frozenset):  # its order depends on its history, which cannot be read or set back
+            raise Unseen("keeps a set")
+        if kind is dict:
             _require_constant(tuple(value))
-        if kind in (list, dict, set, CellType, Cursor, Generator):
+        if kind in (list, dict, CellType, Cursor, Generator):
             self._saved.append((value, held := contents(value)))
             return self._keys(held)
         if (parts := tuple(value) if kind is Point else _parts(value)) is None:
