@@ -11,6 +11,7 @@ import numpy as np
 import oracle
 import pytest
 import tools
+from random_constructions import random_construction
 from random_predicates import random_predicate
 
 from certify import CertifyError
@@ -61,6 +62,18 @@ def test_a_user_s_predicate_is_compiled_and_right(seed):
     columns = map(np.array, zip(*(oracle.split(case.shape, row) for row in rows), strict=True))
     assert case.predicate(*columns, fill=2).tolist() == list(map(case.sign_of, rows))
     assert engine_of(case.predicate).kernel
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_user_s_construction_is_compiled_and_right(seed):
+    tools.require_extension_tools()
+    tools.require("gappa")
+    case = random_construction(seed)
+    rows = case.hard_rows(40)
+    table = np.tile(rows, (300, 1))  # enough rows for threads
+    arguments = oracle.split(case.shape, table.T)
+    found = case.construction(*(np.transpose(each) for each in arguments), fill=np.nan)
+    assert not case.mistakes(rows * 300, found) and engine_of(case.construction).kernel
 
 
 def test_the_cache_is_built_once_checked_and_keyed_on_the_formula(tmp_path):
@@ -133,14 +146,13 @@ def test_the_whole_catalogue_is_in_the_extension_and_needs_no_tool_or_sympy(tmp_
     tools.require_extension_tools()
     source = """
 import sys
-from certify import predicates
+from certify.calling.loading import entries
 from certify.calling.predicate import arguments_of, engine_of
 lacking = []
-for name in predicates.__all__:
-    each = getattr(predicates, name)
+for name, each in entries().items():
     each(*[(1.0,) * p.size if p.dimension else 1.0 for p in arguments_of(each)], fill=2)
     lacking += [] if engine_of(each).kernel else [name]
-print(lacking + [name for name in ("sympy", "numpy", "mpmath", "jinja2") if name in sys.modules])
+print(lacking + [name for name in ("sympy", "numpy", "mpmath", "jinja2", "numba") if name in sys.modules])
 """
     assert python(source, PATH=tmp_path, CERTIFY_CACHE=tmp_path) == ([], ""), "run `pip install -e .` again"
 

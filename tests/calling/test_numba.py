@@ -8,8 +8,10 @@ import numpy as np
 import oracle
 import pytest
 import tools
+from random_constructions import catalogue_case
 
 from certify import Point2, Scalar, norm2, predicate, predicates, sign
+from certify.constructions import circumcenter2d, distance_to_segment2d
 from certify.predicates import orient2d, orient3d, side_of_plane
 
 
@@ -65,6 +67,23 @@ def test_a_user_s_predicate_and_a_bound_one_can_be_arguments(numba):
     assert apply(floor, (0.0, 1.0, 0.0), (0.3, 0.3, -1e-300)) == -1
     with pytest.raises(numba.TypingError, match="bound only to single points of doubles"):
         apply(orient2d.bind((0, Fraction(1, 3))), (0.0, 0.0), (1.0, 1.0))
+
+
+def test_constructions_give_tuples_and_floats(numba):
+    @numba.njit(parallel=True)
+    def values(rows):
+        out = np.zeros((len(rows), 3))
+        for i in numba.prange(len(rows)):
+            out[i, 0], out[i, 1] = circumcenter2d(rows[i, 0], rows[i, 1], rows[i, 2])
+            out[i, 2] = distance_to_segment2d(rows[i, 0], rows[i, 1], rows[i, 2], fill=np.nan)
+        return out
+
+    rows = catalogue_case("circumcenter2d").hard_rows(100)
+    found = values(np.reshape(rows, (-1, 3, 2)))
+    assert not catalogue_case("circumcenter2d").mistakes(rows, found[:, :2])
+    assert not catalogue_case("distance_to_segment2d").mistakes(rows, found[:, 2])
+    with pytest.raises(ValueError, match="circumcenter2d has no value"):
+        numba.njit(lambda x: circumcenter2d((0, 0), (1, 1), (x, x)))(2.0)
 
 
 def test_without_compiled_code_it_says_so(numba, monkeypatch):

@@ -72,9 +72,9 @@ def completions(line):
         ("run --casc", ["--cascade"]),
         ("run --runner c", ["container"]),
         ("run orient2d insp", ["insphere", "insphere_sos", "insphere_value"]),
-        ("eval orient4", ["orient4d"]),
-        ("explain orient4", ["orient4d"]),
-        ("bench orient4", ["orient4d"]),
+        ("eval orient4", ["orient4d", "orient4d_value"]),
+        ("explain orient4", ["orient4d", "orient4d_value"]),
+        ("bench orient4", ["orient4d", "orient4d_value"]),
         ("run ./mine", ["default"]),
     ],
 )

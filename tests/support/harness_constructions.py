@@ -35,7 +35,8 @@ def _rust(programs, folder, flags):
         f".map(|v| {'v.to_vec()' if _is_point(p) else 'vec![v]'}),"
         for number, p in enumerate(programs)
     ]
-    (folder / "_driver.rs").write_text(f"""{"".join(f"mod {each.name};" for each in programs)}
+    modules = "".join(f"#[allow(dead_code)] mod {each.name};" for each in programs)
+    (folder / "_driver.rs").write_text(f"""{modules}
 fn main() {{
     for line in std::io::stdin().lines() {{
         let row: Vec<i64> = line.unwrap().split(' ').map(|word| word.parse().unwrap()).collect();
