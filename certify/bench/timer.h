@@ -16,9 +16,14 @@
    an edit elsewhere does not move it across a cache line. */
 #define BENCH_OUT_OF_LINE __attribute__((noinline, weak, visibility("hidden"), aligned(64)))
 
+/* A loop whose slices outlast the scheduler's should choose CLOCK_THREAD_CPUTIME_ID, which costs more to read. */
+#ifndef BENCH_CLOCK
+#define BENCH_CLOCK CLOCK_MONOTONIC
+#endif
+
 static inline double bench_now(void) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(BENCH_CLOCK, &now);
   return (double)(now.tv_sec % 1000000) * 1e9 + (double)now.tv_nsec;
 }
 

@@ -25,6 +25,7 @@ PEERS = {"GMP and MPFR": "gmp", "Epeck": "lazy", "Epeck, exact": "exact"}
 ROWS = 1 << 13
 PLANES, POINTS_A_PLANE = 32, 32
 LONGEST_PASS_SECONDS = 0.05
+CPU_TIME = "-DBENCH_CLOCK=CLOCK_THREAD_CPUTIME_ID"
 LOOPS = (contenders.HERE / "_constructions.h").read_text(encoding="utf-8")
 
 CONSTRUCTED = f"""
@@ -57,7 +58,7 @@ def address(array):
 @functools.cache
 def peers():
     source = (contenders.HERE / "_constructions.cpp").read_text(encoding="utf-8")
-    flags = [flag for flag in contenders.PEER_FLAGS if flag != "-ltet"]
+    flags = [CPU_TIME, *(flag for flag in contenders.PEER_FLAGS if flag != "-ltet")]
     return library(source.replace('#include "_constructions.h"', LOOPS), contenders.CXX, flags, ".cpp")
 
 
@@ -102,7 +103,7 @@ def orienting(bundles, seconds):
     """Each point is where a plane meets a line or two more planes. Those of one plane are coplanar."""
     constructed = emit(contenders.definition("orient3d"), Options(constructed=True), Gappa(find_runner()))
     headers = [contenders.header(bundles, name) for name in (*BUILDERS, "orient3d")]
-    ours = library("\n".join([*headers, constructed.header, LOOPS, CONSTRUCTED]))
+    ours = library("\n".join([*headers, constructed.header, LOOPS, CONSTRUCTED]), flags=[CPU_TIME])
     random, lines = np.random.default_rng(0), []
     picks = np.argsort(random.random((MANY_ROWS, POINTS_A_PLANE)), axis=1)[:, :4]
     for builder, (place, offset) in product(BUILDERS, (("uniform", 0), ("far", 1e6))):
