@@ -30,7 +30,12 @@ def with_bodies(
     """Applies `rule` to the body of each function and group, and drops what that leaves unread."""
 
     def function(old: Function) -> Function:
-        return replace(old, parameters=parameters(old.parameters), body=tidied(rule(old.body)))
+        body = rule(old.body)
+        return (
+            old
+            if body is old.body
+            else replace(old, parameters=parameters(old.parameters), body=tidied(body))
+        )
 
     def entry(old: Entry) -> Entry:
         groups, read = list[Group](), set[Variable]()

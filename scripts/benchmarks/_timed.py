@@ -7,6 +7,8 @@ at `at` and writes two doubles for each row to `o`. The program prints the nanos
 from certify.bench.timing import SLICE_ROWS
 
 JTS = "/usr/share/java/jts-core.jar"
+# Code is compiled as soon as it is hot, and objects stay in the order in which they were made.
+JVM = ("-Xbatch", "-XX:+UseSerialGC", "-Xms256m")
 LEAST_ROUNDS = 8
 
 
@@ -86,11 +88,13 @@ static class Timed {{
 }}"""
 
 
-def go(call, size):
+def go(function, points, axes):
+    kind, size = f"[{points}][{axes}]float64", points * axes
+    call = f"{function}({', '.join(f'row[{at}]' for at in range(points))})"
     return f"""package main
 import ("fmt"; "os"; "strconv"; "time"; "unsafe")
 var up, down int
-func loop(rows [][{size}]float64, o [][2]float64) {{
+func loop(rows []{kind}, o [][2]float64) {{
     for i := range rows {{
         row := &rows[i]
         if s, _ := {call}; s > 0 {{ o[i][0] = 1; up++ }} else if s < 0 {{ o[i][0] = -1; down++ }}
@@ -98,7 +102,7 @@ func loop(rows [][{size}]float64, o [][2]float64) {{
 }}
 func main() {{
     bytes, _ := os.ReadFile(os.Args[1])
-    rows := unsafe.Slice((*[{size}]float64)(unsafe.Pointer(&bytes[0])), len(bytes)/8/{size})
+    rows := unsafe.Slice((*{kind})(unsafe.Pointer(&bytes[0])), len(bytes)/8/{size})
     o, best := make([][2]float64, len(rows)), make([]time.Duration, len(rows)/{SLICE_ROWS})
     seconds, _ := strconv.ParseFloat(os.Args[3], 64)
     began := time.Now()

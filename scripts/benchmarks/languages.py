@@ -127,7 +127,10 @@ def timed_program(language, programs, source):
         (folder / name).write_text(text, encoding="utf-8")
     paths, made = [folder / name for name in files], folder / "timed.exe"
     build, start = {
-        "java": (["javac", "-cp", _timed.JTS], ["java", "-Xbatch", "-cp", f"{folder}:{_timed.JTS}", "Timed"]),
+        "java": (
+            ["javac", "-cp", _timed.JTS],
+            ["java", *_timed.JVM, "-cp", f"{folder}:{_timed.JTS}", "Timed"],
+        ),
         "csharp": (["mcs", "-optimize", "-nowarn:414", f"-out:{made}"], ["mono", made]),
         "go": (["go", "build", "-o", made], [made]),
     }[language]
@@ -149,11 +152,10 @@ def race_with_c(language, program):
     """The C runs before and after the other's process, and counts at its best."""
     definition, name, size = program.definition, program.name, program.definition.size
     flat, axes = ", ".join(f"rows[at + {at}]" for at in range(size)), definition.arguments[0].size
-    points = ", ".join(f"*(*[{axes}]float64)(row[{at}:])" for at in range(0, size, axes))
     source = {
         "java": _timed.java([_timed.branching(f"{pascal(name)}.{lower_camel(name)}({flat})")], size),
         "csharp": _timed.csharp(_timed.branching(f"Certify.{pascal(name)}.Sign({flat})"), size),
-        "go": _timed.go(f"{pascal(name)}({points})", size),
+        "go": _timed.go(pascal(name), size // axes, axes),
     }[language]
     ours = timed_program(language, [program], source)
     in_c = {"other": library(emitted_source(definition, render(program, "c")[f"{name}.h"])).branching}
@@ -177,7 +179,7 @@ def beside_jts(prover, workloads, seconds):
     kept = "o[2 * i] = {0}; o[2 * i + 1] = {1};"
     theirs = "var c = {}.intersection(" + four + "); if (c != null) {{ " + kept.format("c.x", "c.y") + " }}"
     ours = f"var c = LineIntersection2d.lineIntersection2d({eight}); {kept.format('c[0]', 'c[1]')}"
-    peer = Path(_timed.JTS).resolve().stem
+    peer = " ".join(each.stem for each in Path(_timed.JTS).parent.glob("jts-core-*.jar"))
     subjects = {
         "orient2d": {
             "certify": _timed.branching(f"Orient2d.orient2d({six})"),

@@ -19,18 +19,17 @@ func sign(x float64) int {
 	return int(int64(math.Float64bits(x))>>63) | 1
 }
 
+// The compiler chooses between integers with no branch, but not between doubles.
 func max(x, y float64) float64 {
+	first, chosen := math.Float64bits(x), math.Float64bits(y)
 	if x > y {
-		return x
+		chosen = first
 	}
-	return y
+	return math.Float64frombits(chosen)
 }
 
 func min(x, y float64) float64 {
-	if x < y {
-		return x
-	}
-	return y
+	return -max(-x, -y)
 }
 
 func atLeast(x, bound float64) float64 {
