@@ -88,9 +88,11 @@ static class Timed {{
 }}"""
 
 
-def go(function, points, axes):
+def go(function, points, axes, is_flat):
     kind, size = f"[{points}][{axes}]float64", points * axes
-    call = f"{function}({', '.join(f'row[{at}]' for at in range(points))})"
+    passed = [f"row[{at}]" for at in range(points)]
+    passed = [f"{each}[{axis}]" for each in passed for axis in range(axes)] if is_flat else passed
+    call = f"{function}{'Flat' * is_flat}({', '.join(passed)})"
     return f"""package main
 import ("fmt"; "os"; "strconv"; "time"; "unsafe")
 var up, down int

@@ -148,14 +148,14 @@ def timed_program(language, programs, source):
     return run
 
 
-def race_with_c(language, program):
+def race_with_c(language, program, is_flat=True):
     """The C runs before and after the other's process, and counts at its best."""
     definition, name, size = program.definition, program.name, program.definition.size
     flat, axes = ", ".join(f"rows[at + {at}]" for at in range(size)), definition.arguments[0].size
     source = {
         "java": _timed.java([_timed.branching(f"{pascal(name)}.{lower_camel(name)}({flat})")], size),
         "csharp": _timed.csharp(_timed.branching(f"Certify.{pascal(name)}.Sign({flat})"), size),
-        "go": _timed.go(pascal(name), size // axes, axes),
+        "go": _timed.go(pascal(name), size // axes, axes, is_flat),
     }[language]
     ours = timed_program(language, [program], source)
     in_c = {"other": library(emitted_source(definition, render(program, "c")[f"{name}.h"])).branching}
@@ -223,6 +223,7 @@ RACES = {
     "java": (partial(race_with_c, "java"), "Java", "C", "java"),
     "csharp": (partial(race_with_c, "csharp"), "C#", "C", "mono"),
     "go": (partial(race_with_c, "go"), "Go", "C", "go"),
+    "go-arrays": (partial(race_with_c, "go", is_flat=False), "Go on arrays", "C", "go"),
 }
 
 
@@ -261,7 +262,8 @@ def command(languages, names, workloads, seconds):
         if language == "jts":
             beside_jts(prover, workloads, seconds)
             continue
-        options, features = Options((language,)), features_of([language])
+        options = Options((language.partition("-")[0],))
+        features = features_of(options.languages)
         compare(
             language, [plan(x, options, prover, features).program for x in definitions], workloads, seconds
         )

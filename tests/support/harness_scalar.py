@@ -26,10 +26,10 @@ class Answer(NamedTuple):
 
 
 def forms_of(program):
-    """`into` is the call of a construction that makes no array."""
+    """`flat` passes no array in Go. Elsewhere it makes none for a construction's result."""
     if program.definition.result:
-        return ["main", "into"]
-    return ["main", "filter", *["staged"] * bool(program.staged)]
+        return ["main", "flat"]
+    return ["main", "flat", "filter", *["staged"] * bool(program.staged)]
 
 
 def _groups(program, form, read, point=str):
@@ -51,7 +51,7 @@ def _statement(program, form, groups, names, copy):
     call = pascal(program.name) + "".join(f"{x}({group})" for x, group in zip(steps, groups, strict=True))
     result = program.definition.result
     if result and result.dimension:
-        return f"{call[:-1]}, o);" if form == "into" else copy.format(call, result.size)
+        return f"{call[:-1]}, o);" if form == "flat" else copy.format(call, result.size)
     return f"o[0] = {call};"
 
 
@@ -156,9 +156,9 @@ def _go(calls, folder, files, architecture=None):
     functions = []
     for program, form in calls:
         point = lambda text, kind=program.options.input_type: f"[...]{kind}{{{text}}}"  # noqa: E731
-        *early, last = _groups(program, form, read, point)
+        *early, last = _groups(program, form, read, str if form == "flat" else point)
         name = f"predicates.{pascal(program.name)}"
-        call = f"v, ok := {name}{'Filter' * (form == 'filter')}({last})"
+        call = f"v, ok := {name}{form.capitalize() * (form != 'main')}({last})"
         if early:
             call = f"s := {name}Bind({').Bind('.join(early)}); v, ok := s.Sign({last})"
         result = program.definition.result

@@ -140,7 +140,7 @@ def rows_on_one_scale(name, count):
 def test_nothing_is_allocated_before_the_exact_stage(built):
     names = (*CLASSICS, "line_intersection2d", "orient3d_value")
     rows = {
-        (name, "main" if name in CLASSICS else "into"): rows_on_one_scale(name, 150) * 2 for name in names
+        (name, "main" if name in CLASSICS else "flat"): rows_on_one_scale(name, 150) * 2 for name in names
     }
     rows["orient2d", "filter"] = rows["orient2d", "main"]
     rows["orient2d_2", "main"] = [[0.0, 0.0, 1e200, 1e200, 1e-200, 1e-200]] * 3
@@ -150,7 +150,7 @@ def test_nothing_is_allocated_before_the_exact_stage(built):
     for (name, form), answers in found.items():
         # The first pass loads and compiles code. A result near a tie goes to the exact stage.
         assert sum(each.allocated > 0 for each in answers[150:]) <= (0 if name in CLASSICS else 15), name
-        if form == "into":
+        if form == "flat":
             assert not catalogue_case(name).mistakes(rows[name, form], [each.values for each in answers])
 
 

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from typing import ClassVar
 
 from certify.program.expressions import Expression, Type, Variable
 from certify.program.functions import Entry, Function, Group, Program
-from certify.program.statements import Return, variables_read
+from certify.program.statements import Return, Statement, variables_read
 from certify.targets.go.spacing import spaced
 from certify.targets.shared.language import Packages
 from certify.targets.shared.layout import Lines, indented, paragraphs, text_of
@@ -69,6 +69,8 @@ class _Go(ScalarPrinter):
         "end": "}",
     }
     words = ("-1, 0 or 1", "It gives false for ok", "false for ok", "an array")
+    # The names of the results of the public function that is being printed.
+    _results: tuple[str, str]
 
     def __init__(self, program: Program, runtime: Collection[str]) -> None:
         self.runtime_prefix = _prefix(program.name)
@@ -130,59 +132,86 @@ class _Go(ScalarPrinter):
         head = f"func {name}({parameters}) {self.types[function.result]}"
         return self.documented(function.about) + _block(head, self.block(function.body))
 
-    def _arguments(self, group: Group, read: Collection[Variable]) -> tuple[str, Lines]:
+    def _arguments(
+        self, group: Group, read: Collection[Variable], is_flat: bool = False
+    ) -> tuple[str, Lines]:
         """The parameters, and the lines that name their coordinates.
 
         Once this function is inlined, only a conversion keeps the caller's products out of its sums.
         """
-        element, pairs, lines = self.elements[self.program.options.input_type], [], []
+        element, pairs, lines = self.elements[self.program.options.input_type], list[tuple[str, str]](), []
         variables = iter(group.parameters)
         for each in group.arguments:
-            name = self.arguments[each.name]
-            pairs.append((name, f"[{each.size}]{element}" if each.dimension else element))
-            own = {next(variables): f"{name}[{at}]" if each.dimension else name for at in range(each.size)}
-            used = {x: f"{element}({source})" for x, source in own.items() if x in read}
-            if used and (each.dimension or element.startswith("float")):
-                symbol = ":=" if each.dimension else "="
-                lines.append(f"{', '.join(map(self.name, used))} {symbol} {', '.join(used.values())}")
+            name, own = self.arguments[each.name], list(islice(variables, each.size))
+            if is_array := bool(each.dimension) and not is_flat:
+                pairs.append((name, f"[{each.size}]{element}"))
+                sources = [f"{name}[{at}]" for at in range(each.size)]
+            else:
+                sources = list(map(self.name, own))
+                pairs += [(source, element) for source in sources]
+            used = {x: f"{element}({source})" for x, source in zip(own, sources, strict=True) if x in read}
+            if used and (is_array or element.startswith("float")):
+                lines.append(
+                    f"{', '.join(map(self.name, used))} {':' * is_array}= {', '.join(used.values())}"
+                )
         return self._declared(pairs), lines
 
-    def entry(self, entry: Entry) -> list[Lines]:
-        """One function for each group. All but the last return what later groups need."""
+    def statement(self, statement: Statement, is_last: bool) -> Lines:
+        """Go leaves open whether a returned variable is read before a call beside it has filled it."""
+        if isinstance(statement, Return) and self.role != "private" and self.gives_point:
+            value, ok = self._results
+            return [f"{ok} = {spaced(self.result(statement.value))}", f"return {value}, {ok}"]
+        return super().statement(statement, is_last)
+
+    def _start(self, entry: Entry) -> str:
+        """Gives the results of its last function."""
         self.start_entry(entry)
-        read = variables_read(x for each in entry.groups for x in each.body)
-        answer, ok, state = map(self.local, ("value" if self.result_size else "sign", "ok", "state"))
-        kind = (
-            f"[{self.result_size}]float64" if self.gives_point else "float64" if self.result_size else "int"
-        )
-        blocks, fields = list[Lines](), dict[Variable, str]()
+        answer, ok = self._results = self.local("value" if self.result_size else "sign"), self.local("ok")
+        if entry.result:
+            self.names[entry.result] = f"{answer}[:]"
+        kind = f"[{self.result_size}]" * self.gives_point + ("float64" if self.result_size else "int")
+        return f"({answer} {kind}, {ok} bool)"
+
+    def _whole(self, entry: Entry, name: str, doc: str, is_flat: bool = False) -> Lines:
+        results, (group,) = self._start(entry), entry.groups
+        parameters, opening = self._arguments(group, variables_read(group.body), is_flat)
+        head = f"func {name}({parameters}) {results}"
+        return self.documented(f"{name}: {doc}") + _block(head, opening + self.block(group.body))
+
+    def _staged(self, entry: Entry) -> list[Lines]:
+        """One function for each group. All but the last return what later groups need."""
+        results, read = self._start(entry), variables_read(x for each in entry.groups for x in each.body)
+        state, fields, blocks = self.local("state"), dict[Variable, str](), list[Lines]()
+        name, doc, stage = f"{self.type_name}Bind", " ".join(self.doc(entry)), ""
         for number, group in enumerate(entry.groups):
-            is_last, stage = number + 1 == len(entry.groups), f"{self.type_name}Stage"
-            self.names |= {each: f"{state}.{name}" for each, name in fields.items()}
             parameters, body = self._arguments(group, read)
-            if entry.result:
-                self.names[entry.result] = f"{answer}[:]"
             body += self.block(group.body)
-            if entry.result:
-                body[-1:] = [body[-1].replace("return", f"{ok} =", 1), f"return {answer}, {ok}"]
-            name = self.type_name + {"main": "", "filter": "Filter", "staged": "Bind"}[entry.role]
-            doc, result = " ".join(self.doc(entry)), f"({answer} {kind}, {ok} bool)"
-            if number:
-                name = "Sign" if is_last else "Bind"
-                doc = (
-                    "The exact sign, given the last group." if is_last else "Does the work on the next group."
+            if group is entry.groups[-1]:
+                head = f"func ({state} *{stage}) Sign({parameters}) {results}"
+                blocks.append(
+                    self.documented("Sign: The exact sign, given the last group.") + _block(head, body)
                 )
-            receiver = f"({state} {'*' * is_last}{stage}{number}) " if number else ""
-            if not is_last:
-                fields = {x: fields.get(x) or self.name(x) for x in entry.kept(number)}
-                result = f"{stage}{number + 1}"
-                body.append(f"return {result}{{{', '.join(map(self.name, fields))}}}")
-                about = f"{stage}{number + 1} is the work so far. Only {name} makes a valid one."
-                held = [f"{', '.join(fields.values())} float64"] if fields else []
-                blocks.append(self.documented(about) + _block(f"type {stage}{number + 1} struct", held))
-            head = f"func {receiver}{name}({parameters}) {result}"
+                break
+            receiver, stage = f"({state} {stage}) " if number else "", f"{self.type_name}Stage{number + 1}"
+            fields = {x: fields.get(x) or self.name(x) for x in entry.kept(number)}
+            body.append(f"return {stage}{{{', '.join(map(self.name, fields))}}}")
+            about = f"{stage} is the work so far. Only {name} makes a valid one."
+            held = [f"{', '.join(fields.values())} float64"] if fields else []
+            blocks.append(self.documented(about) + _block(f"type {stage} struct", held))
+            head = f"func {receiver}{name}({parameters}) {stage}"
             blocks.append(self.documented(f"{name}: {doc}") + _block(head, body))
+            self.names |= {each: f"{state}.{field}" for each, field in fields.items()}
+            name, doc = "Bind", "Does the work on the next group."
         return blocks
+
+    def entry(self, entry: Entry) -> list[Lines]:
+        name, doc = self.type_name, " ".join(self.doc(entry))
+        if entry.role != "main":
+            return (
+                self._staged(entry) if entry.role == "staged" else [self._whole(entry, f"{name}Filter", doc)]
+            )
+        flat = f"As {name}, and faster: Go passes numbers in registers, but copies arrays."
+        return [self._whole(entry, name, doc), self._whole(entry, f"{name}Flat", flat, is_flat=True)]
 
 
 def file_name(name: str) -> str:
