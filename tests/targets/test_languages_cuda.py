@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -11,6 +12,7 @@ from harness_languages import hard_cases, succeed, write
 from programs import program_of, render
 from random_constructions import catalogue_case
 
+from certify import Point2, Scalar, norm2, predicate, sign
 from certify.calling.loading import catalogue
 
 STRICT = ("-Werror", "all-warnings", "-Xcompiler", "-Wall,-Wextra,-Werror")
@@ -18,7 +20,7 @@ STRICT = ("-Werror", "all-warnings", "-Xcompiler", "-Wall,-Wextra,-Werror")
 PREDICATES = [
     ("orient2d", {}),
     ("orient2d", {"input_type": "float32"}),
-    ("orient2d", {"input_type": "int64"}),
+    ("orient2d_sos", {"input_type": "int64"}),
     ("side_of_plane", {"cascade": ("adaptive", "exact")}),
     ("compare_weighted_distance", {}),
 ]
@@ -82,6 +84,10 @@ def test_every_function_compiles_for_the_device_and_fast_math_changes_no_double(
     programs = predicates() + constructions()
     ptx = nvcc(tmp_path, programs, "".join(map(caller, programs)), "-c", "--use_fast_math")
     assert ptx.count(".entry") == len(programs) and "sqrt.rn.f64" in ptx
+    # A kernel's stack is known, as nothing calls itself.
+    functions = re.findall(r"(?ms)^\.func[^\n]*?(\w+)\($[^;]*?^\{$(.*?)^\}", ptx)
+    assert any("sorted" in name for name, _ in functions) and any("bisect" in name for name, _ in functions)
+    assert not [name for name, body in functions if re.search(rf"\b{name},", body)]
     # The one conversion of a float is reached only by those that are not subnormal.
     assert set(re.findall(r"\S*\.(?:ftz|approx)\S*", ptx)) <= {"cvt.ftz.f64.f32"}
 
@@ -117,6 +123,17 @@ def test_the_device_path_gives_the_oracles_signs_on_the_host(as_device):
         rows, signs = hard_cases(name, options.get("input_type", "float64"))
         assert binary.signs(program.name, rows) == signs, name
         assert not program.staged or binary.staged_signs(program.name, rows) == signs, name
+
+
+@predicate(perturb=True)
+def within(a: Point2, r: Scalar, b: Point2):
+    return sign(r * r - norm2(a - b))
+
+
+def test_a_tie_break_that_sorts_with_no_change_of_sign_is_a_loop_too(as_device):
+    rows = [[0.0, 0.0, 5.0, 3.0, 4.0], [3.0, 4.0, 5.0, 0.0, 0.0], [3.0, 0.0, 5.0, 0.0, 4.0]]
+    found = compile_programs([program_of(within, cascade=("exact",))], as_device).signs("within", rows)
+    assert found == [within(row[:2], Fraction(row[2]), row[3:]) for row in rows] and 0 not in found
 
 
 def test_the_device_path_rounds_constructions_as_the_oracle_does(as_device):

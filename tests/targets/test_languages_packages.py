@@ -133,7 +133,10 @@ def test_an_order_to_the_go_compiler_is_not_taken_for_a_comment():
 
 def test_operators_are_spaced_as_gofmt_does(tmp_path):
     expressions = ["a - -b", "a * b - -c", "a - -b * c", "f(a - -b, c)", "(a + b) * (c - d * e) < f(a + b)"]
-    expressions += ["-(a + b) * c + f(a * b + c, (a + b) / c)", "!(a == b + c) && a * b < c || f((a | b) & c)"]
+    expressions += [
+        "-(a + b) * c + f(a * b + c, (a + b) / c)",
+        "!(a == b + c) && a * b < c || f((a | b) & c)",
+    ]
     body = "".join(f"\tx = {spaced(each)}\n" for each in expressions)
     text = f"package p\n\nfunc g() {{\n{body}}}\n"
     assert succeed([tools.require("gofmt")], tmp_path, text) == text

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from certify.graph.names import RESERVED, Namer, may_be_macro
-from certify.program.expressions import Call, Expression, Operation, Type, Variable
+from certify.program.expressions import Call, Expression, Operation, Type, Variable, op, sign
 from certify.program.functions import Function
 from certify.program.statements import (
     Assign,
@@ -16,6 +16,7 @@ from certify.program.statements import (
     Return,
     Statement,
     functions_called,
+    parts_read,
     variables_read,
 )
 from certify.targets.shared.layout import Lines, braced, wrapped
@@ -37,6 +38,8 @@ _CELLS = {
     "mark": "if ({0}) {0}[0] = {n[0]}",
     "absent": "NULL",
 }
+# In a loop that stands for recursion: -1 if the calls so far would negate the answer.
+_PARITY = Variable("cfy_parity", Type.SIGN)
 
 
 def is_reserved(name: str) -> bool:
@@ -197,6 +200,13 @@ class C(Printer):
         match statement:
             case Return(Call(name, operands)) if self._function and name == self._function.name:
                 lines = self._again(self._function.parameters, operands)
+            case Return(Operation("sign.neg", (Call(name, operands),))) if (
+                self._function and name == self._function.name
+            ):
+                flip = self.line("assign", self.name(_PARITY), f"-{self.name(_PARITY)}")
+                lines = flip + self._again(self._function.parameters, operands)
+            case Return(value) if _PARITY in self.names and value != sign(0):
+                lines = super().statement(Return(op("sign.mul", _PARITY, value)), is_last)
             case _:
                 lines = super().statement(statement, is_last)
         lines, self._arrays = self._arrays + lines, outer
@@ -205,7 +215,9 @@ class C(Printer):
     def let(self, variable: Variable, value: Expression, mutable: bool) -> Lines:
         if isinstance(value, Operation) and value.name == "point.of":
             return wrapped(f"const double {self.name(variable)}[] = {{{self.listed(value.operands)}}};")
-        if variable.type in (Type.CELLS, Type.DOUBLE_CELLS):
+        if variable.type in (Type.CELLS, Type.DOUBLE_CELLS) or (
+            variable.parts and isinstance(value, Variable)
+        ):
             return wrapped(f"{self.declared(variable)} = {self.expression(value)};")
         if variable.type in (Type.LONG, Type.EXPANSION) and variable not in self.read:
             return self.line("do", self.expression(value))
@@ -253,7 +265,14 @@ class C(Printer):
 
     def function(self, function: Function) -> Lines:
         self._function = function
+        flips = any(
+            isinstance(each, Operation)
+            and each.name == "sign.neg"
+            and function.name in functions_called([Return(each)])
+            for each in parts_read(function.body)
+        )
+        start = self.let(_PARITY, sign(1), mutable=True) if flips else []
         body = self.body(function.parameters, function.body)
         if function.name in functions_called(function.body):
-            body = braced("for (;;)", body, 2)
+            body = start + braced("for (;;)", body, 2)
         return self.comment(function.about) + braced(self.head(function), body, 2)
