@@ -15,22 +15,26 @@ and by then it is far larger than all the lower limbs together, which are under 
 
 from fractions import Fraction
 from functools import reduce
+from math import prod
 from typing import NamedTuple
 
-from certify.graph.nodes import Node, balanced, constant, count_operations, input_node, walk
+from certify.graph.nodes import Node, balanced, constant, count_operations, fold, input_node, rebuilt, walk
 
-__all__ = ["INPUT_LIMBS", "LIMB_BITS", "limb_sum", "rounder"]
+__all__ = ["INPUT_LIMBS", "LIMB_BITS", "Piece", "limb_pieces", "limb_sum"]
 
 LIMB_BITS = 24
 INPUT_LIMBS = 3
 # V8 does not optimise a function much longer than this, and big integers are then as quick.
 MAX_OPERATIONS = 5_000
+# Past this many operations times limbs squared, the code is cut into pieces, of which many are alike.
+MAX_IN_ONE_PIECE = 220
 
 _RADIX = 1 << LIMB_BITS
 _MOST_UNITS = 1 << 52
 _MOST_LIMBS = 900 // LIMB_BITS
 # Carrying leaves no limb above this, so that four products of limbs can be added.
 _CARRIED = 2 * _RADIX
+_LONG_PRODUCT = 24
 
 
 class _Limb(NamedTuple):
@@ -39,6 +43,18 @@ class _Limb(NamedTuple):
 
 
 _Number = tuple[_Limb | None, ...]
+
+
+class Piece(NamedTuple):
+    """Computes `values`, the limbs of the number `target`, from those of the numbers `sources`.
+
+    Input k of the values is the limb `reads[k]`: the place of a source, and of a limb in it.
+    """
+
+    target: Node
+    sources: tuple[Node, ...]
+    reads: tuple[tuple[int, int], ...]
+    values: tuple[Node, ...]
 
 
 class _TooLong(Exception):
@@ -100,8 +116,15 @@ def _of_constant(value: int) -> _Number:
     )
 
 
-def _evaluate(polynomial: Node, limbs: int) -> _Number:
+def _is_cut(polynomial: Node, limbs: int) -> bool:
+    return count_operations(polynomial) * limbs**2 > MAX_IN_ONE_PIECE
+
+
+def _evaluate(polynomial: Node, limbs: int, stored: dict[Node, _Number] | None = None) -> _Number:
+    """`stored` gets the inputs, and the numbers at which pieces end: factors, and long products."""
     numbers: dict[Node, _Number] = {}
+    products = {node for node in walk([polynomial] * _is_cut(polynomial, limbs)) if node.op == "mul"}
+    factors = {each for node in products for each in node.operands if each.operands}
     for node in walk([polynomial]):
         if node.op == "input":
             bounds = [_RADIX // 2] * (limbs - 1) + [_RADIX]
@@ -118,7 +141,14 @@ def _evaluate(polynomial: Node, limbs: int) -> _Number:
                     number = _combined(node.op, *(numbers[each] for each in node.operands))
         if len(number) > _MOST_LIMBS or _largest(number) > _MOST_UNITS:
             raise _TooLong
-        numbers[node] = number
+        numbers[node] = number = _carried(number) if node in factors else number
+        is_long = node in products and prod(len(numbers[each]) for each in node.operands) > _LONG_PRODUCT
+        if (
+            stored is not None
+            and (node.op == "input" or node in factors or is_long)
+            and node is not polynomial
+        ):
+            stored[node] = number
     return numbers[polynomial]
 
 
@@ -135,3 +165,24 @@ def limb_sum(polynomial: Node, limbs: int) -> Node | None:
         return None
     total = reduce(Node.__add__, values) if values else constant(0)
     return total if count_operations(total) <= MAX_OPERATIONS else None
+
+
+def limb_pieces(polynomial: Node, limbs: int) -> list[Piece] | None:
+    """The very operations of `limb_sum`, in pieces. The last has that sum as its one value."""
+    if (total := limb_sum(polynomial, limbs)) is None:
+        return None
+    stored: dict[Node, _Number] = {}
+    _evaluate(polynomial, limbs, stored)
+    places: dict[Node, tuple[Node, int]] = {}
+    pieces = []
+    ends = [(node, [limb.value for limb in number if limb]) for node, number in stored.items()]
+    for node, values in [*ends, (polynomial, [total])]:
+        if node.op != "input" or node is polynomial:
+            read = [each for each in walk(values, places) if each in places]
+            sources = tuple(dict.fromkeys(places[each][0] for each in read))
+            reads = {each: (sources.index(places[each][0]), places[each][1]) for each in read}
+            read.sort(key=reads.__getitem__)
+            own = fold(values, rebuilt, {each: input_node(at) for at, each in enumerate(read)})
+            pieces.append(Piece(node, sources, tuple(reads[x] for x in read), tuple(own[x] for x in values)))
+        places |= {value: (node, at) for at, value in enumerate(values) if value.op != "constant"}
+    return pieces

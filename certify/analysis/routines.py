@@ -7,14 +7,27 @@ from certify.program.filters import FloatFilter
 
 
 @dataclass(frozen=True)
+class Weighted:
+    """A polynomial that is homogeneous if the last `weights` of its operands count twice."""
+
+    polynomial: Node
+    operands: tuple[Node, ...]
+    weights: int
+
+
+@dataclass(frozen=True)
 class IntegerRoutine:
     """Scales its operands by a power of two to integers below 2^bits, for the first of `widths` that fits.
 
-    `polynomial` is homogeneous, so that keeps its sign.
+    `polynomial` is homogeneous, so that keeps its sign. The `narrow` width, at which everything fits one
+    word, is the first of `widths`, or 0. A language that can takes the `weighted` form instead, without that
+    width.
     """
 
     polynomial: Node
     widths: tuple[int, ...]
+    narrow: int = 0
+    weighted: Weighted | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from certify.graph.arithmetic import ZERO
-from certify.graph.nodes import Node, constant, fold, make
+from certify.graph.nodes import Node, constant, fold, input_node, inputs_of, make
 from certify.program.ledger import Unsuitable
 
 RADIX_BITS = 62
@@ -85,11 +85,15 @@ def _product(left: _Value, right: _Value) -> _Value:
     return total
 
 
-def _values(roots: Sequence[Node], bits: int) -> dict[Node, _Value]:
-    products = 0
+def _values(roots: Sequence[Node], bits: int, weights: int) -> dict[Node, _Value]:
+    """Each of the last `weights` inputs stands for its product with one more input, the ratio."""
+    products, inputs = 0, inputs_of(*roots)
+    heavy = set(inputs[len(inputs) - weights :])
 
     def rule(node: Node, operands: list[_Value]) -> _Value:
         nonlocal products
+        if node in heavy:
+            return {0: _Part(make("product", node, input_node(len(inputs))), (1 << 2 * bits) - 1, True)}
         if node.op == "input":
             return {0: _Part(node, (1 << bits) - 1)}
         if node.op == "constant":
@@ -106,19 +110,18 @@ def _values(roots: Sequence[Node], bits: int) -> dict[Node, _Value]:
     return fold(roots, rule)
 
 
-def columns_of(roots: Sequence[Node], bits: int) -> dict[Node, dict[int, Node]]:
+def columns_of(roots: Sequence[Node], bits: int, weights: int = 0) -> dict[Node, dict[int, Node]]:
     """Each node as its columns, by position."""
-    return {
-        node: {at: part.node for at, part in value.items()} for node, value in _values(roots, bits).items()
-    }
+    values = _values(roots, bits, weights)
+    return {node: {at: part.node for at, part in value.items()} for node, value in values.items()}
 
 
-def limbs_of(roots: Sequence[Node], bits: int) -> list[tuple[Node, ...]]:
+def limbs_of(roots: Sequence[Node], bits: int, weights: int = 0) -> list[tuple[Node, ...]]:
     """Each root, for inputs below 2^bits in magnitude, as words, lowest first.
 
     The last has the root's sign, and the others are not negative.
     """
-    values = _values(roots, bits)
+    values = _values(roots, bits, weights)
     carried = [_carried(values[root]) for root in roots]
     return [
         tuple(words[at].node if at in words else ZERO for at in range(max(words) + 1)) for words in carried

@@ -18,6 +18,7 @@ def command() -> None:
       certify/cgal.hpp              certify::Kernel, for CGAL
       certify/proofs/NAME/NAME.h    each predicate of the catalogue
       predicates.c                  a replacement for Shewchuk's file of that name
+      tetgen_predicates.cxx         a replacement for TetGen's predicates.cxx
 
     \b
     Examples:

@@ -38,7 +38,7 @@ class Budget:
         require_within(self._spent, MAX_WORK, "steps of algebra")
 
 
-def _expanded(polynomial: Node, budget: Budget) -> Terms:
+def terms_of(polynomial: Node, budget: Budget) -> Terms:
     numbers: dict[Node, int] = {}
 
     def rule(node: Node, operands: list[Terms]) -> Terms:
@@ -73,7 +73,7 @@ def holds(identity: Identity, budget: Budget) -> bool:
     )
     if not after <= before or any(node.op == "sqrt" for node in walk([left, right])):
         return False
-    return not _expanded(as_quotient(left - right).numerator, budget)
+    return not terms_of(as_quotient(left - right).numerator, budget)
 
 
 def confirmed(left: Node, right: Node, parts: Iterable[Node], budget: Budget) -> Identity | None:

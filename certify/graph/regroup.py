@@ -46,7 +46,7 @@ def _in_differences(polynomial: Any) -> tuple[Terms, list[Node]]:
     return {m: algebra.as_fraction(c) for m, c in sorted(polynomial.items(), reverse=True)}, leaves
 
 
-class _Horner:
+class Horner:
     """Greedy Horner's rule. Cofactors that are equal up to a constant are computed once."""
 
     def __init__(self, leaves: list[Node]) -> None:
@@ -93,7 +93,7 @@ def from_expanded(polynomial: Any) -> Node:
     if not polynomial:
         return number(0)
     terms, leaves = _in_differences(polynomial)
-    node = _Horner(leaves).evaluate(terms)
+    node = Horner(leaves).evaluate(terms)
     if algebra.expand([node], polynomial.ring.ngens)[0] != polynomial:
         raise ProofFailed("regrouping changed the polynomial; this is a fault in certify")
     return node

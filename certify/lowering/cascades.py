@@ -12,6 +12,7 @@ from certify.lowering import expansions, integers
 from certify.lowering.exact import ExactSigns
 from certify.lowering.filters import attempt
 from certify.lowering.frames import Frame, Library
+from certify.lowering.grids import stages_before_grids, zero_on_grid
 from certify.program.expressions import Expression, Type, Variable, joined, op, sign
 from certify.program.features import Feature
 from certify.program.filters import FloatFilter
@@ -65,6 +66,7 @@ class _Writer:
         )
         self.found = {stage: each for stage, each in shape.solutions.items() if each}
         self.root = min(self.task.forms, key=count_operations)
+        self.before_grids = stages_before_grids(self.found)
         self.routines = {
             stage: self.routine(stage, each) for stage, each in self.found.items() if each.routine
         }
@@ -89,11 +91,18 @@ class _Writer:
         body, other = written(frame, self.found[stage]), self.shape.without_maxima.get(stage)
         return (When(Feature.SLOW_MAXIMUM, written(self.frame(), other), body),) if other else body
 
+    def on_grid(self, frame: Frame, stage: str, attempted: Sequence[Statement]) -> Block:
+        if (filter := self.found[stage].filter) and stage in self.before_grids:
+            return (When(Feature.GRIDS, zero_on_grid(frame, self.task, filter, attempted)),)
+        return ()
+
     def routine(self, stage: str, solution: Solution) -> str:
         frame, routine = self.frame(), solution.routine
         assert routine is not None
         if isinstance(routine, IntegerRoutine):
-            body = integers.integer_body(frame, routine, solution.operands)
+            # A staged call has a first filter of its own, and comes straight here.
+            after_grid = next(iter(self.found)) in self.before_grids and not self.task.last_group
+            body = integers.integer_body(frame, routine, solution.operands, after_grid)
             is_first = stage == next(iter(self.shape.solutions))
             # Inlined into its one caller, its inputs go straight into registers.
             return self.define(
@@ -108,6 +117,10 @@ class _Writer:
         before, value = self.exact.of(frame, self.root, self.task.last_group)
         return (*frame.refusal_unless_finite([self.root]), *before, Return(value))
 
+    def is_spare(self, stage: str) -> bool:
+        last = self.found["bfs"].filter if "bfs" in self.found else None
+        return stage == "permanent" and last is not None and last.value not in self.task.in_doubles()
+
     def slow(self, inline: str | None) -> str:
         frame = self.frame(keeps=True)
         body = _equal_points(frame, self.task)
@@ -116,12 +129,13 @@ class _Writer:
             if solution.filter and stage != inline:
                 own = self.frame()
                 about, stem = f"The filter of the stage {stage}.", self.stem(stage) + "_filter" * len(names)
-                names.insert(
-                    0, self.define(own, stem, about, (*self.filtered(own, stage), NO_SIGN), inlining="always")
-                )
+                steps = self.filtered(own, stage)
+                steps += self.on_grid(own, stage, steps)
+                names.insert(0, self.define(own, stem, about, (*steps, NO_SIGN), inlining="always"))
             for name in names:
                 let = frame.let(f"{stage.replace('-', '_')}_sign", frame.call(name))
-                body += [let, If(op("sign.ne", let.variable, sign(UNKNOWN)), (Return(let.variable),))]
+                tried = (let, If(op("sign.ne", let.variable, sign(UNKNOWN)), (Return(let.variable),)))
+                body += [When(Feature.DOWNLOADED, (), tried)] if self.is_spare(stage) else tried
         return self.define(
             frame, "slow" + self.suffix, "The later stages, in order.", (*body, *self.exactly(frame))
         )
@@ -142,11 +156,12 @@ class _Writer:
         slow, frame = self.slow(leader), self.frame()
         body: list[Statement] = list(self.filtered(frame, leader)) if leader and first else []
         whole = frame.variable("whole", Type.TRUTH)
+        grid = self.on_grid(frame, leader, body) if leader else ()
         if self.shape.solutions:
             stop = If(op("truth.not", whole), self.first_stage_alone(frame))
             body.insert(len(body) if leader == next(iter(self.shape.solutions)) else 0, stop)
         about = f"The sign of one test. Unless `{whole.name}`, only its first stage is tried."
-        body.append(Return(frame.call(slow)))
+        body += [*grid, Return(frame.call(slow))]
         name = self.define(
             frame,
             "test" + self.suffix,

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Callable, Sequence
 
+from certify.analysis.monomials import without_origin
 from certify.analysis.task import Solution, Task
 from certify.errors import BadInput
 from certify.graph.nodes import count_operations, is_polynomial
@@ -28,7 +29,10 @@ SOLVERS[ROUNDED] = rounded.solve
 WEIGHING_MAXIMA = ("semi-static",)
 FASTEST = "semi-static:fastest"
 FASTEST_PERMANENT = "permanent:fastest"
-# Past this, integer code is too long to read, and little faster than the exact stage.
+BRIEF_INTEGER = "integer:brief"
+EXPANDED_BFS = "bfs:expanded"
+VARIANTS = (FASTEST, FASTEST_PERMANENT, BRIEF_INTEGER, EXPANDED_BFS)
+# Past this many operations times degree, the widest integers may make code that is too long to compile.
 MAX_DEFAULT_INTEGER_WORK = 1_500
 # Past this, a product of maxima so overstates a typical value that it leaves ordinary input undecided.
 MAX_DEFAULT_SEMI_STATIC_DEGREE = 10
@@ -38,8 +42,8 @@ def checked(cascade: Sequence[str], options: Options) -> tuple[str, ...]:
     """The cascade that a user asked for, ending in `exact`."""
     names = [stage.partition(":")[0] for stage in cascade]
     for stage, name in zip(cascade, names, strict=True):
-        if stage not in (*STAGES, FASTEST, FASTEST_PERMANENT):
-            close = difflib.get_close_matches(stage, [*STAGES, FASTEST, FASTEST_PERMANENT], n=1)
+        if stage not in (*STAGES, *VARIANTS):
+            close = difflib.get_close_matches(stage, [*STAGES, *VARIANTS], n=1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             raise BadInput(f"there is no stage {stage[:40]!r}.{hint} The stages are {', '.join(STAGES)}.")
         if names.count(name) > 1:
@@ -61,15 +65,17 @@ def default(tasks: Sequence[Task], options: Options, constructs: bool = False) -
     stages = ["static"] if options.bound is not None else []
     is_steep = any(each.degree > MAX_DEFAULT_SEMI_STATIC_DEGREE for each in polynomials)
     stages.append("bfs" if has_roots else FASTEST_PERMANENT if is_steep else FASTEST)
-    if (polynomials or constructs) and all(
-        count_operations(each) * each.degree <= MAX_DEFAULT_INTEGER_WORK for each in polynomials
-    ):
-        stages.append("integer")
+    if polynomials or constructs:
+        is_long = any(count_operations(x) * x.degree > MAX_DEFAULT_INTEGER_WORK for x in polynomials)
+        stages.append(BRIEF_INTEGER if is_long else "integer")
     # It catches inputs of very different sizes, which neither a product of maxima nor one scale can.
     if tasks and tasks[0].alone and FASTEST in stages:
         stages.append(FASTEST_PERMANENT)
         lengths = [count_operations(form) for form in tasks[0].forms]
         # What cancels in one form may not in another, and a filter costs far less than `exact`.
-        if lengths.count(min(lengths)) > 1:
+        is_plain = not (constructs or options.constructed)
+        if is_plain and without_origin(min(tasks[0].polynomials(), key=count_operations)):
+            stages.append(EXPANDED_BFS)
+        elif lengths.count(min(lengths)) > 1:
             stages.append("bfs")
     return (*stages, "exact")

@@ -55,7 +55,9 @@ double.order                    : double double -> sign             # exact, for
 double.head double.tail         : double double -> double           # a rounded sum, and the rest
 double.can_expand               : double double double -> truth     # 0, or within these two sizes
 double.is_zero                  : double -> truth                   # judged by its bits
-double.scale                    : double -> double                  # [bits] a power of two, or NaN
+double.grid                     : double double -> double           # [degree] see lowering/grids.py
+double.on_grid                  : double double -> truth            # [power] only if a multiple of unit^power
+point.on_grid                   : point double -> truth             # [power] of each coordinate
 double.next double.gap double.even : double -> double               # see lowering/rounding.py
 double.middle                   : double double -> double
 truth.all truth.any             : truth ... -> truth
@@ -94,6 +96,9 @@ word.nearest                    : word word count -> double         # to x / y *
 big.add big.sub big.mul         : big big -> big
 big.sign                        : big -> sign
 big.nearest                     : big big -> double                 # to the quotient
+limbs.at                        : count -> double                   # [index] after this cell of one array
+limbs.put                       : count double -> truth             # [index] the same, as a store
+limbs.cut                       : -> count                          # [inputs] see lowering/limbs.py
 cells.part                      : cells -> cells                    # [start, count]
 cells.share                     : cells -> cells                    # [start] absent if its operand is
 cells.either                    : cells cells -> cells              # the first, unless it is absent

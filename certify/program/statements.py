@@ -106,12 +106,16 @@ class OnIntegers:
     """Runs the first tier in which the doubles `inputs` are `integers` times one positive unit, or else none.
 
     No tier takes inputs that are not finite. The unit of words is 2^`exponent`. A tier always returns.
+
+    The last `weights` inputs are squared lengths. Each is its integer times the ratio times the squared unit,
+    where the ratio is one more of `integers`, the last.
     """
 
     inputs: tuple[Expression, ...]
     integers: tuple[Variable, ...]
     tiers: tuple[Tier, ...]
     exponent: Variable | None = None
+    weights: int = 0
 
 
 @dataclass(frozen=True)

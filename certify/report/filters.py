@@ -103,8 +103,10 @@ def _method(plan: Plan, stage: StagePlan) -> str:
         return _METHODS[stage.name].format(bits=WIDTH)
     if stage.name != "exact" and not routines:
         return "It applies to no test of this predicate."
-    widths = sorted({each.widths[-1] for each in routines if isinstance(each, IntegerRoutine)})
+    widths = sorted({x for each in routines if isinstance(each, IntegerRoutine) for x in each.widths[-1:]})
     method = _METHODS[stage.name].format(bits=" or ".join(map(str, widths)))
+    if stage.name == "integer" and not widths:
+        method = "Exact. It finds the value to be zero where the inputs lie on a coarse grid."
     skipped = [site.path for site in sites_of(plan) if routines and not stage.solutions[site.shape]]
     own = [path for path in skipped if len(path) == 1]
     return method + (f" It leaves out {tests_named(_outermost(own))}." if own else "")

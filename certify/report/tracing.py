@@ -4,7 +4,7 @@ The machine is the plainest that the proofs allow: every operation is rounded on
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -12,12 +12,15 @@ from typing import Any
 
 from certify.analysis.coincidences import EQUAL_POINTS, inputs_of_point, vanishing_pairs
 from certify.analysis.gauges import is_atom
+from certify.analysis.gradings import grading_of
 from certify.analysis.routines import ExpansionRoutine, IntegerRoutine
-from certify.analysis.task import Solution, renumbered
+from certify.analysis.task import Solution, Task, renumbered
 from certify.calling.exact import OPERATIONS, exact_sign
 from certify.graph.definition import Decision, Definition, Outcome, SignTest
-from certify.graph.nodes import Node, constant, fold, substitute, variable
+from certify.graph.nodes import Node, constant, fold, inputs_of, substitute, variable
+from certify.lowering.grids import stages_before_grids
 from certify.planning.plans import Plan
+from certify.program.dyadic import two_to
 from certify.program.filters import FloatFilter, Reading, in_doubles, read
 from certify.report.inputs import Row, inputs_at
 from certify.report.sites import Site, sites_of
@@ -30,6 +33,7 @@ COMPARISON = "comparison"
 _LEAST_EXPONENT, _GREATEST_EXPONENT = -958, 968
 # A report's points are plain doubles, also for a predicate on constructed ones.
 _PLAIN = {variable("radius"): constant(0)}
+_Numbers = Callable[[Sequence[Node]], list[float]]
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,35 @@ def exact_value(root: Node, inputs: Sequence[float | Fraction]) -> Any:
     return fold([root], rule)[root]
 
 
-def _fits(routine: IntegerRoutine, operands: list[float]) -> bool:
-    exponent = max(_LEAST_EXPONENT, math.frexp(max(map(abs, operands)))[1])
-    unit = math.ldexp(1, exponent - routine.widths[-1])
-    return exponent <= _GREATEST_EXPONENT and not any(math.fmod(each, unit) for each in operands)
+def _are_multiples(numbers: Sequence[float], exponent: int) -> bool:
+    return all(Fraction(each) % two_to(exponent) == 0 for each in numbers)
+
+
+def _fits(bits: int, plain: Sequence[float], weights: Sequence[float] = ()) -> bool:
+    """As the runtime scales them."""
+    top, heavy = (max([_LEAST_EXPONENT, *(math.frexp(x)[1] for x in each if x)]) for each in (plain, weights))
+    if weights:
+        top = max(top, heavy // 2 + 1)
+        heavy = max(heavy, 2 * top - bits)
+    is_in_range = max(top, heavy) <= _GREATEST_EXPONENT
+    return is_in_range and _are_multiples(plain, top - bits) and _are_multiples(weights, heavy - bits)
+
+
+def _takes(routine: IntegerRoutine, operands: Sequence[Node], numbers: _Numbers) -> bool:
+    if form := routine.weighted:
+        given = numbers(form.operands)
+        return _fits(routine.widths[-1], given[: -form.weights], given[-form.weights :])
+    return bool(routine.widths) and _fits(routine.widths[-1], numbers(operands))
+
+
+def _is_on_grid(task: Task, filter: FloatFilter, reading: Reading, numbers: _Numbers) -> bool:
+    if not (reading.in_range and abs(reading.value) < reading.threshold):
+        return False
+    grading = grading_of(task, filter.value)
+    exponent = math.frexp(abs(reading.value) + reading.threshold)[1] // grading.degree + 1
+    plain = numbers([each for each in inputs_of(filter.value) if each not in grading.weights])
+    plain += [1.0] * grading.needs_one
+    return _are_multiples(plain, exponent) and _are_multiples(numbers(grading.weights), 2 * exponent)
 
 
 def _filtered(stage: str, filter: FloatFilter, reading: Reading) -> Attempt:
@@ -109,6 +138,10 @@ def traces(plan: Plan, rows: Sequence[Row]) -> list[Trace]:
     pairs = cache(lambda shape: vanishing_pairs(plan.shapes.tasks[shape]))
 
     @cache
+    def before_grids(shape: int) -> list[str]:
+        return stages_before_grids({x.name: each for x in plan.stages[:-1] if (each := x.solutions[shape])})
+
+    @cache
     def alone(test: Node) -> Definition:
         decision = Decision((SignTest((test,)),), (Outcome(1, (0,)),))
         return replace(definition, decision=decision, tie_break=None, result=None)
@@ -125,13 +158,15 @@ def traces(plan: Plan, rows: Sequence[Row]) -> list[Trace]:
             yield Attempt(COMPARISON, COMPARISON, True)
         found = [(stage.name, each) for stage in plan.stages[:-1] if (each := stage.solutions[site.shape])]
         for number, (stage, solution) in enumerate([*found, ("exact", Solution())]):
-            if solution.filter:
-                yield _filtered(stage, solution.filter, readings(solution.filter, site.expression)[at])
+            if filter := solution.filter:
+                yield _filtered(stage, filter, reading := readings(filter, site.expression)[at])
+                if stage in before_grids(site.shape) and _is_on_grid(task, filter, reading, numbers):
+                    yield Attempt("integer", "integer", True)
             for p, q in pairs(site.shape) if number == 0 else ():
                 if repr(numbers(inputs_of_point(task, p))) == repr(numbers(inputs_of_point(task, q))):
                     yield Attempt(COMPARISON, EQUAL_POINTS, True)
             if isinstance(solution.routine, IntegerRoutine):
-                yield Attempt(stage, stage, _fits(solution.routine, numbers(solution.operands)))
+                yield Attempt(stage, stage, _takes(solution.routine, solution.operands, numbers))
             elif solution.filter and isinstance(solution.routine, ExpansionRoutine):
                 yield from _phases(stage, solution.filter.value, solution.routine, numbers(solution.operands))
         yield Attempt("exact", "exact", True)

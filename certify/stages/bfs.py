@@ -10,10 +10,11 @@ from certify.analysis import steps
 from certify.analysis.costs import shortest_form
 from certify.analysis.gauges import ATOMS, DELTA, LOWER, UPPER, atoms_of, is_atom, staged_maximum
 from certify.analysis.model import LEAST_RELATIVE, LEAST_SCALE, Draft, rounded
+from certify.analysis.monomials import without_origin
 from certify.analysis.ranges import Corners, prove_range, with_constants
 from certify.analysis.task import Solution, Task
 from certify.analysis.thresholds import LEAST_SHARE, Shares, prove_threshold
-from certify.graph.nodes import Node, make, variable, walk
+from certify.graph.nodes import Node, count_operations, make, variable, walk
 from certify.program.claims import Goal, Lemma
 from certify.program.dyadic import round_down, round_up, two_to
 from certify.program.filters import FloatFilter, Guard
@@ -105,9 +106,17 @@ def _corners(value: Node, mode: str) -> Corners:
     return corners
 
 
+def _form(task: Task, ledger: Ledger) -> Node:
+    """After another filter, it does best on a form that has not already failed."""
+    if not ledger.choice("expanded", (False, True), lambda: bool(task.variant)):
+        return shortest_form(task.in_doubles(), ledger, last=True)
+    if form := without_origin(min(task.polynomials(), key=count_operations)):
+        return form
+    raise Unsuitable
+
+
 def solve(task: Task, ledger: Ledger) -> Solution:
-    # After another filter, it does best on a form that has not already failed.
-    value, mode = shortest_form(task.in_doubles(), ledger, last=True), task.options.rounding
+    value, mode = _form(task, ledger), task.options.rounding
     magnitudes: dict[Node, Node] = {}
     # Each divisor and radicand, with the value that stands for it and is never zero.
     divisors: dict[tuple[Node, str], Node] = {}

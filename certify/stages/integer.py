@@ -1,17 +1,21 @@
 """Fixed-width integers, for inputs that are all small multiples of one power of two."""
 
+from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import product
 
-from certify.analysis.routines import IntegerRoutine
+from certify.analysis.gradings import grading_of
+from certify.analysis.routines import IntegerRoutine, Weighted
 from certify.analysis.task import Solution, Task, renumbered
 from certify.analysis.words import WORD_LIMIT, limbs_of
 from certify.graph.arithmetic import ONE, homogenized
-from certify.graph.nodes import Node, fold, walk
-from certify.program.ledger import Ledger
+from certify.graph.nodes import Node, fold, input_node, inputs_of, substitute, walk
+from certify.program.ledger import Ledger, Unsuitable
 
 WIDTHS = (60, 61, 62)
 LEAST_SMALL_WIDTH = 6
+# The variant `brief` takes the first of these at which its code has at most so many products, or else none.
+BRIEF_WIDTHS, MAX_BRIEF_WORK = (WIDTHS[0], 40, 28, 20, 14), 2_000
 # In products: what `exact` costs for each operation of the polynomial.
 EXACT_COST = 24
 # The widest tier follows a narrower one only if it cuts the cost to this share, as it doubles the code.
@@ -39,9 +43,30 @@ def _small_width(polynomial: Node) -> int:
     return next(filter(fits, widths), 0)
 
 
+def _brief_width(polynomial: Node) -> int:
+    if sum(node.op == "mul" for node in walk([polynomial])) <= MAX_BRIEF_WORK:
+        for bits in BRIEF_WIDTHS:
+            with suppress(Unsuitable):
+                if work_in(polynomial, bits) <= MAX_BRIEF_WORK:
+                    return bits
+    return 0
+
+
+def _weighted(task: Task, form: Node, bits: int) -> Weighted | None:
+    if not (weights := grading_of(task, form).weights) or not bits:
+        return None
+    operands = (*(each for each in inputs_of(form) if each not in weights), *weights)
+    polynomial = substitute(form, {each: input_node(at) for at, each in enumerate(operands)})
+    try:
+        limbs_of([polynomial], bits, len(weights))
+    except Unsuitable:
+        return None
+    return Weighted(polynomial, operands, len(weights))
+
+
 def solve(task: Task, ledger: Ledger) -> Solution:
-    shapes = []
-    for polynomial, operands in map(renumbered, task.polynomials()):
+    forms, shapes = task.polynomials(), []
+    for polynomial, operands in map(renumbered, forms):
         scaled = homogenized(polynomial, len(operands))
         shapes.append((scaled, operands if scaled is polynomial else (*operands, ONE)))
 
@@ -57,14 +82,26 @@ def solve(task: Task, ledger: Ledger) -> Solution:
         tried = sum(share * work_in(polynomial, bits) for share, bits in zip(missed, widths, strict=False))
         return tried + missed[-1] * cost(form)
 
-    best = cache(lambda: min(product(range(len(shapes)), WIDTHS), key=lambda choice: cost(*choice)))
+    @cache
+    def best() -> tuple[int, int]:
+        if task.variant:
+            shortest = min(range(len(shapes)), key=lambda form: cost(form))
+            return shortest, _brief_width(shapes[shortest][0])
+        return min(product(range(len(shapes)), WIDTHS), key=lambda choice: cost(*choice))
+
     form = ledger.choice("form", range(len(shapes)), lambda: best()[0])
-    bits = ledger.choice("bits", WIDTHS, lambda: best()[1])
+    bits = ledger.choice("bits", sorted({*WIDTHS, *BRIEF_WIDTHS, 0}), lambda: best()[1])
     polynomial, operands = shapes[form]
-    may_widen = task.alone and bits < WIDTHS[-1]
+    may_widen = task.alone and bits in WIDTHS[:-1]
     widens = may_widen and ledger.choice(
-        "widens", (False, True), lambda: cost(form, bits, WIDTHS[-1]) < SECOND_WIDTH_GAIN * cost(form, bits)
+        "widens",
+        (False, True),
+        lambda: not task.variant and cost(form, bits, WIDTHS[-1]) < SECOND_WIDTH_GAIN * cost(form, bits),
     )
-    widths = [_small_width(polynomial), bits, WIDTHS[-1] if widens else 0]
-    work_in(polynomial, max(widths))  # refuses a recorded choice that is too long
-    return Solution(routine=IntegerRoutine(polynomial, tuple(filter(None, widths))), operands=operands)
+    narrow = _small_width(polynomial)
+    narrow *= narrow < bits
+    widths = tuple(filter(None, [narrow, bits, WIDTHS[-1] * widens]))
+    if widths:
+        work_in(polynomial, widths[-1])  # refuses a recorded choice that is too long
+    weighted = _weighted(task, forms[form], max(widths, default=0))
+    return Solution(routine=IntegerRoutine(polynomial, widths, narrow, weighted), operands=operands)

@@ -20,6 +20,9 @@ Definition angle2d_definition (ax ay bx by' cx cy : R) : answer :=
   define bc_y := cy - by' in
   sgn (ba_x * bc_x + ba_y * bc_y).
 
+Definition bfs_delta := Dyadic 1426759683 (-81).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 3222798343 (-83).
 Definition permanent_lower := Dyadic 1 (-449).
 Definition permanent_upper := Dyadic 1 509.
@@ -57,7 +60,9 @@ Definition slow_code : statement := Block [
   Assign 2 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
@@ -67,6 +72,26 @@ Definition exact_code : statement := Block [
     (Argument 1) (Argument 3)); Long 5 36 36 (Load_difference (Argument 5) (Argument 3));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_add 3 6)] 7);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 2); Line 2 (Mul 1 1); Line 3 (Input 3); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 0); Line 7 (Input 4); Line 8 (Sub 1 7); Line 9 (Mul 6 8); Line 10 (Sub 5 9);
+      Line 11 (Input 1); Line 12 (Input 5); Line 13 (Sub 3 12); Line 14 (Mul 11 13); Line 15 (Sub 10 14);
+      Line 16 (Mul 1 7); Line 17 (Mul 3 12); Line 18 (Add 16 17); Line 19 (Sub 15 18);
+      Line 20 (Constant bfs_delta); Line 21 (Abs 1); Line 22 (Constant bfs_lower); Line 23 (Max 21 22);
+      Line 24 (Mul 23 23); Line 25 (Abs 3); Line 26 (Max 25 22); Line 27 (Mul 26 26); Line 28 (Add 24 27);
+      Line 29 (Abs 6); Line 30 (Max 29 22); Line 31 (Abs 8); Line 32 (Max 31 22); Line 33 (Mul 30 32);
+      Line 34 (Add 28 33); Line 35 (Abs 11); Line 36 (Max 35 22); Line 37 (Abs 13); Line 38 (Max 37 22);
+      Line 39 (Mul 36 38); Line 40 (Add 34 39); Line 41 (Abs 7); Line 42 (Max 41 22); Line 43 (Mul 23 42);
+      Line 44 (Abs 12); Line 45 (Max 44 22); Line 46 (Mul 26 45); Line 47 (Add 43 46); Line 48 (Add 40 47);
+      Line 49 (Mul 20 48); Line 50 (Max 21 25); Line 51 (Max 29 31); Line 52 (Max 50 51); Line 53 (Max 35 37);
+      Line 54 (Max 41 44); Line 55 (Max 53 54); Line 56 (Max 52 55)];
+    value := 19;
+    threshold := 49;
+    guards := [Below 56 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -100,7 +125,7 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -115,8 +140,10 @@ Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 0); Line 4 (Input 2);
     Line 5 (Sub 3 4); Line 6 (Input 4); Line 7 (Sub 6 4); Line 8 (Mul 5 7); Line 9 (Input 1);
     Line 10 (Input 3); Line 11 (Sub 9 10); Line 12 (Input 5); Line 13 (Sub 12 10); Line 14 (Mul 11 13);
-    Line 15 (Add 8 14)];
-  same := [];
+    Line 15 (Add 8 14); Line 16 (Mul 4 4); Line 17 (Mul 10 10); Line 18 (Add 16 17); Line 19 (Sub 4 6);
+    Line 20 (Mul 3 19); Line 21 (Sub 18 20); Line 22 (Sub 10 12); Line 23 (Mul 9 22); Line 24 (Sub 21 23);
+    Line 25 (Mul 4 6); Line 26 (Mul 10 12); Line 27 (Add 25 26); Line 28 (Sub 24 27)];
+  same := [Same 19 (-1) 7 []; Same 22 (-1) 13 []; Same 28 1 15 []];
   fractions := [];
   entries := [At 1 (Called 0 [3; 9; 4; 10; 6; 12]); At 2 (Outcome Positive [30])];
   definitions := [(3, 5)];
@@ -136,7 +163,9 @@ Definition all : hints := {|
     At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};

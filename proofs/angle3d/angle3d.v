@@ -22,6 +22,9 @@ Definition angle3d_definition (ax ay az bx by' bz cx cy cz : R) : answer :=
   define bc_z := cz - bz in
   sgn (ba_x * bc_x + ba_y * bc_y + ba_z * bc_z).
 
+Definition bfs_delta := Dyadic 428027905 (-79).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 1074266115 (-81).
 Definition permanent_lower := Dyadic 1 (-449).
 Definition permanent_upper := Dyadic 1 508.
@@ -67,7 +70,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -80,6 +86,32 @@ Definition exact_code : statement := Block [
     (Argument 5)); Long 9 106 36 (Load_difference (Argument 8) (Argument 5)); Long 10 142 70 (Long_mul 8 9);
     Long 11 70 70 (Long_add 7 10)] 11);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 3); Line 2 (Mul 1 1); Line 3 (Input 4); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 5); Line 7 (Mul 6 6); Line 8 (Add 5 7); Line 9 (Input 0); Line 10 (Input 6);
+      Line 11 (Sub 1 10); Line 12 (Mul 9 11); Line 13 (Sub 8 12); Line 14 (Input 1); Line 15 (Input 7);
+      Line 16 (Sub 3 15); Line 17 (Mul 14 16); Line 18 (Input 2); Line 19 (Input 8); Line 20 (Sub 6 19);
+      Line 21 (Mul 18 20); Line 22 (Add 17 21); Line 23 (Sub 13 22); Line 24 (Mul 1 10); Line 25 (Mul 3 15);
+      Line 26 (Add 24 25); Line 27 (Mul 6 19); Line 28 (Add 26 27); Line 29 (Sub 23 28);
+      Line 30 (Constant bfs_delta); Line 31 (Abs 1); Line 32 (Constant bfs_lower); Line 33 (Max 31 32);
+      Line 34 (Mul 33 33); Line 35 (Abs 3); Line 36 (Max 35 32); Line 37 (Mul 36 36); Line 38 (Add 34 37);
+      Line 39 (Abs 6); Line 40 (Max 39 32); Line 41 (Mul 40 40); Line 42 (Add 38 41); Line 43 (Abs 9);
+      Line 44 (Max 43 32); Line 45 (Abs 11); Line 46 (Max 45 32); Line 47 (Mul 44 46); Line 48 (Add 42 47);
+      Line 49 (Abs 14); Line 50 (Max 49 32); Line 51 (Abs 16); Line 52 (Max 51 32); Line 53 (Mul 50 52);
+      Line 54 (Abs 18); Line 55 (Max 54 32); Line 56 (Abs 20); Line 57 (Max 56 32); Line 58 (Mul 55 57);
+      Line 59 (Add 53 58); Line 60 (Add 48 59); Line 61 (Abs 10); Line 62 (Max 61 32); Line 63 (Mul 33 62);
+      Line 64 (Abs 15); Line 65 (Max 64 32); Line 66 (Mul 36 65); Line 67 (Add 63 66); Line 68 (Abs 19);
+      Line 69 (Max 68 32); Line 70 (Mul 40 69); Line 71 (Add 67 70); Line 72 (Add 60 71); Line 73 (Mul 30 72);
+      Line 74 (Max 31 35); Line 75 (Max 74 39); Line 76 (Max 43 45); Line 77 (Max 76 49); Line 78 (Max 75 77);
+      Line 79 (Max 51 54); Line 80 (Max 79 56); Line 81 (Max 61 64); Line 82 (Max 81 68); Line 83 (Max 80 82);
+      Line 84 (Max 78 83)];
+    value := 29;
+    threshold := 73;
+    guards := [Below 84 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -136,7 +168,7 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -152,8 +184,12 @@ Definition all : hints := {|
     Line 5 (Sub 3 4); Line 6 (Input 6); Line 7 (Sub 6 4); Line 8 (Mul 5 7); Line 9 (Input 1);
     Line 10 (Input 4); Line 11 (Sub 9 10); Line 12 (Input 7); Line 13 (Sub 12 10); Line 14 (Mul 11 13);
     Line 15 (Add 8 14); Line 16 (Input 2); Line 17 (Input 5); Line 18 (Sub 16 17); Line 19 (Input 8);
-    Line 20 (Sub 19 17); Line 21 (Mul 18 20); Line 22 (Add 15 21)];
-  same := [];
+    Line 20 (Sub 19 17); Line 21 (Mul 18 20); Line 22 (Add 15 21); Line 23 (Mul 4 4); Line 24 (Mul 10 10);
+    Line 25 (Add 23 24); Line 26 (Mul 17 17); Line 27 (Add 25 26); Line 28 (Sub 4 6); Line 29 (Mul 3 28);
+    Line 30 (Sub 27 29); Line 31 (Sub 10 12); Line 32 (Mul 9 31); Line 33 (Sub 17 19); Line 34 (Mul 16 33);
+    Line 35 (Add 32 34); Line 36 (Sub 30 35); Line 37 (Mul 4 6); Line 38 (Mul 10 12); Line 39 (Add 37 38);
+    Line 40 (Mul 17 19); Line 41 (Add 39 40); Line 42 (Sub 36 41)];
+  same := [Same 28 (-1) 7 []; Same 31 (-1) 13 []; Same 33 (-1) 20 []; Same 42 1 22 []];
   fractions := [];
   entries := [At 1 (Called 0 [3; 9; 16; 4; 10; 17; 6; 12; 19]); At 2 (Outcome Positive [44])];
   definitions := [(3, 5)];
@@ -183,7 +219,9 @@ Definition all : hints := {|
     At 5 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};

@@ -580,9 +580,27 @@ Definition test1_code : statement := Block [
     guards := [Below 53 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 6); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Mul 3 4);
+      Line 6 (Input 7); Line 7 (Sub 6 4); Line 8 (Mul 2 7); Line 9 (Sub 5 8); Line 10 (Input 5);
+      Line 11 (Input 2); Line 12 (Sub 10 11); Line 13 (Mul 9 12); Line 14 (Input 3); Line 15 (Sub 14 2);
+      Line 16 (Mul 15 4); Line 17 (Input 4); Line 18 (Sub 17 4); Line 19 (Mul 2 18); Line 20 (Sub 16 19);
+      Line 21 (Input 8); Line 22 (Sub 21 11); Line 23 (Mul 20 22); Line 24 (Sub 13 23); Line 25 (Mul 15 7);
+      Line 26 (Mul 3 18); Line 27 (Sub 25 26); Line 28 (Mul 27 11); Line 29 (Add 24 28);
+      Line 30 (Constant semi_static_delta); Line 31 (Abs 3); Line 32 (Abs 7); Line 33 (Max 31 32);
+      Line 34 (Abs 12); Line 35 (Abs 15); Line 36 (Max 34 35); Line 37 (Max 33 36); Line 38 (Abs 18);
+      Line 39 (Abs 22); Line 40 (Max 38 39); Line 41 (Constant semi_static_lower); Line 42 (Max 40 41);
+      Line 43 (Max 37 42); Line 44 (Mul 30 43); Line 45 (Abs 4); Line 46 (Abs 2); Line 47 (Max 45 46);
+      Line 48 (Abs 11); Line 49 (Max 48 41); Line 50 (Max 47 49); Line 51 (Mul 43 50); Line 52 (Mul 44 51);
+      Line 53 (Max 43 50)];
+    value := 29;
+    threshold := 52;
+    guards := [Below 53 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow1_code : statement := Block [
   Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(3, 6); (4, 7); (5, 8)]]%nat);
@@ -616,17 +634,6 @@ Definition exact_code : statement := Block [
 
 Definition integer1_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 19;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 7 1); Word 11 64 (Minus 8 2); Word 12 64 (Minus 4 1);
-    Word 13 64 (Minus 5 2); Word 14 64 (Times 10 2); Word 15 64 (Times 1 11); Word 16 64 (Minus 14 15);
-    Word 17 64 (Minus 6 3); Word 18 64 (Times 16 17); Word 19 64 (Times 12 2); Word 20 64 (Times 1 13);
-    Word 21 64 (Minus 19 20); Word 22 64 (Minus 9 3); Word 23 64 (Times 21 22); Word 24 64 (Minus 18 23);
-    Word 25 64 (Times 12 11); Word 26 64 (Times 10 13); Word 27 64 (Minus 25 26); Word 28 64 (Times 27 3);
-    Word 29 64 (Plus 24 28)] |} [29]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
     words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
@@ -641,7 +648,7 @@ Definition integer1_code : statement := Block [
     Word 41 128 (Carry 24); Word 42 64 (Copy 41); Word 43 128 (Times 42 3); Word 44 128 (Plus 39 43);
     Word 45 128 (Plus 40 44); Word 46 128 (Carry 45); Word 47 128 (Carry 46); Word 48 64 (Copy 47);
     Word 49 64 (Low 46); Word 50 64 (Low 45); Word 51 64 (Low 32)] |} [48; 49; 50; 51]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 6 call_on_arc_code;
@@ -733,17 +740,8 @@ Definition all : hints := {|
   promises := [
     At 10 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 7 [0]%Z [14] [20];
-      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [15] [22];
-      Columns 11 [0]%Z [16] [28; 30]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
-      Columns 14 [0]%Z [17] []; Columns 15 [0]%Z [18] [32; 34]; Columns 16 [0]%Z [4] [];
-      Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [19] [24]; Columns 19 [0]%Z [5] []; Columns 20 [0]%Z [13] [];
-      Columns 21 [0]%Z [20] [26]; Columns 22 [0]%Z [21] [38; 40]; Columns 23 [0]%Z [9] [];
-      Columns 24 [0]%Z [22] []; Columns 25 [0]%Z [23] [42; 44]; Columns 26 [0]%Z [24] [36; 46];
-      Columns 27 [0]%Z [25] [22; 24]; Columns 28 [0]%Z [26] [20; 26]; Columns 29 [0]%Z [27] [50; 52];
-      Columns 30 [0]%Z [28] [54]; Columns 31 [0]%Z [29] [48; 56]] 31 [58]); (2, For_integers
-      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] [];
-      Columns 7 [0]%Z [12] [20]; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [13] [22];
+      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 7 [0]%Z [12] [20];
+      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [13] [22];
       Columns 11 [0]%Z [14] [24; 26]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
       Columns 14 [0]%Z [15] []; Columns 15 [0; 1]%Z [26; 35] [28; 30]; Columns 16 [0]%Z [4] [];
       Columns 17 [0]%Z [16] []; Columns 18 [0]%Z [18] [32]; Columns 19 [0]%Z [5] []; Columns 20 [0]%Z [17] [];
@@ -758,7 +756,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [43; 50]%positive))] |};
+      semi_static_lower [43; 50]%positive)); (3, For_filter (Semi_static semi_static_lower [43;
+      50]%positive))] |};
     At 12 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
       Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] []; Columns 6 [0]%Z [2] []; Columns 19 [0]%Z [5] [];

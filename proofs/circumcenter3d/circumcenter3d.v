@@ -258,9 +258,30 @@ Definition test_code : statement := Block [
     guards := [Below 63 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Const 1 1); Line 2 (Input 3); Line 3 (Input 0); Line 4 (Sub 2 3); Line 5 (Input 7);
+      Line 6 (Input 1); Line 7 (Sub 5 6); Line 8 (Input 11); Line 9 (Input 2); Line 10 (Sub 8 9);
+      Line 11 (Mul 7 10); Line 12 (Input 8); Line 13 (Sub 12 9); Line 14 (Input 10); Line 15 (Sub 14 6);
+      Line 16 (Mul 13 15); Line 17 (Sub 11 16); Line 18 (Mul 4 17); Line 19 (Input 4); Line 20 (Sub 19 6);
+      Line 21 (Input 9); Line 22 (Sub 21 3); Line 23 (Mul 13 22); Line 24 (Input 6); Line 25 (Sub 24 3);
+      Line 26 (Mul 25 10); Line 27 (Sub 23 26); Line 28 (Mul 20 27); Line 29 (Add 18 28); Line 30 (Input 5);
+      Line 31 (Sub 30 9); Line 32 (Mul 25 15); Line 33 (Mul 7 22); Line 34 (Sub 32 33); Line 35 (Mul 31 34);
+      Line 36 (Add 29 35); Line 37 (Mul 1 36); Line 38 (Constant semi_static_delta); Line 39 (Mul 38 1);
+      Line 40 (Abs 4); Line 41 (Abs 22); Line 42 (Max 40 41); Line 43 (Abs 25);
+      Line 44 (Constant semi_static_lower); Line 45 (Max 43 44); Line 46 (Max 42 45); Line 47 (Mul 39 46);
+      Line 48 (Abs 7); Line 49 (Abs 15); Line 50 (Max 48 49); Line 51 (Abs 20); Line 52 (Max 51 44);
+      Line 53 (Max 50 52); Line 54 (Abs 10); Line 55 (Abs 13); Line 56 (Max 54 55); Line 57 (Abs 31);
+      Line 58 (Max 57 44); Line 59 (Max 56 58); Line 60 (Mul 53 59); Line 61 (Mul 47 60); Line 62 (Max 46 53);
+      Line 63 (Max 62 59)];
+    value := 37;
+    threshold := 61;
+    guards := [Below 63 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -318,20 +339,6 @@ Definition permanent_code : statement := Block [
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 18; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 2);
-    Word 14 64 (Minus 12 3); Word 15 64 (Minus 9 3); Word 16 64 (Minus 11 2); Word 17 64 (Minus 10 1);
-    Word 18 64 (Minus 7 1); Word 19 64 (Minus 4 1); Word 20 64 (Times 13 14); Word 21 64 (Times 15 16);
-    Word 22 64 (Minus 20 21); Word 23 64 (Times 19 22); Word 24 64 (Minus 5 2); Word 25 64 (Times 15 17);
-    Word 26 64 (Times 18 14); Word 27 64 (Minus 25 26); Word 28 64 (Times 24 27); Word 29 64 (Plus 23 28);
-    Word 30 64 (Minus 6 3); Word 31 64 (Times 18 16); Word 32 64 (Times 13 17); Word 33 64 (Minus 31 32);
-    Word 34 64 (Times 30 33); Word 35 64 (Plus 29 34); Word 36 64 (Whole 2); Word 37 64 (Times 36 35)] |}
-    [37]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -352,7 +359,7 @@ Definition integer_code : statement := Block [
     Word 66 128 (Plus 62 65); Word 67 128 (Carry 66); Word 68 128 (Carry 61); Word 69 64 (Copy 68);
     Word 70 64 (Times 39 69); Word 71 128 (Copy 70); Word 72 128 (Plus 67 71); Word 73 64 (Copy 72);
     Word 74 64 (Low 66); Word 75 64 (Low 60); Word 76 64 (Low 42)] |} [73; 74; 75; 76]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 4 values_code;
@@ -401,25 +408,13 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [36] [];
-      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [19] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [13] []; Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [3] [];
-      Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [20] [26; 28]; Columns 14 [0]%Z [9] [];
-      Columns 15 [0]%Z [15] []; Columns 16 [0]%Z [11] []; Columns 17 [0]%Z [16] [];
-      Columns 18 [0]%Z [21] [30; 32]; Columns 19 [0]%Z [22] [40; 42]; Columns 20 [0]%Z [23] [38; 44];
-      Columns 21 [0]%Z [5] []; Columns 22 [0]%Z [24] []; Columns 23 [0]%Z [10] []; Columns 24 [0]%Z [17] [];
-      Columns 25 [0]%Z [25] [30; 34]; Columns 26 [0]%Z [7] []; Columns 27 [0]%Z [18] [];
-      Columns 28 [0]%Z [26] [28; 36]; Columns 29 [0]%Z [27] [50; 52]; Columns 30 [0]%Z [28] [48; 54];
-      Columns 31 [0]%Z [29] [46; 56]; Columns 32 [0]%Z [6] []; Columns 33 [0]%Z [30] [];
-      Columns 34 [0]%Z [31] [32; 36]; Columns 35 [0]%Z [32] [26; 34]; Columns 36 [0]%Z [33] [62; 64];
-      Columns 37 [0]%Z [34] [60; 66]; Columns 38 [0]%Z [35] [58; 68]; Columns 39 [0]%Z [37] [70]] 39 [74]);
-      (2, For_integers [Columns 3 [0]%Z [39] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [1] [];
-      Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] [];
-      Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [3] []; Columns 12 [0]%Z [15] [];
-      Columns 13 [0]%Z [18] [28; 30]; Columns 14 [0]%Z [9] []; Columns 15 [0]%Z [16] [];
-      Columns 16 [0]%Z [11] []; Columns 17 [0]%Z [17] []; Columns 18 [0]%Z [19] [32; 34];
-      Columns 19 [0]%Z [20] [36; 38]; Columns 20 [0; 1]%Z [32; 45] [26; 40]; Columns 21 [0]%Z [5] [];
-      Columns 22 [0]%Z [21] []; Columns 23 [0]%Z [10] []; Columns 24 [0]%Z [22] [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [39] [];
+      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [8] [];
+      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [3] [];
+      Columns 12 [0]%Z [15] []; Columns 13 [0]%Z [18] [28; 30]; Columns 14 [0]%Z [9] [];
+      Columns 15 [0]%Z [16] []; Columns 16 [0]%Z [11] []; Columns 17 [0]%Z [17] [];
+      Columns 18 [0]%Z [19] [32; 34]; Columns 19 [0]%Z [20] [36; 38]; Columns 20 [0; 1]%Z [32; 45] [26; 40];
+      Columns 21 [0]%Z [5] []; Columns 22 [0]%Z [21] []; Columns 23 [0]%Z [10] []; Columns 24 [0]%Z [22] [];
       Columns 25 [0]%Z [24] [32; 44]; Columns 26 [0]%Z [7] []; Columns 27 [0]%Z [23] [];
       Columns 28 [0]%Z [25] [30; 46]; Columns 29 [0]%Z [26] [48; 50]; Columns 30 [0; 1]%Z [34; 48] [42; 52];
       Columns 31 [0; 1]%Z [35; 49] [64; 68; 90; 96]; Columns 32 [0]%Z [6] []; Columns 33 [0]%Z [27] [];
@@ -435,7 +430,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [46; 53; 59]%positive))] |};
+      semi_static_lower [46; 53; 59]%positive)); (3, For_filter (Semi_static semi_static_lower [46; 53;
+      59]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
       requires := [Not_zero 39]; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 5 [0]%Z [1] []; Columns 3 [0]%Z [39] []; Columns 4 [0]%Z [4] []; Columns 6 [0]%Z [13] [];

@@ -20,6 +20,9 @@ Definition compare_distance2d_definition (px py ax ay bx by' : R) : answer :=
   define pb_y := by' - py in
   sgn (pa_x * pa_x + pa_y * pa_y - (pb_x * pb_x + pb_y * pb_y)).
 
+Definition bfs_delta := Dyadic 428027905 (-79).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 1074266115 (-81).
 Definition permanent_upper := Dyadic 1 1018.
 Definition semi_static_delta := Dyadic 1074266115 (-79).
@@ -46,8 +49,19 @@ Definition test_code : statement := Block [
     guards := [Below 21 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 3)].
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 2); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Mul 3 3); Line 5 (Input 3);
+      Line 6 (Input 1); Line 7 (Sub 5 6); Line 8 (Mul 7 7); Line 9 (Add 4 8); Line 10 (Input 4);
+      Line 11 (Sub 10 2); Line 12 (Mul 11 11); Line 13 (Input 5); Line 14 (Sub 13 6); Line 15 (Mul 14 14);
+      Line 16 (Add 12 15); Line 17 (Sub 9 16); Line 18 (Constant semi_static_delta); Line 19 (Max 9 16);
+      Line 20 (Constant semi_static_lower); Line 21 (Max 19 20); Line 22 (Mul 18 21)];
+    value := 17;
+    threshold := 22;
+    guards := [Below 21 semi_static_upper] |}
+    (Grid 2 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
@@ -55,7 +69,9 @@ Definition slow_code : statement := Block [
   Assign 2 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
@@ -66,6 +82,27 @@ Definition exact_code : statement := Block [
     Long 7 36 70 (Long_mul 6 6); Long 8 0 36 (Load_difference (Argument 5) (Argument 1));
     Long 9 106 70 (Long_mul 8 8); Long 10 246 70 (Long_add 7 9); Long 11 0 70 (Long_sub 5 10)] 11);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 2); Line 2 (Mul 1 1); Line 3 (Input 3); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 4); Line 7 (Mul 6 6); Line 8 (Sub 5 7); Line 9 (Input 5); Line 10 (Mul 9 9);
+      Line 11 (Sub 8 10); Line 12 (Input 0); Line 13 (Const 1 1); Line 14 (Sub 1 6); Line 15 (Mul 13 14);
+      Line 16 (Mul 12 15); Line 17 (Sub 11 16); Line 18 (Input 1); Line 19 (Sub 3 9); Line 20 (Mul 13 19);
+      Line 21 (Mul 18 20); Line 22 (Sub 17 21); Line 23 (Constant bfs_delta); Line 24 (Abs 1);
+      Line 25 (Constant bfs_lower); Line 26 (Max 24 25); Line 27 (Mul 26 26); Line 28 (Abs 3);
+      Line 29 (Max 28 25); Line 30 (Mul 29 29); Line 31 (Add 27 30); Line 32 (Abs 6); Line 33 (Max 32 25);
+      Line 34 (Mul 33 33); Line 35 (Add 31 34); Line 36 (Abs 9); Line 37 (Max 36 25); Line 38 (Mul 37 37);
+      Line 39 (Add 35 38); Line 40 (Abs 12); Line 41 (Max 40 25); Line 42 (Abs 14); Line 43 (Max 42 25);
+      Line 44 (Mul 13 43); Line 45 (Mul 41 44); Line 46 (Add 39 45); Line 47 (Abs 18); Line 48 (Max 47 25);
+      Line 49 (Abs 19); Line 50 (Max 49 25); Line 51 (Mul 13 50); Line 52 (Mul 48 51); Line 53 (Add 46 52);
+      Line 54 (Mul 23 53); Line 55 (Max 24 28); Line 56 (Max 32 36); Line 57 (Max 55 56); Line 58 (Max 40 42);
+      Line 59 (Max 47 49); Line 60 (Max 58 59); Line 61 (Max 57 60)];
+    value := 22;
+    threshold := 54;
+    guards := [Below 61 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -82,24 +119,17 @@ Definition permanent_code : statement := Block [
 
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1)]%nat; width := 29; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Minus 3 1); Word 8 64 (Minus 4 2); Word 9 64 (Minus 5 1); Word 10 64 (Minus 6 2);
-    Word 11 64 (Times 7 7); Word 12 64 (Times 8 8); Word 13 64 (Plus 11 12); Word 14 64 (Times 9 9);
-    Word 15 64 (Times 10 10); Word 16 64 (Plus 14 15); Word 17 64 (Minus 13 16)] |} [17]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
     Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
     Word 7 64 (Minus 3 1); Word 8 64 (Minus 4 2); Word 9 64 (Minus 5 1); Word 10 64 (Minus 6 2);
     Word 11 128 (Times 7 7); Word 12 128 (Times 8 8); Word 13 128 (Plus 11 12); Word 14 128 (Times 9 9);
     Word 15 128 (Times 10 10); Word 16 128 (Plus 14 15); Word 17 128 (Minus 13 16); Word 18 128 (Carry 17);
     Word 19 128 (Carry 18); Word 20 64 (Copy 19); Word 21 64 (Low 18); Word 22 64 (Low 17)] |} [20; 21; 22]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -114,8 +144,12 @@ Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 2); Line 4 (Input 0);
     Line 5 (Sub 3 4); Line 6 (Mul 5 5); Line 7 (Input 3); Line 8 (Input 1); Line 9 (Sub 7 8);
     Line 10 (Mul 9 9); Line 11 (Add 6 10); Line 12 (Input 4); Line 13 (Sub 12 4); Line 14 (Mul 13 13);
-    Line 15 (Input 5); Line 16 (Sub 15 8); Line 17 (Mul 16 16); Line 18 (Add 14 17); Line 19 (Sub 11 18)];
-  same := [];
+    Line 15 (Input 5); Line 16 (Sub 15 8); Line 17 (Mul 16 16); Line 18 (Add 14 17); Line 19 (Sub 11 18);
+    Line 20 (Mul 3 3); Line 21 (Mul 7 7); Line 22 (Add 20 21); Line 23 (Mul 12 12); Line 24 (Sub 22 23);
+    Line 25 (Mul 15 15); Line 26 (Sub 24 25); Line 27 (Const 1 1); Line 28 (Sub 3 12); Line 29 (Mul 27 28);
+    Line 30 (Mul 4 29); Line 31 (Sub 26 30); Line 32 (Sub 7 15); Line 33 (Mul 27 32); Line 34 (Mul 8 33);
+    Line 35 (Sub 31 34)];
+  same := [Same 35 1 19 []];
   fractions := [];
   entries := [At 1 (Called 0 [4; 8; 3; 7; 12; 15]); At 2 (Outcome Positive [38])];
   definitions := [(3, 5)];
@@ -128,22 +162,19 @@ Definition all : hints := {|
       Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [12] [16];
       Columns 11 [0]%Z [13] [22; 24]; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [9] [];
       Columns 14 [0]%Z [14] [18]; Columns 15 [0]%Z [6] []; Columns 16 [0]%Z [10] [];
-      Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] 19 [34]);
-      (2, For_integers [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] [];
-      Columns 6 [0]%Z [11] [14]; Columns 7 [0]%Z [4] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] [];
-      Columns 10 [0]%Z [12] [16]; Columns 11 [0]%Z [13] [22; 24]; Columns 12 [0]%Z [5] [];
-      Columns 13 [0]%Z [9] []; Columns 14 [0]%Z [14] [18]; Columns 15 [0]%Z [6] []; Columns 16 [0]%Z [10] [];
       Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] 19 [34])] |};
     At 5 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
-    At 6 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [21]%positive))] |};
+      (-449)) [21]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [21]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

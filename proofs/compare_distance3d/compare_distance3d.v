@@ -22,6 +22,9 @@ Definition compare_distance3d_definition (px py pz ax ay az bx by' bz : R) : ans
   define pb_z := bz - pz in
   sgn (pa_x * pa_x + pa_y * pa_y + pa_z * pa_z - (pb_x * pb_x + pb_y * pb_y + pb_z * pb_z)).
 
+Definition bfs_delta := Dyadic 1141407747 (-80).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 496.
 Definition permanent_delta := Dyadic 2685665287 (-82).
 Definition permanent_upper := Dyadic 1 1016.
 Definition semi_static_delta := Dyadic 469991425 (-77).
@@ -51,9 +54,22 @@ Definition test_code : statement := Block [
     guards := [Below 30 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 3); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Mul 3 3); Line 5 (Input 4);
+      Line 6 (Input 1); Line 7 (Sub 5 6); Line 8 (Mul 7 7); Line 9 (Add 4 8); Line 10 (Input 5);
+      Line 11 (Input 2); Line 12 (Sub 10 11); Line 13 (Mul 12 12); Line 14 (Add 9 13); Line 15 (Input 6);
+      Line 16 (Sub 15 2); Line 17 (Mul 16 16); Line 18 (Input 7); Line 19 (Sub 18 6); Line 20 (Mul 19 19);
+      Line 21 (Add 17 20); Line 22 (Input 8); Line 23 (Sub 22 11); Line 24 (Mul 23 23); Line 25 (Add 21 24);
+      Line 26 (Sub 14 25); Line 27 (Constant semi_static_delta); Line 28 (Max 14 25);
+      Line 29 (Constant semi_static_lower); Line 30 (Max 28 29); Line 31 (Mul 27 30)];
+    value := 26;
+    threshold := 31;
+    guards := [Below 30 semi_static_upper] |}
+    (Grid 2 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -64,7 +80,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -79,6 +98,33 @@ Definition exact_code : statement := Block [
     8) (Argument 2)); Long 15 36 70 (Long_mul 14 14); Long 16 176 70 (Long_add 13 15);
     Long 17 0 70 (Long_sub 8 16)] 17);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 3); Line 2 (Mul 1 1); Line 3 (Input 4); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 5); Line 7 (Mul 6 6); Line 8 (Add 5 7); Line 9 (Input 6); Line 10 (Mul 9 9);
+      Line 11 (Sub 8 10); Line 12 (Input 7); Line 13 (Mul 12 12); Line 14 (Sub 11 13); Line 15 (Input 8);
+      Line 16 (Mul 15 15); Line 17 (Sub 14 16); Line 18 (Input 0); Line 19 (Const 1 1); Line 20 (Sub 1 9);
+      Line 21 (Mul 19 20); Line 22 (Mul 18 21); Line 23 (Sub 17 22); Line 24 (Input 1); Line 25 (Sub 3 12);
+      Line 26 (Mul 19 25); Line 27 (Mul 24 26); Line 28 (Input 2); Line 29 (Sub 6 15); Line 30 (Mul 19 29);
+      Line 31 (Mul 28 30); Line 32 (Add 27 31); Line 33 (Sub 23 32); Line 34 (Constant bfs_delta);
+      Line 35 (Abs 1); Line 36 (Constant bfs_lower); Line 37 (Max 35 36); Line 38 (Mul 37 37);
+      Line 39 (Abs 3); Line 40 (Max 39 36); Line 41 (Mul 40 40); Line 42 (Add 38 41); Line 43 (Abs 6);
+      Line 44 (Max 43 36); Line 45 (Mul 44 44); Line 46 (Add 42 45); Line 47 (Abs 9); Line 48 (Max 47 36);
+      Line 49 (Mul 48 48); Line 50 (Add 46 49); Line 51 (Abs 12); Line 52 (Max 51 36); Line 53 (Mul 52 52);
+      Line 54 (Add 50 53); Line 55 (Abs 15); Line 56 (Max 55 36); Line 57 (Mul 56 56); Line 58 (Add 54 57);
+      Line 59 (Abs 18); Line 60 (Max 59 36); Line 61 (Abs 20); Line 62 (Max 61 36); Line 63 (Mul 19 62);
+      Line 64 (Mul 60 63); Line 65 (Add 58 64); Line 66 (Abs 24); Line 67 (Max 66 36); Line 68 (Abs 25);
+      Line 69 (Max 68 36); Line 70 (Mul 19 69); Line 71 (Mul 67 70); Line 72 (Abs 28); Line 73 (Max 72 36);
+      Line 74 (Abs 29); Line 75 (Max 74 36); Line 76 (Mul 19 75); Line 77 (Mul 73 76); Line 78 (Add 71 77);
+      Line 79 (Add 65 78); Line 80 (Mul 34 79); Line 81 (Max 35 39); Line 82 (Max 81 43); Line 83 (Max 47 51);
+      Line 84 (Max 83 55); Line 85 (Max 82 84); Line 86 (Max 59 61); Line 87 (Max 86 66); Line 88 (Max 68 72);
+      Line 89 (Max 88 74); Line 90 (Max 87 89); Line 91 (Max 85 90)];
+    value := 33;
+    threshold := 80;
+    guards := [Below 91 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -97,16 +143,6 @@ Definition permanent_code : statement := Block [
 
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 29;
-    words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Minus 4 1); Word 11 64 (Minus 5 2); Word 12 64 (Minus 6 3);
-    Word 13 64 (Minus 7 1); Word 14 64 (Minus 8 2); Word 15 64 (Minus 9 3); Word 16 64 (Times 10 10);
-    Word 17 64 (Times 11 11); Word 18 64 (Plus 16 17); Word 19 64 (Times 12 12); Word 20 64 (Plus 18 19);
-    Word 21 64 (Times 13 13); Word 22 64 (Times 14 14); Word 23 64 (Plus 21 22); Word 24 64 (Times 15 15);
-    Word 25 64 (Plus 23 24); Word 26 64 (Minus 20 25)] |} [26]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1)]%nat; width := 61;
     words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
@@ -116,11 +152,11 @@ Definition integer_code : statement := Block [
     Word 21 128 (Times 13 13); Word 22 128 (Times 14 14); Word 23 128 (Plus 21 22); Word 24 128 (Times 15 15);
     Word 25 128 (Plus 23 24); Word 26 128 (Minus 20 25); Word 27 128 (Carry 26); Word 28 128 (Carry 27);
     Word 29 64 (Copy 28); Word 30 64 (Low 27); Word 31 64 (Low 26)] |} [29; 30; 31]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -137,8 +173,13 @@ Definition all : hints := {|
     Line 10 (Mul 9 9); Line 11 (Add 6 10); Line 12 (Input 5); Line 13 (Input 2); Line 14 (Sub 12 13);
     Line 15 (Mul 14 14); Line 16 (Add 11 15); Line 17 (Input 6); Line 18 (Sub 17 4); Line 19 (Mul 18 18);
     Line 20 (Input 7); Line 21 (Sub 20 8); Line 22 (Mul 21 21); Line 23 (Add 19 22); Line 24 (Input 8);
-    Line 25 (Sub 24 13); Line 26 (Mul 25 25); Line 27 (Add 23 26); Line 28 (Sub 16 27)];
-  same := [];
+    Line 25 (Sub 24 13); Line 26 (Mul 25 25); Line 27 (Add 23 26); Line 28 (Sub 16 27); Line 29 (Mul 3 3);
+    Line 30 (Mul 7 7); Line 31 (Add 29 30); Line 32 (Mul 12 12); Line 33 (Add 31 32); Line 34 (Mul 17 17);
+    Line 35 (Sub 33 34); Line 36 (Mul 20 20); Line 37 (Sub 35 36); Line 38 (Mul 24 24); Line 39 (Sub 37 38);
+    Line 40 (Const 1 1); Line 41 (Sub 3 17); Line 42 (Mul 40 41); Line 43 (Mul 4 42); Line 44 (Sub 39 43);
+    Line 45 (Sub 7 20); Line 46 (Mul 40 45); Line 47 (Mul 8 46); Line 48 (Sub 12 24); Line 49 (Mul 40 48);
+    Line 50 (Mul 13 49); Line 51 (Add 47 50); Line 52 (Sub 44 51)];
+  same := [Same 52 1 28 []];
   fractions := [];
   entries := [At 1 (Called 0 [4; 8; 13; 3; 7; 12; 17; 20; 24]); At 2 (Outcome Positive [56])];
   definitions := [(3, 5)];
@@ -154,25 +195,19 @@ Definition all : hints := {|
       Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
       Columns 21 [0]%Z [14] []; Columns 22 [0]%Z [22] [28]; Columns 23 [0]%Z [23] [42; 44];
       Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
-      Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] 28 [52]); (2, For_integers
-      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20];
-      Columns 7 [0]%Z [5] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
-      Columns 11 [0]%Z [18] [32; 34]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
-      Columns 14 [0]%Z [12] []; Columns 15 [0]%Z [19] [24]; Columns 16 [0]%Z [20] [36; 38];
-      Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
-      Columns 21 [0]%Z [14] []; Columns 22 [0]%Z [22] [28]; Columns 23 [0]%Z [23] [42; 44];
-      Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
       Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] 28 [52])] |};
     At 5 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
-    At 6 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [30]%positive))] |};
+      (-449)) [30]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [30]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

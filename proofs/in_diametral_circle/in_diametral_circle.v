@@ -20,6 +20,9 @@ Definition in_diametral_circle_definition (ax ay bx by' px py : R) : answer :=
   define pb_y := by' - py in
   sgn (ap_x * pb_x + ap_y * pb_y).
 
+Definition bfs_delta := Dyadic 1426759683 (-81).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 3222798343 (-83).
 Definition permanent_lower := Dyadic 1 (-449).
 Definition permanent_upper := Dyadic 1 509.
@@ -57,7 +60,9 @@ Definition slow_code : statement := Block [
   Assign 2 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
@@ -67,6 +72,26 @@ Definition exact_code : statement := Block [
     (Argument 5) (Argument 1)); Long 5 36 36 (Load_difference (Argument 3) (Argument 5));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_add 3 6)] 7);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 2); Line 2 (Input 4); Line 3 (Mul 1 2); Line 4 (Input 3); Line 5 (Input 5);
+      Line 6 (Mul 4 5); Line 7 (Add 3 6); Line 8 (Mul 2 2); Line 9 (Mul 5 5); Line 10 (Add 8 9);
+      Line 11 (Input 0); Line 12 (Sub 1 2); Line 13 (Mul 11 12); Line 14 (Add 10 13); Line 15 (Input 1);
+      Line 16 (Sub 4 5); Line 17 (Mul 15 16); Line 18 (Add 14 17); Line 19 (Sub 7 18);
+      Line 20 (Constant bfs_delta); Line 21 (Abs 1); Line 22 (Constant bfs_lower); Line 23 (Max 21 22);
+      Line 24 (Abs 2); Line 25 (Max 24 22); Line 26 (Mul 23 25); Line 27 (Abs 4); Line 28 (Max 27 22);
+      Line 29 (Abs 5); Line 30 (Max 29 22); Line 31 (Mul 28 30); Line 32 (Add 26 31); Line 33 (Mul 25 25);
+      Line 34 (Mul 30 30); Line 35 (Add 33 34); Line 36 (Abs 11); Line 37 (Max 36 22); Line 38 (Abs 12);
+      Line 39 (Max 38 22); Line 40 (Mul 37 39); Line 41 (Add 35 40); Line 42 (Abs 15); Line 43 (Max 42 22);
+      Line 44 (Abs 16); Line 45 (Max 44 22); Line 46 (Mul 43 45); Line 47 (Add 41 46); Line 48 (Add 32 47);
+      Line 49 (Mul 20 48); Line 50 (Max 21 24); Line 51 (Max 27 29); Line 52 (Max 50 51); Line 53 (Max 36 38);
+      Line 54 (Max 42 44); Line 55 (Max 53 54); Line 56 (Max 52 55)];
+    value := 19;
+    threshold := 49;
+    guards := [Below 56 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -100,7 +125,7 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -115,8 +140,10 @@ Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 4); Line 4 (Input 0);
     Line 5 (Sub 3 4); Line 6 (Input 2); Line 7 (Sub 6 3); Line 8 (Mul 5 7); Line 9 (Input 5);
     Line 10 (Input 1); Line 11 (Sub 9 10); Line 12 (Input 3); Line 13 (Sub 12 9); Line 14 (Mul 11 13);
-    Line 15 (Add 8 14)];
-  same := [];
+    Line 15 (Add 8 14); Line 16 (Mul 6 3); Line 17 (Mul 12 9); Line 18 (Add 16 17); Line 19 (Mul 3 3);
+    Line 20 (Mul 9 9); Line 21 (Add 19 20); Line 22 (Mul 4 7); Line 23 (Add 21 22); Line 24 (Mul 10 13);
+    Line 25 (Add 23 24); Line 26 (Sub 18 25)];
+  same := [Same 26 1 15 []];
   fractions := [];
   entries := [At 1 (Called 0 [4; 10; 6; 12; 3; 9]); At 2 (Outcome Positive [30])];
   definitions := [(3, 5)];
@@ -136,7 +163,9 @@ Definition all : hints := {|
     At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};

@@ -22,6 +22,9 @@ Definition in_diametral_sphere_definition (ax ay az bx by' bz px py pz : R) : an
   define pb_z := bz - pz in
   sgn (ap_x * pb_x + ap_y * pb_y + ap_z * pb_z).
 
+Definition bfs_delta := Dyadic 428027905 (-79).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 1074266115 (-81).
 Definition permanent_lower := Dyadic 1 (-449).
 Definition permanent_upper := Dyadic 1 508.
@@ -67,7 +70,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -80,6 +86,32 @@ Definition exact_code : statement := Block [
     (Argument 2)); Long 9 106 36 (Load_difference (Argument 5) (Argument 8)); Long 10 142 70 (Long_mul 8 9);
     Long 11 70 70 (Long_add 7 10)] 11);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 3); Line 2 (Input 6); Line 3 (Mul 1 2); Line 4 (Input 4); Line 5 (Input 7);
+      Line 6 (Mul 4 5); Line 7 (Add 3 6); Line 8 (Input 5); Line 9 (Input 8); Line 10 (Mul 8 9);
+      Line 11 (Add 7 10); Line 12 (Mul 2 2); Line 13 (Mul 5 5); Line 14 (Add 12 13); Line 15 (Mul 9 9);
+      Line 16 (Add 14 15); Line 17 (Input 0); Line 18 (Sub 1 2); Line 19 (Mul 17 18); Line 20 (Add 16 19);
+      Line 21 (Input 1); Line 22 (Sub 4 5); Line 23 (Mul 21 22); Line 24 (Input 2); Line 25 (Sub 8 9);
+      Line 26 (Mul 24 25); Line 27 (Add 23 26); Line 28 (Add 20 27); Line 29 (Sub 11 28);
+      Line 30 (Constant bfs_delta); Line 31 (Abs 1); Line 32 (Constant bfs_lower); Line 33 (Max 31 32);
+      Line 34 (Abs 2); Line 35 (Max 34 32); Line 36 (Mul 33 35); Line 37 (Abs 4); Line 38 (Max 37 32);
+      Line 39 (Abs 5); Line 40 (Max 39 32); Line 41 (Mul 38 40); Line 42 (Add 36 41); Line 43 (Abs 8);
+      Line 44 (Max 43 32); Line 45 (Abs 9); Line 46 (Max 45 32); Line 47 (Mul 44 46); Line 48 (Add 42 47);
+      Line 49 (Mul 35 35); Line 50 (Mul 40 40); Line 51 (Add 49 50); Line 52 (Mul 46 46); Line 53 (Add 51 52);
+      Line 54 (Abs 17); Line 55 (Max 54 32); Line 56 (Abs 18); Line 57 (Max 56 32); Line 58 (Mul 55 57);
+      Line 59 (Add 53 58); Line 60 (Abs 21); Line 61 (Max 60 32); Line 62 (Abs 22); Line 63 (Max 62 32);
+      Line 64 (Mul 61 63); Line 65 (Abs 24); Line 66 (Max 65 32); Line 67 (Abs 25); Line 68 (Max 67 32);
+      Line 69 (Mul 66 68); Line 70 (Add 64 69); Line 71 (Add 59 70); Line 72 (Add 48 71); Line 73 (Mul 30 72);
+      Line 74 (Max 31 34); Line 75 (Max 74 37); Line 76 (Max 39 43); Line 77 (Max 76 45); Line 78 (Max 75 77);
+      Line 79 (Max 54 56); Line 80 (Max 79 60); Line 81 (Max 62 65); Line 82 (Max 81 67); Line 83 (Max 80 82);
+      Line 84 (Max 78 83)];
+    value := 29;
+    threshold := 73;
+    guards := [Below 84 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -136,7 +168,7 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -152,8 +184,11 @@ Definition all : hints := {|
     Line 5 (Sub 3 4); Line 6 (Input 3); Line 7 (Sub 6 3); Line 8 (Mul 5 7); Line 9 (Input 7);
     Line 10 (Input 1); Line 11 (Sub 9 10); Line 12 (Input 4); Line 13 (Sub 12 9); Line 14 (Mul 11 13);
     Line 15 (Add 8 14); Line 16 (Input 8); Line 17 (Input 2); Line 18 (Sub 16 17); Line 19 (Input 5);
-    Line 20 (Sub 19 16); Line 21 (Mul 18 20); Line 22 (Add 15 21)];
-  same := [];
+    Line 20 (Sub 19 16); Line 21 (Mul 18 20); Line 22 (Add 15 21); Line 23 (Mul 6 3); Line 24 (Mul 12 9);
+    Line 25 (Add 23 24); Line 26 (Mul 19 16); Line 27 (Add 25 26); Line 28 (Mul 3 3); Line 29 (Mul 9 9);
+    Line 30 (Add 28 29); Line 31 (Mul 16 16); Line 32 (Add 30 31); Line 33 (Mul 4 7); Line 34 (Add 32 33);
+    Line 35 (Mul 10 13); Line 36 (Mul 17 20); Line 37 (Add 35 36); Line 38 (Add 34 37); Line 39 (Sub 27 38)];
+  same := [Same 39 1 22 []];
   fractions := [];
   entries := [At 1 (Called 0 [4; 10; 17; 6; 12; 19; 3; 9; 16]); At 2 (Outcome Positive [44])];
   definitions := [(3, 5)];
@@ -183,7 +218,9 @@ Definition all : hints := {|
     At 5 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};

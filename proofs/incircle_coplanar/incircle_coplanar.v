@@ -79,9 +79,34 @@ Definition test_code : statement := Block [
     guards := [Below 80 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 7); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 3); Line 5 (Input 0);
+      Line 6 (Sub 4 5); Line 7 (Mul 6 6); Line 8 (Input 4); Line 9 (Sub 8 2); Line 10 (Mul 9 9);
+      Line 11 (Add 7 10); Line 12 (Input 5); Line 13 (Input 2); Line 14 (Sub 12 13); Line 15 (Mul 14 14);
+      Line 16 (Add 11 15); Line 17 (Mul 3 16); Line 18 (Input 6); Line 19 (Sub 18 5); Line 20 (Mul 19 19);
+      Line 21 (Mul 3 3); Line 22 (Add 20 21); Line 23 (Input 8); Line 24 (Sub 23 13); Line 25 (Mul 24 24);
+      Line 26 (Add 22 25); Line 27 (Mul 9 26); Line 28 (Sub 17 27); Line 29 (Mul 6 3); Line 30 (Mul 9 19);
+      Line 31 (Sub 29 30); Line 32 (Mul 28 31); Line 33 (Mul 24 16); Line 34 (Mul 14 26); Line 35 (Sub 33 34);
+      Line 36 (Mul 14 19); Line 37 (Mul 6 24); Line 38 (Sub 36 37); Line 39 (Mul 35 38); Line 40 (Sub 32 39);
+      Line 41 (Input 9); Line 42 (Sub 41 5); Line 43 (Mul 40 42); Line 44 (Mul 9 24); Line 45 (Mul 14 3);
+      Line 46 (Sub 44 45); Line 47 (Mul 35 46); Line 48 (Mul 19 16); Line 49 (Mul 6 26); Line 50 (Sub 48 49);
+      Line 51 (Mul 50 31); Line 52 (Sub 47 51); Line 53 (Input 10); Line 54 (Sub 53 2); Line 55 (Mul 52 54);
+      Line 56 (Add 43 55); Line 57 (Mul 50 38); Line 58 (Mul 28 46); Line 59 (Sub 57 58); Line 60 (Input 11);
+      Line 61 (Sub 60 13); Line 62 (Mul 59 61); Line 63 (Add 56 62); Line 64 (Mul 46 46); Line 65 (Mul 38 38);
+      Line 66 (Add 64 65); Line 67 (Mul 31 31); Line 68 (Add 66 67); Line 69 (Mul 42 42); Line 70 (Mul 54 54);
+      Line 71 (Add 69 70); Line 72 (Mul 61 61); Line 73 (Add 71 72); Line 74 (Mul 68 73); Line 75 (Sub 63 74);
+      Line 76 (Constant semi_static_delta); Line 77 (Max 16 26); Line 78 (Constant semi_static_lower);
+      Line 79 (Max 73 78); Line 80 (Max 77 79); Line 81 (Mul 76 80); Line 82 (Mul 80 80);
+      Line 83 (Mul 81 82)];
+    value := 75;
+    threshold := 83;
+    guards := [Below 80 semi_static_upper] |}
+    (Grid 6 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -166,29 +191,6 @@ Definition permanent_code : statement := Block [
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 8; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8); Word 10 64 (Scaled 9);
-    Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 8 2); Word 14 64 (Minus 4 1);
-    Word 15 64 (Minus 5 2); Word 16 64 (Minus 6 3); Word 17 64 (Times 14 14); Word 18 64 (Times 15 15);
-    Word 19 64 (Plus 17 18); Word 20 64 (Times 16 16); Word 21 64 (Plus 19 20); Word 22 64 (Minus 7 1);
-    Word 23 64 (Minus 9 3); Word 24 64 (Times 22 22); Word 25 64 (Times 13 13); Word 26 64 (Plus 24 25);
-    Word 27 64 (Times 23 23); Word 28 64 (Plus 26 27); Word 29 64 (Times 13 21); Word 30 64 (Times 15 28);
-    Word 31 64 (Minus 29 30); Word 32 64 (Times 14 13); Word 33 64 (Times 15 22); Word 34 64 (Minus 32 33);
-    Word 35 64 (Times 23 21); Word 36 64 (Times 16 28); Word 37 64 (Minus 35 36); Word 38 64 (Times 16 22);
-    Word 39 64 (Times 14 23); Word 40 64 (Minus 38 39); Word 41 64 (Minus 10 1); Word 42 64 (Times 15 23);
-    Word 43 64 (Times 16 13); Word 44 64 (Minus 42 43); Word 45 64 (Times 22 21); Word 46 64 (Times 14 28);
-    Word 47 64 (Minus 45 46); Word 48 64 (Minus 11 2); Word 49 64 (Times 31 34); Word 50 64 (Times 37 40);
-    Word 51 64 (Minus 49 50); Word 52 64 (Times 51 41); Word 53 64 (Times 37 44); Word 54 64 (Times 47 34);
-    Word 55 64 (Minus 53 54); Word 56 64 (Times 55 48); Word 57 64 (Plus 52 56); Word 58 64 (Minus 12 3);
-    Word 59 64 (Times 44 44); Word 60 64 (Times 40 40); Word 61 64 (Plus 59 60); Word 62 64 (Times 34 34);
-    Word 63 64 (Plus 61 62); Word 64 64 (Times 41 41); Word 65 64 (Times 48 48); Word 66 64 (Plus 64 65);
-    Word 67 64 (Times 58 58); Word 68 64 (Plus 66 67); Word 69 64 (Times 63 68); Word 70 64 (Times 47 40);
-    Word 71 64 (Times 31 44); Word 72 64 (Minus 70 71); Word 73 64 (Times 72 58); Word 74 64 (Plus 57 73);
-    Word 75 64 (Minus 74 69)] |} [75]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1)]%nat; width := 60; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -272,7 +274,7 @@ Definition integer_code : statement := Block [
     Word 274 128 (Plus 273 272); Word 275 128 (Carry 274); Word 276 64 (Copy 275); Word 277 64 (Low 274);
     Word 278 64 (Low 259); Word 279 64 (Low 228); Word 280 64 (Low 173); Word 281 64 (Low 88)] |} [276; 277;
     278; 279; 280; 281]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
@@ -318,35 +320,10 @@ Definition all : hints := {|
       Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] [];
       Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] [];
       Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
-      Columns 18 [0]%Z [21] [38; 40]; Columns 19 [0]%Z [29] [26; 42]; Columns 20 [0]%Z [7] [];
-      Columns 21 [0]%Z [22] []; Columns 22 [0]%Z [24] [44]; Columns 23 [0]%Z [25] [26];
-      Columns 24 [0]%Z [26] [48; 50]; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [23] [];
-      Columns 27 [0]%Z [27] [46]; Columns 28 [0]%Z [28] [52; 54]; Columns 29 [0]%Z [30] [30; 56];
-      Columns 30 [0]%Z [31] [58; 60]; Columns 31 [0]%Z [32] [26; 28]; Columns 32 [0]%Z [33] [30; 44];
-      Columns 33 [0]%Z [34] [64; 66]; Columns 34 [0]%Z [49] [62; 68]; Columns 35 [0]%Z [35] [42; 46];
-      Columns 36 [0]%Z [36] [32; 56]; Columns 37 [0]%Z [37] [70; 72]; Columns 38 [0]%Z [38] [32; 44];
-      Columns 39 [0]%Z [39] [28; 46]; Columns 40 [0]%Z [40] [76; 78]; Columns 41 [0]%Z [50] [74; 80];
-      Columns 42 [0]%Z [51] [98; 100]; Columns 43 [0]%Z [10] []; Columns 44 [0]%Z [41] [];
-      Columns 45 [0]%Z [52] [82; 102]; Columns 46 [0]%Z [42] [30; 46]; Columns 47 [0]%Z [43] [26; 32];
-      Columns 48 [0]%Z [44] [84; 86]; Columns 49 [0]%Z [53] [74; 88]; Columns 50 [0]%Z [45] [42; 44];
-      Columns 51 [0]%Z [46] [28; 56]; Columns 52 [0]%Z [47] [90; 92]; Columns 53 [0]%Z [54] [68; 94];
-      Columns 54 [0]%Z [55] [106; 108]; Columns 55 [0]%Z [11] []; Columns 56 [0]%Z [48] [];
-      Columns 57 [0]%Z [56] [96; 110]; Columns 58 [0]%Z [57] [104; 112]; Columns 59 [0]%Z [70] [80; 94];
-      Columns 60 [0]%Z [71] [62; 88]; Columns 61 [0]%Z [72] [140; 142]; Columns 62 [0]%Z [12] [];
-      Columns 63 [0]%Z [58] []; Columns 64 [0]%Z [73] [116; 144]; Columns 65 [0]%Z [74] [114; 146];
-      Columns 66 [0]%Z [59] [88]; Columns 67 [0]%Z [60] [80]; Columns 68 [0]%Z [61] [118; 120];
-      Columns 69 [0]%Z [62] [68]; Columns 70 [0]%Z [63] [122; 124]; Columns 71 [0]%Z [64] [82];
-      Columns 72 [0]%Z [65] [96]; Columns 73 [0]%Z [66] [128; 130]; Columns 74 [0]%Z [67] [116];
-      Columns 75 [0]%Z [68] [132; 134]; Columns 76 [0]%Z [69] [126; 136]; Columns 77 [0]%Z [75] [138; 148]] 77
-      [150]); (2, For_integers [Columns 3 [0]%Z [8] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] [];
-      Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [1] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28];
-      Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [18] [30];
-      Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] []; Columns 15 [0]%Z [3] [];
-      Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32]; Columns 18 [0]%Z [21] [38; 40];
-      Columns 19 [0; 1]%Z [31; 96] [26; 42]; Columns 20 [0]%Z [7] []; Columns 21 [0]%Z [23] [];
-      Columns 22 [0]%Z [25] [46]; Columns 23 [0]%Z [26] [26]; Columns 24 [0]%Z [27] [50; 52];
-      Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [24] []; Columns 27 [0]%Z [28] [48];
-      Columns 28 [0]%Z [29] [54; 56]; Columns 29 [0; 1]%Z [32; 97] [30; 58];
+      Columns 18 [0]%Z [21] [38; 40]; Columns 19 [0; 1]%Z [31; 96] [26; 42]; Columns 20 [0]%Z [7] [];
+      Columns 21 [0]%Z [23] []; Columns 22 [0]%Z [25] [46]; Columns 23 [0]%Z [26] [26];
+      Columns 24 [0]%Z [27] [50; 52]; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [24] [];
+      Columns 27 [0]%Z [28] [48]; Columns 28 [0]%Z [29] [54; 56]; Columns 29 [0; 1]%Z [32; 97] [30; 58];
       Columns 30 [0; 1]%Z [33; 98] [62; 64; 192; 194]; Columns 31 [0]%Z [35] [26; 28];
       Columns 32 [0]%Z [36] [30; 46]; Columns 33 [0]%Z [37] [70; 72]; Columns 34 [0; 1; 2; 3]%Z [47; 111; 180;
       230] [66; 74; 196]; Columns 35 [0; 1]%Z [39; 104] [42; 48]; Columns 36 [0; 1]%Z [40; 105] [32; 58];
@@ -382,7 +359,7 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-149)) [80]%positive))] |};
+      (-149)) [80]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-149)) [80]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

@@ -30,6 +30,9 @@ Definition incircle_sos_definition (tie_break : list R -> answer) (ax ay bx by' 
     (tie_break [ax; ay; bx; by'; cx; cy; dx; dy])
     Positive.
 
+Definition bfs_delta := Dyadic 1284083715 (-80).
+Definition bfs_lower := Dyadic 1 (-225).
+Definition bfs_upper := Dyadic 1 247.
 Definition permanent_delta := Dyadic 2417098759 (-81).
 Definition permanent_lower := Dyadic 1 (-225).
 Definition permanent_upper := Dyadic 1 253.
@@ -75,9 +78,25 @@ Definition test_code : statement := Block [
     guards := [Below 42 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 2); Line 2 (Input 6); Line 3 (Sub 1 2); Line 4 (Input 5); Line 5 (Input 7);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 4); Line 9 (Sub 8 2); Line 10 (Input 3);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 0); Line 15 (Sub 14 2);
+      Line 16 (Mul 15 15); Line 17 (Input 1); Line 18 (Sub 17 5); Line 19 (Mul 18 18); Line 20 (Add 16 19);
+      Line 21 (Mul 13 20); Line 22 (Mul 15 6); Line 23 (Mul 9 18); Line 24 (Sub 22 23); Line 25 (Mul 3 3);
+      Line 26 (Mul 11 11); Line 27 (Add 25 26); Line 28 (Mul 24 27); Line 29 (Sub 21 28); Line 30 (Mul 15 11);
+      Line 31 (Mul 3 18); Line 32 (Sub 30 31); Line 33 (Mul 9 9); Line 34 (Mul 6 6); Line 35 (Add 33 34);
+      Line 36 (Mul 32 35); Line 37 (Add 29 36); Line 38 (Constant semi_static_delta); Line 39 (Max 20 27);
+      Line 40 (Constant semi_static_lower); Line 41 (Max 35 40); Line 42 (Max 39 41); Line 43 (Mul 38 42);
+      Line 44 (Mul 43 42)];
+    value := 37;
+    threshold := 44;
+    guards := [Below 42 semi_static_upper] |}
+    (Grid 4 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -88,7 +107,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -107,6 +129,46 @@ Definition exact_code : statement := Block [
     Long 22 142 70 (Long_mul 2 21); Long 23 0 70 (Long_add 20 22); Long 24 142 136 (Long_mul 18 23);
     Long 25 0 136 (Long_sub 15 24)] 25);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Mul 1 1); Line 3 (Input 1); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 2); Line 7 (Input 5); Line 8 (Input 7); Line 9 (Sub 7 8); Line 10 (Mul 6 9);
+      Line 11 (Input 3); Line 12 (Input 4); Line 13 (Input 6); Line 14 (Sub 12 13); Line 15 (Mul 11 14);
+      Line 16 (Sub 10 15); Line 17 (Mul 12 8); Line 18 (Mul 7 13); Line 19 (Sub 17 18); Line 20 (Add 16 19);
+      Line 21 (Mul 5 20); Line 22 (Mul 6 6); Line 23 (Mul 11 11); Line 24 (Add 22 23); Line 25 (Mul 1 9);
+      Line 26 (Mul 3 14); Line 27 (Sub 25 26); Line 28 (Add 27 19); Line 29 (Mul 24 28); Line 30 (Sub 21 29);
+      Line 31 (Mul 12 12); Line 32 (Mul 7 7); Line 33 (Add 31 32); Line 34 (Sub 11 8); Line 35 (Mul 1 34);
+      Line 36 (Sub 6 13); Line 37 (Mul 3 36); Line 38 (Sub 35 37); Line 39 (Mul 6 8); Line 40 (Mul 11 13);
+      Line 41 (Sub 39 40); Line 42 (Add 38 41); Line 43 (Mul 33 42); Line 44 (Mul 13 13); Line 45 (Mul 8 8);
+      Line 46 (Add 44 45); Line 47 (Sub 11 7); Line 48 (Mul 1 47); Line 49 (Sub 6 12); Line 50 (Mul 3 49);
+      Line 51 (Sub 48 50); Line 52 (Mul 6 7); Line 53 (Mul 11 12); Line 54 (Sub 52 53); Line 55 (Add 51 54);
+      Line 56 (Mul 46 55); Line 57 (Sub 43 56); Line 58 (Add 30 57); Line 59 (Constant bfs_delta);
+      Line 60 (Abs 1); Line 61 (Constant bfs_lower); Line 62 (Max 60 61); Line 63 (Mul 62 62);
+      Line 64 (Abs 3); Line 65 (Max 64 61); Line 66 (Mul 65 65); Line 67 (Add 63 66); Line 68 (Abs 6);
+      Line 69 (Max 68 61); Line 70 (Abs 9); Line 71 (Max 70 61); Line 72 (Mul 69 71); Line 73 (Abs 11);
+      Line 74 (Max 73 61); Line 75 (Abs 14); Line 76 (Max 75 61); Line 77 (Mul 74 76); Line 78 (Add 72 77);
+      Line 79 (Abs 12); Line 80 (Max 79 61); Line 81 (Abs 8); Line 82 (Max 81 61); Line 83 (Mul 80 82);
+      Line 84 (Abs 7); Line 85 (Max 84 61); Line 86 (Abs 13); Line 87 (Max 86 61); Line 88 (Mul 85 87);
+      Line 89 (Add 83 88); Line 90 (Add 78 89); Line 91 (Mul 67 90); Line 92 (Mul 69 69); Line 93 (Mul 74 74);
+      Line 94 (Add 92 93); Line 95 (Mul 62 71); Line 96 (Mul 65 76); Line 97 (Add 95 96); Line 98 (Add 97 89);
+      Line 99 (Mul 94 98); Line 100 (Add 91 99); Line 101 (Mul 80 80); Line 102 (Mul 85 85);
+      Line 103 (Add 101 102); Line 104 (Abs 34); Line 105 (Max 104 61); Line 106 (Mul 62 105);
+      Line 107 (Abs 36); Line 108 (Max 107 61); Line 109 (Mul 65 108); Line 110 (Add 106 109);
+      Line 111 (Mul 69 82); Line 112 (Mul 74 87); Line 113 (Add 111 112); Line 114 (Add 110 113);
+      Line 115 (Mul 103 114); Line 116 (Mul 87 87); Line 117 (Mul 82 82); Line 118 (Add 116 117);
+      Line 119 (Abs 47); Line 120 (Max 119 61); Line 121 (Mul 62 120); Line 122 (Abs 49);
+      Line 123 (Max 122 61); Line 124 (Mul 65 123); Line 125 (Add 121 124); Line 126 (Mul 69 85);
+      Line 127 (Mul 74 80); Line 128 (Add 126 127); Line 129 (Add 125 128); Line 130 (Mul 118 129);
+      Line 131 (Add 115 130); Line 132 (Add 100 131); Line 133 (Mul 59 132); Line 134 (Max 60 64);
+      Line 135 (Max 68 70); Line 136 (Max 134 135); Line 137 (Max 73 75); Line 138 (Max 137 79);
+      Line 139 (Max 136 138); Line 140 (Max 81 84); Line 141 (Max 86 104); Line 142 (Max 140 141);
+      Line 143 (Max 107 119); Line 144 (Max 143 122); Line 145 (Max 142 144); Line 146 (Max 139 145)];
+    value := 58;
+    threshold := 133;
+    guards := [Below 146 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -135,18 +197,6 @@ Definition permanent_code : statement := Block [
 
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1)]%nat; width := 14; words :=
-    [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Minus 3 1); Word 10 64 (Minus 8 2); Word 11 64 (Minus 4 2); Word 12 64 (Minus 7 1);
-    Word 13 64 (Minus 5 1); Word 14 64 (Minus 6 2); Word 15 64 (Times 9 10); Word 16 64 (Times 11 12);
-    Word 17 64 (Minus 15 16); Word 18 64 (Minus 5 3); Word 19 64 (Times 13 18); Word 20 64 (Minus 6 4);
-    Word 21 64 (Times 14 20); Word 22 64 (Plus 19 21); Word 23 64 (Times 17 22); Word 24 64 (Times 9 14);
-    Word 25 64 (Times 11 13); Word 26 64 (Minus 24 25); Word 27 64 (Minus 7 3); Word 28 64 (Times 12 27);
-    Word 29 64 (Minus 8 4); Word 30 64 (Times 10 29); Word 31 64 (Plus 28 30); Word 32 64 (Times 26 31);
-    Word 33 64 (Minus 23 32)] |} [33]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1)]%nat; width := 61; words :=
     [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
@@ -165,11 +215,12 @@ Definition integer_code : statement := Block [
     Word 57 128 (Times 45 43); Word 58 128 (Minus 56 57); Word 59 128 (Plus 55 58); Word 60 128 (Carry 59);
     Word 61 128 (Carry 60); Word 62 64 (Copy 61); Word 63 64 (Low 60); Word 64 64 (Low 59);
     Word 65 64 (Low 54); Word 66 64 (Low 37)] |} [62; 63; 64; 65; 66]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 3 test_code;
-  Function 4 slow_code; Function 7 exact_code; Function 6 permanent_code; Function 5 integer_code].
+  Function 4 slow_code; Function 8 exact_code; Function 7 bfs_code; Function 6 permanent_code;
+  Function 5 integer_code].
 
 End Code.
 
@@ -193,9 +244,20 @@ Definition all : hints := {|
     Line 45 (Mul 43 44); Line 46 (Sub 42 45); Line 47 (Sub 10 16); Line 48 (Sub 10 3); Line 49 (Mul 47 48);
     Line 50 (Sub 6 19); Line 51 (Sub 6 12); Line 52 (Mul 50 51); Line 53 (Add 49 52); Line 54 (Mul 46 53);
     Line 55 (Mul 40 50); Line 56 (Mul 43 47); Line 57 (Sub 55 56); Line 58 (Sub 4 3); Line 59 (Mul 44 58);
-    Line 60 (Sub 7 12); Line 61 (Mul 41 60); Line 62 (Add 59 61); Line 63 (Mul 57 62); Line 64 (Sub 54 63)];
+    Line 60 (Sub 7 12); Line 61 (Mul 41 60); Line 62 (Add 59 61); Line 63 (Mul 57 62); Line 64 (Sub 54 63);
+    Line 65 (Mul 16 16); Line 66 (Mul 19 19); Line 67 (Add 65 66); Line 68 (Mul 3 8); Line 69 (Mul 12 11);
+    Line 70 (Sub 68 69); Line 71 (Mul 10 7); Line 72 (Mul 6 4); Line 73 (Sub 71 72); Line 74 (Add 70 73);
+    Line 75 (Mul 67 74); Line 76 (Mul 3 3); Line 77 (Mul 12 12); Line 78 (Add 76 77); Line 79 (Mul 16 8);
+    Line 80 (Mul 19 11); Line 81 (Sub 79 80); Line 82 (Add 81 73); Line 83 (Mul 78 82); Line 84 (Sub 75 83);
+    Line 85 (Mul 10 10); Line 86 (Mul 6 6); Line 87 (Add 85 86); Line 88 (Mul 16 13); Line 89 (Mul 19 5);
+    Line 90 (Sub 88 89); Line 91 (Mul 3 7); Line 92 (Mul 12 4); Line 93 (Sub 91 92); Line 94 (Add 90 93);
+    Line 95 (Mul 87 94); Line 96 (Mul 4 4); Line 97 (Mul 7 7); Line 98 (Add 96 97); Line 99 (Sub 12 6);
+    Line 100 (Mul 16 99); Line 101 (Sub 3 10); Line 102 (Mul 19 101); Line 103 (Sub 100 102);
+    Line 104 (Mul 3 6); Line 105 (Mul 12 10); Line 106 (Sub 104 105); Line 107 (Add 103 106);
+    Line 108 (Mul 98 107); Line 109 (Sub 95 108); Line 110 (Add 84 109)];
   same := [Same 41 (-1) 20 []; Same 44 (-1) 17 []; Same 46 1 34 []; Same 58 (-1) 5 []; Same 60 (-1) 13 [];
-    Same 64 1 39 []];
+    Same 64 1 39 []; Same 74 1 15 []; Same 82 1 26 []; Same 94 1 34 []; Same 99 (-1) 51 [];
+    Same 101 (-1) 48 []; Same 107 1 57 []; Same 110 1 39 []];
   fractions := [];
   entries := [At 1 (Called 0 []); At 2 (Called 0 [16; 19; 3; 12; 10; 6; 4; 7]); At 3 (Outcome Positive [78]);
     At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [16; 19; 3; 12; 10; 6; 4; 7]);
@@ -206,17 +268,6 @@ Definition all : hints := {|
   promises := [
     At 5 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
-      Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] []; Columns 19 [0]%Z [2] [];
-      Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [15] [18; 20]; Columns 12 [0]%Z [4] [];
-      Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
-      Columns 45 [0]%Z [16] [22; 24]; Columns 46 [0]%Z [17] [30; 32]; Columns 10 [0]%Z [5] [];
-      Columns 47 [0]%Z [13] []; Columns 48 [0]%Z [18] []; Columns 49 [0]%Z [19] [26; 36];
-      Columns 6 [0]%Z [6] []; Columns 50 [0]%Z [14] []; Columns 51 [0]%Z [20] [];
-      Columns 52 [0]%Z [21] [28; 40]; Columns 53 [0]%Z [22] [38; 42]; Columns 54 [0]%Z [23] [34; 44];
-      Columns 55 [0]%Z [24] [18; 28]; Columns 56 [0]%Z [25] [22; 26]; Columns 57 [0]%Z [26] [48; 50];
-      Columns 58 [0]%Z [27] []; Columns 59 [0]%Z [28] [24; 54]; Columns 60 [0]%Z [29] [];
-      Columns 61 [0]%Z [30] [20; 58]; Columns 62 [0]%Z [31] [56; 60]; Columns 63 [0]%Z [32] [52; 62];
-      Columns 64 [0]%Z [33] [46; 64]] 64 [66]); (2, For_integers [Columns 3 [0]%Z [3] [];
       Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] []; Columns 19 [0]%Z [2] [];
       Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [13] [18; 20]; Columns 12 [0]%Z [4] [];
       Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
@@ -232,13 +283,15 @@ Definition all : hints := {|
     At 6 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 128; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 7 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 8 {| subject := 128; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-224)) [42]%positive))] |};
+      (-224)) [42]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-224)) [42]%positive))] |};
     At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
       flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
     At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];

@@ -47,6 +47,9 @@ Definition insphere_sos_definition (tie_break : list R -> answer) (ax ay az bx b
     (tie_break [ax; ay; az; bx; by'; bz; cx; cy; cz; dx; dy; dz; ex; ey; ez])
     Positive.
 
+Definition bfs_delta := Dyadic 1070069763 (-79).
+Definition bfs_lower := Dyadic 1 (-181).
+Definition bfs_upper := Dyadic 1 197.
 Definition permanent_delta := Dyadic 4028497931 (-81).
 Definition permanent_lower := Dyadic 1 (-180).
 Definition permanent_upper := Dyadic 1 404.
@@ -105,9 +108,37 @@ Definition test_code : statement := Block [
     guards := [Below 98 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 6); Line 2 (Input 12); Line 3 (Sub 1 2); Line 4 (Input 10); Line 5 (Input 13);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 9); Line 9 (Sub 8 2); Line 10 (Input 7);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 14);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
+      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 8);
+      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
+      Line 31 (Sub 29 30); Line 32 (Input 11); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
+      Line 36 (Input 3); Line 37 (Sub 36 2); Line 38 (Mul 37 37); Line 39 (Input 4); Line 40 (Sub 39 5);
+      Line 41 (Mul 40 40); Line 42 (Add 38 41); Line 43 (Input 5); Line 44 (Sub 43 15); Line 45 (Mul 44 44);
+      Line 46 (Add 42 45); Line 47 (Mul 35 46); Line 48 (Mul 13 44); Line 49 (Mul 37 6); Line 50 (Mul 9 40);
+      Line 51 (Sub 49 50); Line 52 (Mul 51 26); Line 53 (Sub 48 52); Line 54 (Mul 37 11); Line 55 (Mul 3 40);
+      Line 56 (Sub 54 55); Line 57 (Mul 56 33); Line 58 (Add 53 57); Line 59 (Mul 19 19); Line 60 (Mul 22 22);
+      Line 61 (Add 59 60); Line 62 (Mul 16 16); Line 63 (Add 61 62); Line 64 (Mul 58 63); Line 65 (Sub 47 64);
+      Line 66 (Mul 56 16); Line 67 (Mul 31 44); Line 68 (Sub 66 67); Line 69 (Mul 19 40); Line 70 (Mul 37 22);
+      Line 71 (Sub 69 70); Line 72 (Mul 71 26); Line 73 (Add 68 72); Line 74 (Mul 9 9); Line 75 (Mul 6 6);
+      Line 76 (Add 74 75); Line 77 (Mul 33 33); Line 78 (Add 76 77); Line 79 (Mul 73 78); Line 80 (Mul 51 16);
+      Line 81 (Mul 24 44); Line 82 (Sub 80 81); Line 83 (Mul 71 33); Line 84 (Add 82 83); Line 85 (Mul 3 3);
+      Line 86 (Mul 11 11); Line 87 (Add 85 86); Line 88 (Mul 26 26); Line 89 (Add 87 88); Line 90 (Mul 84 89);
+      Line 91 (Sub 79 90); Line 92 (Add 65 91); Line 93 (Constant semi_static_delta); Line 94 (Max 46 63);
+      Line 95 (Max 94 78); Line 96 (Constant semi_static_lower); Line 97 (Max 89 96); Line 98 (Max 95 97);
+      Line 99 (Mul 93 98); Line 100 (Sqrt 98); Line 101 (Mul 98 100); Line 102 (Mul 99 101)];
+    value := 92;
+    threshold := 102;
+    guards := [Below 98 semi_static_upper] |}
+    (Grid 5 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1); (11, 1);
+      (12, 1); (13, 1); (14, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -118,7 +149,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -155,6 +189,114 @@ Definition exact_code : statement := Block [
     Long 74 70 70 (Long_add 72 73); Long 75 317 169 (Long_mul 69 74); Long 76 0 169 (Long_sub 64 75);
     Long 77 169 169 (Long_add 50 76)] 77);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 3); Line 2 (Mul 1 1); Line 3 (Input 4); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 5); Line 7 (Mul 6 6); Line 8 (Add 5 7); Line 9 (Input 0); Line 10 (Input 7);
+      Line 11 (Input 11); Line 12 (Input 14); Line 13 (Sub 11 12); Line 14 (Mul 10 13); Line 15 (Input 8);
+      Line 16 (Input 10); Line 17 (Input 13); Line 18 (Sub 16 17); Line 19 (Mul 15 18); Line 20 (Sub 14 19);
+      Line 21 (Mul 16 12); Line 22 (Mul 11 17); Line 23 (Sub 21 22); Line 24 (Add 20 23); Line 25 (Mul 9 24);
+      Line 26 (Input 1); Line 27 (Input 6); Line 28 (Mul 27 13); Line 29 (Input 9); Line 30 (Input 12);
+      Line 31 (Sub 29 30); Line 32 (Mul 15 31); Line 33 (Sub 28 32); Line 34 (Mul 29 12); Line 35 (Mul 11 30);
+      Line 36 (Sub 34 35); Line 37 (Add 33 36); Line 38 (Mul 26 37); Line 39 (Sub 25 38); Line 40 (Input 2);
+      Line 41 (Mul 27 18); Line 42 (Mul 10 31); Line 43 (Sub 41 42); Line 44 (Mul 29 17); Line 45 (Mul 16 30);
+      Line 46 (Sub 44 45); Line 47 (Add 43 46); Line 48 (Mul 40 47); Line 49 (Add 39 48); Line 50 (Mul 10 36);
+      Line 51 (Mul 27 23); Line 52 (Sub 50 51); Line 53 (Mul 15 46); Line 54 (Sub 52 53); Line 55 (Add 49 54);
+      Line 56 (Mul 8 55); Line 57 (Mul 9 9); Line 58 (Mul 26 26); Line 59 (Add 57 58); Line 60 (Mul 40 40);
+      Line 61 (Add 59 60); Line 62 (Mul 1 24); Line 63 (Mul 3 37); Line 64 (Sub 62 63); Line 65 (Mul 6 47);
+      Line 66 (Add 64 65); Line 67 (Add 66 54); Line 68 (Mul 61 67); Line 69 (Sub 56 68); Line 70 (Mul 27 27);
+      Line 71 (Mul 10 10); Line 72 (Add 70 71); Line 73 (Mul 15 15); Line 74 (Add 72 73); Line 75 (Mul 3 13);
+      Line 76 (Mul 6 18); Line 77 (Sub 75 76); Line 78 (Add 77 23); Line 79 (Mul 9 78); Line 80 (Mul 1 13);
+      Line 81 (Mul 6 31); Line 82 (Sub 80 81); Line 83 (Add 82 36); Line 84 (Mul 26 83); Line 85 (Sub 79 84);
+      Line 86 (Mul 1 18); Line 87 (Mul 3 31); Line 88 (Sub 86 87); Line 89 (Add 88 46); Line 90 (Mul 40 89);
+      Line 91 (Add 85 90); Line 92 (Mul 3 36); Line 93 (Mul 1 23); Line 94 (Sub 92 93); Line 95 (Mul 6 46);
+      Line 96 (Sub 94 95); Line 97 (Add 91 96); Line 98 (Mul 74 97); Line 99 (Sub 69 98);
+      Line 100 (Mul 30 30); Line 101 (Mul 17 17); Line 102 (Add 100 101); Line 103 (Mul 12 12);
+      Line 104 (Add 102 103); Line 105 (Sub 15 11); Line 106 (Mul 3 105); Line 107 (Sub 10 16);
+      Line 108 (Mul 6 107); Line 109 (Sub 106 108); Line 110 (Mul 10 11); Line 111 (Mul 15 16);
+      Line 112 (Sub 110 111); Line 113 (Add 109 112); Line 114 (Mul 9 113); Line 115 (Mul 1 105);
+      Line 116 (Sub 27 29); Line 117 (Mul 6 116); Line 118 (Sub 115 117); Line 119 (Mul 27 11);
+      Line 120 (Mul 15 29); Line 121 (Sub 119 120); Line 122 (Add 118 121); Line 123 (Mul 26 122);
+      Line 124 (Sub 114 123); Line 125 (Mul 1 107); Line 126 (Mul 3 116); Line 127 (Sub 125 126);
+      Line 128 (Mul 27 16); Line 129 (Mul 10 29); Line 130 (Sub 128 129); Line 131 (Add 127 130);
+      Line 132 (Mul 40 131); Line 133 (Add 124 132); Line 134 (Mul 3 121); Line 135 (Mul 1 112);
+      Line 136 (Sub 134 135); Line 137 (Mul 6 130); Line 138 (Sub 136 137); Line 139 (Add 133 138);
+      Line 140 (Mul 104 139); Line 141 (Mul 29 29); Line 142 (Mul 16 16); Line 143 (Add 141 142);
+      Line 144 (Mul 11 11); Line 145 (Add 143 144); Line 146 (Sub 15 12); Line 147 (Mul 3 146);
+      Line 148 (Sub 10 17); Line 149 (Mul 6 148); Line 150 (Sub 147 149); Line 151 (Mul 10 12);
+      Line 152 (Mul 15 17); Line 153 (Sub 151 152); Line 154 (Add 150 153); Line 155 (Mul 9 154);
+      Line 156 (Mul 1 146); Line 157 (Sub 27 30); Line 158 (Mul 6 157); Line 159 (Sub 156 158);
+      Line 160 (Mul 27 12); Line 161 (Mul 15 30); Line 162 (Sub 160 161); Line 163 (Add 159 162);
+      Line 164 (Mul 26 163); Line 165 (Sub 155 164); Line 166 (Mul 1 148); Line 167 (Mul 3 157);
+      Line 168 (Sub 166 167); Line 169 (Mul 27 17); Line 170 (Mul 10 30); Line 171 (Sub 169 170);
+      Line 172 (Add 168 171); Line 173 (Mul 40 172); Line 174 (Add 165 173); Line 175 (Mul 3 162);
+      Line 176 (Mul 1 153); Line 177 (Sub 175 176); Line 178 (Mul 6 171); Line 179 (Sub 177 178);
+      Line 180 (Add 174 179); Line 181 (Mul 145 180); Line 182 (Sub 140 181); Line 183 (Sub 99 182);
+      Line 184 (Constant bfs_delta); Line 185 (Abs 1); Line 186 (Constant bfs_lower); Line 187 (Max 185 186);
+      Line 188 (Mul 187 187); Line 189 (Abs 3); Line 190 (Max 189 186); Line 191 (Mul 190 190);
+      Line 192 (Add 188 191); Line 193 (Abs 6); Line 194 (Max 193 186); Line 195 (Mul 194 194);
+      Line 196 (Add 192 195); Line 197 (Abs 9); Line 198 (Max 197 186); Line 199 (Abs 10);
+      Line 200 (Max 199 186); Line 201 (Abs 13); Line 202 (Max 201 186); Line 203 (Mul 200 202);
+      Line 204 (Abs 15); Line 205 (Max 204 186); Line 206 (Abs 18); Line 207 (Max 206 186);
+      Line 208 (Mul 205 207); Line 209 (Add 203 208); Line 210 (Abs 16); Line 211 (Max 210 186);
+      Line 212 (Abs 12); Line 213 (Max 212 186); Line 214 (Mul 211 213); Line 215 (Abs 11);
+      Line 216 (Max 215 186); Line 217 (Abs 17); Line 218 (Max 217 186); Line 219 (Mul 216 218);
+      Line 220 (Add 214 219); Line 221 (Add 209 220); Line 222 (Mul 198 221); Line 223 (Abs 26);
+      Line 224 (Max 223 186); Line 225 (Abs 27); Line 226 (Max 225 186); Line 227 (Mul 226 202);
+      Line 228 (Abs 31); Line 229 (Max 228 186); Line 230 (Mul 205 229); Line 231 (Add 227 230);
+      Line 232 (Abs 29); Line 233 (Max 232 186); Line 234 (Mul 233 213); Line 235 (Abs 30);
+      Line 236 (Max 235 186); Line 237 (Mul 216 236); Line 238 (Add 234 237); Line 239 (Add 231 238);
+      Line 240 (Mul 224 239); Line 241 (Add 222 240); Line 242 (Abs 40); Line 243 (Max 242 186);
+      Line 244 (Mul 226 207); Line 245 (Mul 200 229); Line 246 (Add 244 245); Line 247 (Mul 233 218);
+      Line 248 (Mul 211 236); Line 249 (Add 247 248); Line 250 (Add 246 249); Line 251 (Mul 243 250);
+      Line 252 (Add 241 251); Line 253 (Mul 200 238); Line 254 (Mul 226 220); Line 255 (Add 253 254);
+      Line 256 (Mul 205 249); Line 257 (Add 255 256); Line 258 (Add 252 257); Line 259 (Mul 196 258);
+      Line 260 (Mul 198 198); Line 261 (Mul 224 224); Line 262 (Add 260 261); Line 263 (Mul 243 243);
+      Line 264 (Add 262 263); Line 265 (Mul 187 221); Line 266 (Mul 190 239); Line 267 (Add 265 266);
+      Line 268 (Mul 194 250); Line 269 (Add 267 268); Line 270 (Add 269 257); Line 271 (Mul 264 270);
+      Line 272 (Add 259 271); Line 273 (Mul 226 226); Line 274 (Mul 200 200); Line 275 (Add 273 274);
+      Line 276 (Mul 205 205); Line 277 (Add 275 276); Line 278 (Mul 190 202); Line 279 (Mul 194 207);
+      Line 280 (Add 278 279); Line 281 (Add 280 220); Line 282 (Mul 198 281); Line 283 (Mul 187 202);
+      Line 284 (Mul 194 229); Line 285 (Add 283 284); Line 286 (Add 285 238); Line 287 (Mul 224 286);
+      Line 288 (Add 282 287); Line 289 (Mul 187 207); Line 290 (Mul 190 229); Line 291 (Add 289 290);
+      Line 292 (Add 291 249); Line 293 (Mul 243 292); Line 294 (Add 288 293); Line 295 (Mul 190 238);
+      Line 296 (Mul 187 220); Line 297 (Add 295 296); Line 298 (Mul 194 249); Line 299 (Add 297 298);
+      Line 300 (Add 294 299); Line 301 (Mul 277 300); Line 302 (Add 272 301); Line 303 (Mul 236 236);
+      Line 304 (Mul 218 218); Line 305 (Add 303 304); Line 306 (Mul 213 213); Line 307 (Add 305 306);
+      Line 308 (Abs 105); Line 309 (Max 308 186); Line 310 (Mul 190 309); Line 311 (Abs 107);
+      Line 312 (Max 311 186); Line 313 (Mul 194 312); Line 314 (Add 310 313); Line 315 (Mul 200 216);
+      Line 316 (Mul 205 211); Line 317 (Add 315 316); Line 318 (Add 314 317); Line 319 (Mul 198 318);
+      Line 320 (Mul 187 309); Line 321 (Abs 116); Line 322 (Max 321 186); Line 323 (Mul 194 322);
+      Line 324 (Add 320 323); Line 325 (Mul 226 216); Line 326 (Mul 205 233); Line 327 (Add 325 326);
+      Line 328 (Add 324 327); Line 329 (Mul 224 328); Line 330 (Add 319 329); Line 331 (Mul 187 312);
+      Line 332 (Mul 190 322); Line 333 (Add 331 332); Line 334 (Mul 226 211); Line 335 (Mul 200 233);
+      Line 336 (Add 334 335); Line 337 (Add 333 336); Line 338 (Mul 243 337); Line 339 (Add 330 338);
+      Line 340 (Mul 190 327); Line 341 (Mul 187 317); Line 342 (Add 340 341); Line 343 (Mul 194 336);
+      Line 344 (Add 342 343); Line 345 (Add 339 344); Line 346 (Mul 307 345); Line 347 (Mul 233 233);
+      Line 348 (Mul 211 211); Line 349 (Add 347 348); Line 350 (Mul 216 216); Line 351 (Add 349 350);
+      Line 352 (Abs 146); Line 353 (Max 352 186); Line 354 (Mul 190 353); Line 355 (Abs 148);
+      Line 356 (Max 355 186); Line 357 (Mul 194 356); Line 358 (Add 354 357); Line 359 (Mul 200 213);
+      Line 360 (Mul 205 218); Line 361 (Add 359 360); Line 362 (Add 358 361); Line 363 (Mul 198 362);
+      Line 364 (Mul 187 353); Line 365 (Abs 157); Line 366 (Max 365 186); Line 367 (Mul 194 366);
+      Line 368 (Add 364 367); Line 369 (Mul 226 213); Line 370 (Mul 205 236); Line 371 (Add 369 370);
+      Line 372 (Add 368 371); Line 373 (Mul 224 372); Line 374 (Add 363 373); Line 375 (Mul 187 356);
+      Line 376 (Mul 190 366); Line 377 (Add 375 376); Line 378 (Mul 226 218); Line 379 (Mul 200 236);
+      Line 380 (Add 378 379); Line 381 (Add 377 380); Line 382 (Mul 243 381); Line 383 (Add 374 382);
+      Line 384 (Mul 190 371); Line 385 (Mul 187 361); Line 386 (Add 384 385); Line 387 (Mul 194 380);
+      Line 388 (Add 386 387); Line 389 (Add 383 388); Line 390 (Mul 351 389); Line 391 (Add 346 390);
+      Line 392 (Add 302 391); Line 393 (Mul 184 392); Line 394 (Max 185 189); Line 395 (Max 394 193);
+      Line 396 (Max 197 199); Line 397 (Max 396 201); Line 398 (Max 395 397); Line 399 (Max 204 206);
+      Line 400 (Max 399 210); Line 401 (Max 212 215); Line 402 (Max 401 217); Line 403 (Max 400 402);
+      Line 404 (Max 398 403); Line 405 (Max 223 225); Line 406 (Max 405 228); Line 407 (Max 232 235);
+      Line 408 (Max 407 242); Line 409 (Max 406 408); Line 410 (Max 308 311); Line 411 (Max 410 321);
+      Line 412 (Max 352 355); Line 413 (Max 412 365); Line 414 (Max 411 413); Line 415 (Max 409 414);
+      Line 416 (Max 404 415)];
+    value := 183;
+    threshold := 393;
+    guards := [Below 416 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -205,34 +347,6 @@ Definition permanent_code : statement := Block [
 
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    10; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 7 13);
-    Word 17 64 (Minus 11 14); Word 18 64 (Minus 10 13); Word 19 64 (Minus 8 14); Word 20 64 (Times 16 17);
-    Word 21 64 (Times 18 19); Word 22 64 (Minus 20 21); Word 23 64 (Minus 3 15); Word 24 64 (Minus 1 13);
-    Word 25 64 (Minus 2 14); Word 26 64 (Times 24 17); Word 27 64 (Times 18 25); Word 28 64 (Minus 26 27);
-    Word 29 64 (Minus 9 15); Word 30 64 (Times 24 19); Word 31 64 (Times 16 25); Word 32 64 (Minus 30 31);
-    Word 33 64 (Minus 12 15); Word 34 64 (Minus 4 13); Word 35 64 (Minus 5 14); Word 36 64 (Minus 6 15);
-    Word 37 64 (Times 22 23); Word 38 64 (Times 28 29); Word 39 64 (Minus 37 38); Word 40 64 (Times 32 33);
-    Word 41 64 (Plus 39 40); Word 42 64 (Times 34 34); Word 43 64 (Times 35 35); Word 44 64 (Plus 42 43);
-    Word 45 64 (Times 36 36); Word 46 64 (Plus 44 45); Word 47 64 (Times 41 46); Word 48 64 (Times 34 17);
-    Word 49 64 (Times 18 35); Word 50 64 (Minus 48 49); Word 51 64 (Times 34 19); Word 52 64 (Times 16 35);
-    Word 53 64 (Minus 51 52); Word 54 64 (Times 22 36); Word 55 64 (Times 50 29); Word 56 64 (Minus 54 55);
-    Word 57 64 (Times 53 33); Word 58 64 (Plus 56 57); Word 59 64 (Times 24 24); Word 60 64 (Times 25 25);
-    Word 61 64 (Plus 59 60); Word 62 64 (Times 23 23); Word 63 64 (Plus 61 62); Word 64 64 (Times 58 63);
-    Word 65 64 (Times 24 35); Word 66 64 (Times 34 25); Word 67 64 (Minus 65 66); Word 68 64 (Times 53 23);
-    Word 69 64 (Times 32 36); Word 70 64 (Minus 68 69); Word 71 64 (Times 67 29); Word 72 64 (Plus 70 71);
-    Word 73 64 (Times 18 18); Word 74 64 (Times 17 17); Word 75 64 (Plus 73 74); Word 76 64 (Times 33 33);
-    Word 77 64 (Plus 75 76); Word 78 64 (Times 72 77); Word 79 64 (Times 50 23); Word 80 64 (Times 28 36);
-    Word 81 64 (Minus 79 80); Word 82 64 (Times 67 33); Word 83 64 (Plus 81 82); Word 84 64 (Times 16 16);
-    Word 85 64 (Times 19 19); Word 86 64 (Plus 84 85); Word 87 64 (Times 29 29); Word 88 64 (Plus 86 87);
-    Word 89 64 (Times 83 88); Word 90 64 (Minus 47 64); Word 91 64 (Minus 78 89); Word 92 64 (Plus 90 91)] |}
-    [92]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
     60; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
@@ -296,8 +410,8 @@ Definition integer_code : statement := Block [
     Word 208 128 (Carry 200); Word 209 128 (Plus 208 207); Word 210 128 (Carry 209); Word 211 128 (Carry 210);
     Word 212 64 (Copy 211); Word 213 64 (Low 210); Word 214 64 (Low 209); Word 215 64 (Low 200);
     Word 216 64 (Low 175); Word 217 64 (Low 106)] |} [212; 213; 214; 215; 216; 217]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Assign 3 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
     62; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
@@ -420,11 +534,12 @@ Definition integer_code : statement := Block [
     Word 417 128 (Copy 416); Word 418 128 (Plus 415 417); Word 419 64 (Copy 418); Word 420 64 (Low 392);
     Word 421 64 (Low 361); Word 422 64 (Low 314); Word 423 64 (Low 211); Word 424 64 (Low 116)] |} [419; 420;
     421; 422; 423; 424]);
-  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 3 test_code;
-  Function 4 slow_code; Function 7 exact_code; Function 6 permanent_code; Function 5 integer_code].
+  Function 4 slow_code; Function 8 exact_code; Function 7 bfs_code; Function 6 permanent_code;
+  Function 5 integer_code].
 
 End Code.
 
@@ -455,8 +570,50 @@ Definition all : hints := {|
     Line 75 (Add 70 74); Line 76 (Mul 11 11); Line 77 (Mul 8 8); Line 78 (Add 76 77); Line 79 (Mul 35 35);
     Line 80 (Add 78 79); Line 81 (Mul 75 80); Line 82 (Mul 53 18); Line 83 (Mul 26 46); Line 84 (Sub 82 83);
     Line 85 (Mul 73 35); Line 86 (Add 84 85); Line 87 (Mul 5 5); Line 88 (Mul 13 13); Line 89 (Add 87 88);
-    Line 90 (Mul 28 28); Line 91 (Add 89 90); Line 92 (Mul 86 91); Line 93 (Sub 81 92); Line 94 (Add 67 93)];
-  same := [];
+    Line 90 (Mul 28 28); Line 91 (Add 89 90); Line 92 (Mul 86 91); Line 93 (Sub 81 92); Line 94 (Add 67 93);
+    Line 95 (Mul 38 38); Line 96 (Mul 41 41); Line 97 (Add 95 96); Line 98 (Mul 45 45); Line 99 (Add 97 98);
+    Line 100 (Mul 12 35); Line 101 (Mul 27 8); Line 102 (Sub 100 101); Line 103 (Mul 6 17);
+    Line 104 (Mul 34 7); Line 105 (Sub 103 104); Line 106 (Add 102 105); Line 107 (Mul 20 106);
+    Line 108 (Mul 3 35); Line 109 (Mul 27 11); Line 110 (Sub 108 109); Line 111 (Mul 10 17);
+    Line 112 (Mul 34 4); Line 113 (Sub 111 112); Line 114 (Add 110 113); Line 115 (Mul 23 114);
+    Line 116 (Sub 107 115); Line 117 (Mul 3 8); Line 118 (Mul 12 11); Line 119 (Sub 117 118);
+    Line 120 (Mul 10 7); Line 121 (Mul 6 4); Line 122 (Sub 120 121); Line 123 (Add 119 122);
+    Line 124 (Mul 16 123); Line 125 (Add 116 124); Line 126 (Mul 12 113); Line 127 (Mul 3 105);
+    Line 128 (Sub 126 127); Line 129 (Mul 27 122); Line 130 (Sub 128 129); Line 131 (Add 125 130);
+    Line 132 (Mul 99 131); Line 133 (Mul 20 20); Line 134 (Mul 23 23); Line 135 (Add 133 134);
+    Line 136 (Mul 16 16); Line 137 (Add 135 136); Line 138 (Mul 38 106); Line 139 (Mul 41 114);
+    Line 140 (Sub 138 139); Line 141 (Mul 45 123); Line 142 (Add 140 141); Line 143 (Add 142 130);
+    Line 144 (Mul 137 143); Line 145 (Sub 132 144); Line 146 (Mul 3 3); Line 147 (Mul 12 12);
+    Line 148 (Add 146 147); Line 149 (Mul 27 27); Line 150 (Add 148 149); Line 151 (Mul 41 35);
+    Line 152 (Mul 45 8); Line 153 (Sub 151 152); Line 154 (Add 153 105); Line 155 (Mul 20 154);
+    Line 156 (Mul 38 35); Line 157 (Mul 45 11); Line 158 (Sub 156 157); Line 159 (Add 158 113);
+    Line 160 (Mul 23 159); Line 161 (Sub 155 160); Line 162 (Mul 38 8); Line 163 (Mul 41 11);
+    Line 164 (Sub 162 163); Line 165 (Add 164 122); Line 166 (Mul 16 165); Line 167 (Add 161 166);
+    Line 168 (Mul 41 113); Line 169 (Mul 38 105); Line 170 (Sub 168 169); Line 171 (Mul 45 122);
+    Line 172 (Sub 170 171); Line 173 (Add 167 172); Line 174 (Mul 150 173); Line 175 (Sub 145 174);
+    Line 176 (Mul 4 4); Line 177 (Mul 7 7); Line 178 (Add 176 177); Line 179 (Mul 17 17);
+    Line 180 (Add 178 179); Line 181 (Sub 27 34); Line 182 (Mul 41 181); Line 183 (Sub 12 6);
+    Line 184 (Mul 45 183); Line 185 (Sub 182 184); Line 186 (Mul 12 34); Line 187 (Mul 27 6);
+    Line 188 (Sub 186 187); Line 189 (Add 185 188); Line 190 (Mul 20 189); Line 191 (Mul 38 181);
+    Line 192 (Sub 3 10); Line 193 (Mul 45 192); Line 194 (Sub 191 193); Line 195 (Mul 3 34);
+    Line 196 (Mul 27 10); Line 197 (Sub 195 196); Line 198 (Add 194 197); Line 199 (Mul 23 198);
+    Line 200 (Sub 190 199); Line 201 (Mul 38 183); Line 202 (Mul 41 192); Line 203 (Sub 201 202);
+    Line 204 (Mul 3 6); Line 205 (Mul 12 10); Line 206 (Sub 204 205); Line 207 (Add 203 206);
+    Line 208 (Mul 16 207); Line 209 (Add 200 208); Line 210 (Mul 41 197); Line 211 (Mul 38 188);
+    Line 212 (Sub 210 211); Line 213 (Mul 45 206); Line 214 (Sub 212 213); Line 215 (Add 209 214);
+    Line 216 (Mul 180 215); Line 217 (Mul 10 10); Line 218 (Mul 6 6); Line 219 (Add 217 218);
+    Line 220 (Mul 34 34); Line 221 (Add 219 220); Line 222 (Mul 41 28); Line 223 (Mul 45 13);
+    Line 224 (Sub 222 223); Line 225 (Mul 12 17); Line 226 (Mul 27 7); Line 227 (Sub 225 226);
+    Line 228 (Add 224 227); Line 229 (Mul 20 228); Line 230 (Mul 38 28); Line 231 (Mul 45 5);
+    Line 232 (Sub 230 231); Line 233 (Mul 3 17); Line 234 (Mul 27 4); Line 235 (Sub 233 234);
+    Line 236 (Add 232 235); Line 237 (Mul 23 236); Line 238 (Sub 229 237); Line 239 (Mul 38 13);
+    Line 240 (Mul 41 5); Line 241 (Sub 239 240); Line 242 (Mul 3 7); Line 243 (Mul 12 4);
+    Line 244 (Sub 242 243); Line 245 (Add 241 244); Line 246 (Mul 16 245); Line 247 (Add 238 246);
+    Line 248 (Mul 41 235); Line 249 (Mul 38 227); Line 250 (Sub 248 249); Line 251 (Mul 45 244);
+    Line 252 (Sub 250 251); Line 253 (Add 247 252); Line 254 (Mul 221 253); Line 255 (Sub 216 254);
+    Line 256 (Sub 175 255)];
+  same := [Same 123 1 15 []; Same 131 1 37 []; Same 143 1 60 []; Same 165 1 53 []; Same 173 1 86 [];
+    Same 245 1 58 []; Same 253 1 75 []; Same 256 1 94 []];
   fractions := [];
   entries := [At 1 (Called 0 []); At 2 (Called 0 [20; 23; 16; 38; 41; 45; 3; 12; 27; 10; 6; 34; 4; 7; 17]);
     At 3 (Outcome Positive [188]); At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [20;
@@ -470,36 +627,6 @@ Definition all : hints := {|
       Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] [];
       Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] [];
       Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
-      Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
-      Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [23] []; Columns 19 [0]%Z [37] [44; 46];
-      Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [24] []; Columns 22 [0]%Z [26] [34; 48];
-      Columns 23 [0]%Z [2] []; Columns 24 [0]%Z [25] []; Columns 25 [0]%Z [27] [36; 50];
-      Columns 26 [0]%Z [28] [52; 54]; Columns 27 [0]%Z [9] []; Columns 28 [0]%Z [29] [];
-      Columns 29 [0]%Z [38] [56; 58]; Columns 30 [0]%Z [39] [74; 76]; Columns 31 [0]%Z [30] [38; 48];
-      Columns 32 [0]%Z [31] [32; 50]; Columns 33 [0]%Z [32] [60; 62]; Columns 34 [0]%Z [12] [];
-      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [40] [64; 66]; Columns 37 [0]%Z [41] [78; 80];
-      Columns 38 [0]%Z [4] []; Columns 39 [0]%Z [34] []; Columns 40 [0]%Z [42] [68]; Columns 41 [0]%Z [5] [];
-      Columns 42 [0]%Z [35] []; Columns 43 [0]%Z [43] [70]; Columns 44 [0]%Z [44] [84; 86];
-      Columns 45 [0]%Z [6] []; Columns 46 [0]%Z [36] []; Columns 47 [0]%Z [45] [72];
-      Columns 48 [0]%Z [46] [88; 90]; Columns 49 [0]%Z [47] [82; 92]; Columns 50 [0]%Z [54] [44; 72];
-      Columns 51 [0]%Z [48] [34; 68]; Columns 52 [0]%Z [49] [36; 70]; Columns 53 [0]%Z [50] [96; 98];
-      Columns 54 [0]%Z [55] [58; 100]; Columns 55 [0]%Z [56] [108; 110]; Columns 56 [0]%Z [51] [38; 68];
-      Columns 57 [0]%Z [52] [32; 70]; Columns 58 [0]%Z [53] [102; 104]; Columns 59 [0]%Z [57] [66; 106];
-      Columns 60 [0]%Z [58] [112; 114]; Columns 61 [0]%Z [59] [48]; Columns 62 [0]%Z [60] [50];
-      Columns 63 [0]%Z [61] [118; 120]; Columns 64 [0]%Z [62] [46]; Columns 65 [0]%Z [63] [122; 124];
-      Columns 66 [0]%Z [64] [116; 126]; Columns 67 [0]%Z [90] [94; 128]; Columns 68 [0]%Z [68] [46; 106];
-      Columns 69 [0]%Z [69] [64; 72]; Columns 70 [0]%Z [70] [136; 138]; Columns 71 [0]%Z [65] [48; 70];
-      Columns 72 [0]%Z [66] [50; 68]; Columns 73 [0]%Z [67] [130; 132]; Columns 74 [0]%Z [71] [58; 134];
-      Columns 75 [0]%Z [72] [140; 142]; Columns 76 [0]%Z [73] [36]; Columns 77 [0]%Z [74] [34];
-      Columns 78 [0]%Z [75] [146; 148]; Columns 79 [0]%Z [76] [66]; Columns 80 [0]%Z [77] [150; 152];
-      Columns 81 [0]%Z [78] [144; 154]; Columns 82 [0]%Z [79] [46; 100]; Columns 83 [0]%Z [80] [56; 72];
-      Columns 84 [0]%Z [81] [158; 160]; Columns 85 [0]%Z [82] [66; 134]; Columns 86 [0]%Z [83] [162; 164];
-      Columns 87 [0]%Z [84] [32]; Columns 88 [0]%Z [85] [38]; Columns 89 [0]%Z [86] [168; 170];
-      Columns 90 [0]%Z [87] [58]; Columns 91 [0]%Z [88] [172; 174]; Columns 92 [0]%Z [89] [166; 176];
-      Columns 93 [0]%Z [91] [156; 178]; Columns 94 [0]%Z [92] [180; 182]] 94 [184]); (2, For_integers
-      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] [];
-      Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
-      Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [24] []; Columns 19 [0; 1]%Z [37; 116] [44; 48];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [25] []; Columns 22 [0]%Z [27] [34; 50];
@@ -532,7 +659,7 @@ Definition all : hints := {|
       Columns 88 [0]%Z [95] [38]; Columns 89 [0]%Z [96] [188; 190]; Columns 90 [0]%Z [97] [62];
       Columns 91 [0]%Z [98] [192; 194]; Columns 92 [0; 1; 2; 3]%Z [104; 171; 196; 205] [184; 196; 326];
       Columns 93 [0; 1; 2; 3]%Z [105; 172; 197; 206] [206; 208; 336; 342; 386; 392; 408; 410]; Columns 94 [0;
-      1; 2; 3]%Z [106; 174; 199; 207] [204; 210; 286; 344; 372; 394; 406; 412]] 94 [212; 348; 398; 414]); (3,
+      1; 2; 3]%Z [106; 174; 199; 207] [204; 210; 286; 344; 372; 394; 406; 412]] 94 [212; 348; 398; 414]); (2,
       For_integers [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] [];
       Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] [];
       Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] [];
@@ -580,13 +707,15 @@ Definition all : hints := {|
     At 6 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 7 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 8 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-179)) [98]%positive))] |};
+      (-179)) [98]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-179)) [98]%positive))] |};
     At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
       flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
     At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];

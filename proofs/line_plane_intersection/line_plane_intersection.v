@@ -161,9 +161,30 @@ Definition test_code : statement := Block [
     guards := [Below 63 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 10); Line 2 (Input 7); Line 3 (Sub 1 2); Line 4 (Input 14); Line 5 (Input 8);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 13);
+      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 3); Line 15 (Input 0);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 12); Line 19 (Input 6); Line 20 (Sub 18 19);
+      Line 21 (Mul 9 20); Line 22 (Input 9); Line 23 (Sub 22 19); Line 24 (Mul 23 6); Line 25 (Sub 21 24);
+      Line 26 (Input 4); Line 27 (Input 1); Line 28 (Sub 26 27); Line 29 (Mul 25 28); Line 30 (Add 17 29);
+      Line 31 (Mul 23 11); Line 32 (Mul 3 20); Line 33 (Sub 31 32); Line 34 (Input 5); Line 35 (Input 2);
+      Line 36 (Sub 34 35); Line 37 (Mul 33 36); Line 38 (Add 30 37); Line 39 (Constant semi_static_delta);
+      Line 40 (Abs 3); Line 41 (Abs 11); Line 42 (Max 40 41); Line 43 (Abs 28);
+      Line 44 (Constant semi_static_lower); Line 45 (Max 43 44); Line 46 (Max 42 45); Line 47 (Mul 39 46);
+      Line 48 (Abs 6); Line 49 (Abs 9); Line 50 (Max 48 49); Line 51 (Abs 36); Line 52 (Max 51 44);
+      Line 53 (Max 50 52); Line 54 (Abs 16); Line 55 (Abs 20); Line 56 (Max 54 55); Line 57 (Abs 23);
+      Line 58 (Max 57 44); Line 59 (Max 56 58); Line 60 (Mul 53 59); Line 61 (Mul 47 60); Line 62 (Max 46 53);
+      Line 63 (Max 62 59)];
+    value := 38;
+    threshold := 61;
+    guards := [Below 63 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1); (11, 1);
+      (12, 1); (13, 1); (14, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -222,20 +243,6 @@ Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
-    19; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Minus 11 8);
-    Word 17 64 (Minus 15 9); Word 18 64 (Minus 12 9); Word 19 64 (Minus 14 8); Word 20 64 (Minus 13 7);
-    Word 21 64 (Minus 10 7); Word 22 64 (Times 16 17); Word 23 64 (Times 18 19); Word 24 64 (Minus 22 23);
-    Word 25 64 (Minus 4 1); Word 26 64 (Times 24 25); Word 27 64 (Times 18 20); Word 28 64 (Times 21 17);
-    Word 29 64 (Minus 27 28); Word 30 64 (Minus 5 2); Word 31 64 (Times 29 30); Word 32 64 (Plus 26 31);
-    Word 33 64 (Times 21 19); Word 34 64 (Times 16 20); Word 35 64 (Minus 33 34); Word 36 64 (Minus 6 3);
-    Word 37 64 (Times 35 36); Word 38 64 (Plus 32 37)] |} [38]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1)]%nat; width :=
     62; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
     Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
     Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
@@ -254,7 +261,7 @@ Definition integer_code : statement := Block [
     Word 61 128 (Plus 57 60); Word 62 128 (Carry 54); Word 63 128 (Carry 44); Word 64 64 (Copy 63);
     Word 65 128 (Times 64 33); Word 66 128 (Plus 61 65); Word 67 128 (Plus 62 66); Word 68 128 (Carry 67);
     Word 69 64 (Copy 68); Word 70 64 (Low 67); Word 71 64 (Low 54); Word 72 64 (Low 41)] |} [69; 70; 71; 72]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 4 values_code;
@@ -298,20 +305,8 @@ Definition all : hints := {|
     At 8 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [11] [];
       Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [15] []; Columns 7 [0]%Z [9] [];
-      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [22] [32; 34]; Columns 10 [0]%Z [12] [];
+      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [12] [];
       Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [19] [];
-      Columns 14 [0]%Z [23] [36; 38]; Columns 15 [0]%Z [24] [44; 46]; Columns 16 [0]%Z [4] [];
-      Columns 17 [0]%Z [1] []; Columns 18 [0]%Z [25] []; Columns 19 [0]%Z [26] [48; 50];
-      Columns 20 [0]%Z [13] []; Columns 21 [0]%Z [7] []; Columns 22 [0]%Z [20] [];
-      Columns 23 [0]%Z [27] [36; 40]; Columns 24 [0]%Z [10] []; Columns 25 [0]%Z [21] [];
-      Columns 26 [0]%Z [28] [34; 42]; Columns 27 [0]%Z [29] [54; 56]; Columns 28 [0]%Z [5] [];
-      Columns 29 [0]%Z [2] []; Columns 30 [0]%Z [30] []; Columns 31 [0]%Z [31] [58; 60];
-      Columns 32 [0]%Z [32] [52; 62]; Columns 33 [0]%Z [33] [38; 42]; Columns 34 [0]%Z [34] [32; 40];
-      Columns 35 [0]%Z [35] [66; 68]; Columns 36 [0]%Z [6] []; Columns 37 [0]%Z [3] [];
-      Columns 38 [0]%Z [36] []; Columns 39 [0]%Z [37] [70; 72]; Columns 40 [0]%Z [38] [64; 74]] 40 [76]); (2,
-      For_integers [Columns 3 [0]%Z [11] []; Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] [];
-      Columns 6 [0]%Z [15] []; Columns 7 [0]%Z [9] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
-      Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [4] [];
       Columns 17 [0]%Z [1] []; Columns 18 [0]%Z [23] []; Columns 19 [0; 1; 2]%Z [35; 46; 57] [44; 46];
       Columns 20 [0]%Z [13] []; Columns 21 [0]%Z [7] []; Columns 22 [0]%Z [24] [];
@@ -331,7 +326,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [46; 53; 59]%positive))] |};
+      semi_static_lower [46; 53; 59]%positive)); (3, For_filter (Semi_static semi_static_lower [46; 53;
+      59]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
       requires := [Not_zero 40]; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 17 [0]%Z [1] []; Columns 3 [0]%Z [11] []; Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] [];

@@ -79,9 +79,30 @@ Definition test2_code : statement := Block [
     guards := [Below 64 semi_static_upper_2] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 10); Line 2 (Input 8); Line 3 (Sub 1 2); Line 4 (Input 1); Line 5 (Input 9);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Sub 8 5); Line 10 (Input 0);
+      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Sub 14 10);
+      Line 16 (Input 7); Line 17 (Input 5); Line 18 (Sub 16 17); Line 19 (Mul 15 18); Line 20 (Input 3);
+      Line 21 (Sub 20 4); Line 22 (Input 6); Line 23 (Input 4); Line 24 (Sub 22 23); Line 25 (Mul 21 24);
+      Line 26 (Sub 19 25); Line 27 (Mul 13 26); Line 28 (Mul 3 21); Line 29 (Mul 9 15); Line 30 (Sub 28 29);
+      Line 31 (Sub 23 10); Line 32 (Mul 31 18); Line 33 (Sub 17 4); Line 34 (Mul 33 24); Line 35 (Sub 32 34);
+      Line 36 (Mul 30 35); Line 37 (Add 27 36); Line 38 (Constant semi_static_delta_2); Line 39 (Abs 3);
+      Line 40 (Abs 11); Line 41 (Max 39 40); Line 42 (Abs 15); Line 43 (Max 41 42); Line 44 (Abs 24);
+      Line 45 (Abs 31); Line 46 (Max 44 45); Line 47 (Constant semi_static_lower_2); Line 48 (Max 46 47);
+      Line 49 (Max 43 48); Line 50 (Mul 38 49); Line 51 (Mul 50 49); Line 52 (Abs 6); Line 53 (Abs 9);
+      Line 54 (Max 52 53); Line 55 (Abs 18); Line 56 (Max 54 55); Line 57 (Abs 21); Line 58 (Abs 33);
+      Line 59 (Max 57 58); Line 60 (Max 59 47); Line 61 (Max 56 60); Line 62 (Mul 61 61); Line 63 (Mul 51 62);
+      Line 64 (Max 49 61)];
+    value := 37;
+    threshold := 63;
+    guards := [Below 64 semi_static_upper_2] |}
+    (Grid 4 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow2_code : statement := Block [
   Assign 1 (Any_same [[(0, 2); (1, 3)]; [(4, 6); (5, 7)]; [(8, 10); (9, 11)]]%nat);
@@ -118,20 +139,6 @@ Definition exact_2_code : statement := Block [
 Definition integer2_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 14; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 11 9);
-    Word 14 64 (Minus 12 10); Word 15 64 (Minus 3 1); Word 16 64 (Minus 8 6); Word 17 64 (Minus 4 2);
-    Word 18 64 (Minus 7 5); Word 19 64 (Minus 2 10); Word 20 64 (Times 13 19); Word 21 64 (Minus 1 9);
-    Word 22 64 (Times 14 21); Word 23 64 (Minus 20 22); Word 24 64 (Times 15 16); Word 25 64 (Times 17 18);
-    Word 26 64 (Minus 24 25); Word 27 64 (Times 23 26); Word 28 64 (Times 13 17); Word 29 64 (Times 14 15);
-    Word 30 64 (Minus 28 29); Word 31 64 (Minus 5 1); Word 32 64 (Times 31 16); Word 33 64 (Minus 6 2);
-    Word 34 64 (Times 33 18); Word 35 64 (Minus 32 34); Word 36 64 (Times 30 35); Word 37 64 (Plus 27 36)] |}
-    [37]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -151,7 +158,7 @@ Definition integer2_code : statement := Block [
     Word 62 128 (Plus 60 61); Word 63 128 (Plus 59 62); Word 64 128 (Carry 63); Word 65 128 (Carry 64);
     Word 66 64 (Copy 65); Word 67 64 (Low 64); Word 68 64 (Low 63); Word 69 64 (Low 58); Word 70 64 (Low 41)]
     |} [66; 67; 68; 69; 70]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition test1_code : statement := Block [
@@ -278,18 +285,6 @@ Definition all : hints := {|
     At 9 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [11] [];
       Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
-      Columns 22 [0]%Z [19] []; Columns 23 [0]%Z [20] [26; 38]; Columns 24 [0]%Z [12] [];
-      Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [21] [];
-      Columns 27 [0]%Z [22] [28; 42]; Columns 28 [0]%Z [23] [40; 44]; Columns 3 [0]%Z [3] [];
-      Columns 5 [0]%Z [15] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [16] [];
-      Columns 9 [0]%Z [24] [30; 32]; Columns 10 [0]%Z [4] []; Columns 12 [0]%Z [17] [];
-      Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [18] [];
-      Columns 16 [0]%Z [25] [34; 36]; Columns 17 [0]%Z [26] [48; 50]; Columns 40 [0]%Z [27] [46; 52];
-      Columns 29 [0]%Z [28] [26; 34]; Columns 30 [0]%Z [29] [28; 30]; Columns 31 [0]%Z [30] [56; 58];
-      Columns 32 [0]%Z [31] []; Columns 33 [0]%Z [32] [32; 62]; Columns 34 [0]%Z [33] [];
-      Columns 35 [0]%Z [34] [36; 66]; Columns 36 [0]%Z [35] [64; 68]; Columns 41 [0]%Z [36] [60; 70];
-      Columns 42 [0]%Z [37] [54; 72]] 42 [74]); (2, For_integers [Columns 18 [0]%Z [11] [];
-      Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
       Columns 22 [0]%Z [15] []; Columns 23 [0]%Z [16] [26; 30]; Columns 24 [0]%Z [12] [];
       Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [17] [];
       Columns 27 [0]%Z [18] [28; 34]; Columns 28 [0]%Z [19] [32; 36]; Columns 3 [0]%Z [3] [];
@@ -308,7 +303,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_2 [49; 61]%positive))] |};
+      semi_static_lower_2 [49; 61]%positive)); (3, For_filter (Semi_static semi_static_lower_2 [49;
+      61]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
       flags := [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3;
       By_algebra (Factored 39 [42; 17] 1 1 [] [34; 84])]; advices := [] |};

@@ -24,6 +24,9 @@ Definition orient2d_sos_definition (tie_break : list R -> answer) (ax ay bx by' 
     (tie_break [ax; ay; bx; by'; cx; cy])
     Positive.
 
+Definition bfs_delta := Dyadic 2282815493 (-82).
+Definition bfs_lower := Dyadic 1 (-449).
+Definition bfs_upper := Dyadic 1 497.
 Definition permanent_delta := Dyadic 3222798343 (-83).
 Definition permanent_lower := Dyadic 1 (-449).
 Definition permanent_upper := Dyadic 1 509.
@@ -71,7 +74,9 @@ Definition slow_code : statement := Block [
   Assign 2 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5]);
@@ -81,6 +86,24 @@ Definition exact_code : statement := Block [
     (Argument 2) (Argument 4)); Long 5 36 36 (Load_difference (Argument 1) (Argument 5));
     Long 6 142 70 (Long_mul 4 5); Long 7 0 70 (Long_sub 3 6)] 7);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Input 3); Line 3 (Input 5); Line 4 (Sub 2 3); Line 5 (Mul 1 4);
+      Line 6 (Input 1); Line 7 (Input 2); Line 8 (Input 4); Line 9 (Sub 7 8); Line 10 (Mul 6 9);
+      Line 11 (Sub 5 10); Line 12 (Mul 7 3); Line 13 (Mul 2 8); Line 14 (Sub 12 13); Line 15 (Add 11 14);
+      Line 16 (Constant bfs_delta); Line 17 (Abs 1); Line 18 (Constant bfs_lower); Line 19 (Max 17 18);
+      Line 20 (Abs 4); Line 21 (Max 20 18); Line 22 (Mul 19 21); Line 23 (Abs 6); Line 24 (Max 23 18);
+      Line 25 (Abs 9); Line 26 (Max 25 18); Line 27 (Mul 24 26); Line 28 (Add 22 27); Line 29 (Abs 7);
+      Line 30 (Max 29 18); Line 31 (Abs 3); Line 32 (Max 31 18); Line 33 (Mul 30 32); Line 34 (Abs 2);
+      Line 35 (Max 34 18); Line 36 (Abs 8); Line 37 (Max 36 18); Line 38 (Mul 35 37); Line 39 (Add 33 38);
+      Line 40 (Add 28 39); Line 41 (Mul 16 40); Line 42 (Max 17 20); Line 43 (Max 23 25); Line 44 (Max 42 43);
+      Line 45 (Max 29 31); Line 46 (Max 34 36); Line 47 (Max 45 46); Line 48 (Max 44 47)];
+    value := 15;
+    threshold := 41;
+    guards := [Below 48 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -114,7 +137,8 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 3 test_code;
-  Function 4 slow_code; Function 7 exact_code; Function 6 permanent_code; Function 5 integer_code].
+  Function 4 slow_code; Function 8 exact_code; Function 7 bfs_code; Function 6 permanent_code;
+  Function 5 integer_code].
 
 End Code.
 
@@ -129,8 +153,9 @@ Definition all : hints := {|
   expressions := [Line 1 (Const 0 0); Line 2 (Const 1 0); Line 3 (Input 0); Line 4 (Input 4);
     Line 5 (Sub 3 4); Line 6 (Input 3); Line 7 (Input 5); Line 8 (Sub 6 7); Line 9 (Mul 5 8);
     Line 10 (Input 2); Line 11 (Sub 10 4); Line 12 (Input 1); Line 13 (Sub 12 7); Line 14 (Mul 11 13);
-    Line 15 (Sub 9 14)];
-  same := [];
+    Line 15 (Sub 9 14); Line 16 (Mul 3 8); Line 17 (Mul 12 11); Line 18 (Sub 16 17); Line 19 (Mul 10 7);
+    Line 20 (Mul 6 4); Line 21 (Sub 19 20); Line 22 (Add 18 21)];
+  same := [Same 22 1 15 []];
   fractions := [];
   entries := [At 1 (Called 0 []); At 2 (Called 0 [3; 12; 10; 6; 4; 7]); At 3 (Outcome Positive [30]);
     At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [3; 12; 10; 6; 4; 7]);
@@ -152,7 +177,9 @@ Definition all : hints := {|
     At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 8 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};

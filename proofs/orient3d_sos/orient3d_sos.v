@@ -33,7 +33,7 @@ Definition orient3d_sos_definition (tie_break : list R -> answer) (ax ay az bx b
 
 Definition bfs_delta := Dyadic 1141407747 (-80).
 Definition bfs_lower := Dyadic 1 (-300).
-Definition bfs_upper := Dyadic 1 331.
+Definition bfs_upper := Dyadic 1 330.
 Definition permanent_delta := Dyadic 3759931401 (-82).
 Definition permanent_lower := Dyadic 1 (-300).
 Definition permanent_upper := Dyadic 1 338.
@@ -82,9 +82,29 @@ Definition test_code : statement := Block [
     guards := [Below 60 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 3); Line 2 (Input 9); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 11);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
+      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
+      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
+      Line 31 (Sub 29 30); Line 32 (Input 8); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
+      Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9); Line 39 (Max 37 38);
+      Line 40 (Abs 19); Line 41 (Constant semi_static_lower); Line 42 (Max 40 41); Line 43 (Max 39 42);
+      Line 44 (Mul 36 43); Line 45 (Abs 6); Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22);
+      Line 49 (Max 48 41); Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52);
+      Line 54 (Abs 33); Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
+      Line 59 (Max 43 50); Line 60 (Max 59 56)];
+    value := 35;
+    threshold := 58;
+    guards := [Below 60 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -119,25 +139,36 @@ Definition exact_code : statement := Block [
 
 Definition bfs_code : statement := Block [
   Assign 1 (Filter {|
-    program := [Line 1 (Input 3); Line 2 (Input 0); Line 3 (Sub 1 2); Line 4 (Input 10); Line 5 (Input 1);
-      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 9); Line 9 (Sub 8 2); Line 10 (Input 4);
-      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 8); Line 15 (Input 2);
-      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 6); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
-      Line 21 (Input 7); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
-      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
-      Line 31 (Sub 29 30); Line 32 (Input 11); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
-      Line 36 (Constant bfs_delta); Line 37 (Abs 3); Line 38 (Constant bfs_lower); Line 39 (Max 37 38);
-      Line 40 (Abs 6); Line 41 (Max 40 38); Line 42 (Mul 39 41); Line 43 (Abs 9); Line 44 (Max 43 38);
-      Line 45 (Abs 11); Line 46 (Max 45 38); Line 47 (Mul 44 46); Line 48 (Add 42 47); Line 49 (Abs 16);
-      Line 50 (Max 49 38); Line 51 (Mul 48 50); Line 52 (Abs 19); Line 53 (Max 52 38); Line 54 (Mul 53 41);
-      Line 55 (Abs 22); Line 56 (Max 55 38); Line 57 (Mul 44 56); Line 58 (Add 54 57); Line 59 (Abs 26);
-      Line 60 (Max 59 38); Line 61 (Mul 58 60); Line 62 (Add 51 61); Line 63 (Mul 53 46); Line 64 (Mul 39 56);
-      Line 65 (Add 63 64); Line 66 (Abs 33); Line 67 (Max 66 38); Line 68 (Mul 65 67); Line 69 (Add 62 68);
-      Line 70 (Mul 36 69); Line 71 (Max 37 40); Line 72 (Max 71 43); Line 73 (Max 45 49); Line 74 (Max 72 73);
-      Line 75 (Max 52 55); Line 76 (Max 59 66); Line 77 (Max 75 76); Line 78 (Max 74 77)];
-    value := 35;
-    threshold := 70;
-    guards := [Below 78 bfs_upper] |});
+    program := [Line 1 (Input 0); Line 2 (Input 4); Line 3 (Input 8); Line 4 (Input 11); Line 5 (Sub 3 4);
+      Line 6 (Mul 2 5); Line 7 (Input 5); Line 8 (Input 7); Line 9 (Input 10); Line 10 (Sub 8 9);
+      Line 11 (Mul 7 10); Line 12 (Sub 6 11); Line 13 (Mul 8 4); Line 14 (Mul 3 9); Line 15 (Sub 13 14);
+      Line 16 (Add 12 15); Line 17 (Mul 1 16); Line 18 (Input 1); Line 19 (Input 3); Line 20 (Mul 19 5);
+      Line 21 (Input 6); Line 22 (Input 9); Line 23 (Sub 21 22); Line 24 (Mul 7 23); Line 25 (Sub 20 24);
+      Line 26 (Mul 21 4); Line 27 (Mul 3 22); Line 28 (Sub 26 27); Line 29 (Add 25 28); Line 30 (Mul 18 29);
+      Line 31 (Sub 17 30); Line 32 (Input 2); Line 33 (Mul 19 10); Line 34 (Mul 2 23); Line 35 (Sub 33 34);
+      Line 36 (Mul 21 9); Line 37 (Mul 8 22); Line 38 (Sub 36 37); Line 39 (Add 35 38); Line 40 (Mul 32 39);
+      Line 41 (Add 31 40); Line 42 (Mul 2 28); Line 43 (Mul 19 15); Line 44 (Sub 42 43); Line 45 (Mul 7 38);
+      Line 46 (Sub 44 45); Line 47 (Add 41 46); Line 48 (Constant bfs_delta); Line 49 (Abs 1);
+      Line 50 (Constant bfs_lower); Line 51 (Max 49 50); Line 52 (Abs 2); Line 53 (Max 52 50);
+      Line 54 (Abs 5); Line 55 (Max 54 50); Line 56 (Mul 53 55); Line 57 (Abs 7); Line 58 (Max 57 50);
+      Line 59 (Abs 10); Line 60 (Max 59 50); Line 61 (Mul 58 60); Line 62 (Add 56 61); Line 63 (Abs 8);
+      Line 64 (Max 63 50); Line 65 (Abs 4); Line 66 (Max 65 50); Line 67 (Mul 64 66); Line 68 (Abs 3);
+      Line 69 (Max 68 50); Line 70 (Abs 9); Line 71 (Max 70 50); Line 72 (Mul 69 71); Line 73 (Add 67 72);
+      Line 74 (Add 62 73); Line 75 (Mul 51 74); Line 76 (Abs 18); Line 77 (Max 76 50); Line 78 (Abs 19);
+      Line 79 (Max 78 50); Line 80 (Mul 79 55); Line 81 (Abs 23); Line 82 (Max 81 50); Line 83 (Mul 58 82);
+      Line 84 (Add 80 83); Line 85 (Abs 21); Line 86 (Max 85 50); Line 87 (Mul 86 66); Line 88 (Abs 22);
+      Line 89 (Max 88 50); Line 90 (Mul 69 89); Line 91 (Add 87 90); Line 92 (Add 84 91); Line 93 (Mul 77 92);
+      Line 94 (Add 75 93); Line 95 (Abs 32); Line 96 (Max 95 50); Line 97 (Mul 79 60); Line 98 (Mul 53 82);
+      Line 99 (Add 97 98); Line 100 (Mul 86 71); Line 101 (Mul 64 89); Line 102 (Add 100 101);
+      Line 103 (Add 99 102); Line 104 (Mul 96 103); Line 105 (Add 94 104); Line 106 (Mul 53 91);
+      Line 107 (Mul 79 73); Line 108 (Add 106 107); Line 109 (Mul 58 102); Line 110 (Add 108 109);
+      Line 111 (Add 105 110); Line 112 (Mul 48 111); Line 113 (Max 49 52); Line 114 (Max 54 57);
+      Line 115 (Max 113 114); Line 116 (Max 59 63); Line 117 (Max 65 68); Line 118 (Max 116 117);
+      Line 119 (Max 115 118); Line 120 (Max 70 76); Line 121 (Max 78 81); Line 122 (Max 120 121);
+      Line 123 (Max 85 88); Line 124 (Max 123 95); Line 125 (Max 122 124); Line 126 (Max 119 125)];
+    value := 47;
+    threshold := 112;
+    guards := [Below 126 bfs_upper] |});
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
@@ -169,19 +200,6 @@ Definition permanent_code : statement := Block [
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 10);
-    Word 14 64 (Minus 8 11); Word 15 64 (Minus 7 10); Word 16 64 (Minus 5 11); Word 17 64 (Minus 1 10);
-    Word 18 64 (Minus 2 11); Word 19 64 (Times 13 14); Word 20 64 (Times 15 16); Word 21 64 (Minus 19 20);
-    Word 22 64 (Minus 3 12); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
-    Word 26 64 (Minus 24 25); Word 27 64 (Minus 6 12); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
-    Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 9 12);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -197,7 +215,7 @@ Definition integer_code : statement := Block [
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
     Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 3 test_code;
@@ -221,14 +239,14 @@ Definition all : hints := {|
     Line 20 (Input 0); Line 21 (Sub 20 4); Line 22 (Mul 21 8); Line 23 (Input 1); Line 24 (Sub 23 7);
     Line 25 (Mul 11 24); Line 26 (Sub 22 25); Line 27 (Input 5); Line 28 (Sub 27 17); Line 29 (Mul 26 28);
     Line 30 (Sub 19 29); Line 31 (Mul 21 13); Line 32 (Mul 5 24); Line 33 (Sub 31 32); Line 34 (Input 8);
-    Line 35 (Sub 34 17); Line 36 (Mul 33 35); Line 37 (Add 30 36); Line 38 (Sub 3 20); Line 39 (Sub 7 23);
-    Line 40 (Mul 38 39); Line 41 (Sub 4 20); Line 42 (Sub 12 23); Line 43 (Mul 41 42); Line 44 (Sub 40 43);
-    Line 45 (Sub 34 16); Line 46 (Mul 44 45); Line 47 (Sub 10 20); Line 48 (Mul 47 39); Line 49 (Sub 6 23);
-    Line 50 (Mul 41 49); Line 51 (Sub 48 50); Line 52 (Sub 27 16); Line 53 (Mul 51 52); Line 54 (Sub 46 53);
-    Line 55 (Mul 47 42); Line 56 (Mul 38 49); Line 57 (Sub 55 56); Line 58 (Sub 17 16); Line 59 (Mul 57 58);
-    Line 60 (Add 54 59)];
-  same := [Same 39 (-1) 24 []; Same 41 (-1) 21 []; Same 44 1 33 []; Same 51 1 26 []; Same 58 (-1) 18 [];
-    Same 60 1 37 []];
+    Line 35 (Sub 34 17); Line 36 (Mul 33 35); Line 37 (Add 30 36); Line 38 (Mul 12 35); Line 39 (Mul 27 8);
+    Line 40 (Sub 38 39); Line 41 (Mul 6 17); Line 42 (Mul 34 7); Line 43 (Sub 41 42); Line 44 (Add 40 43);
+    Line 45 (Mul 20 44); Line 46 (Mul 3 35); Line 47 (Mul 27 11); Line 48 (Sub 46 47); Line 49 (Mul 10 17);
+    Line 50 (Mul 34 4); Line 51 (Sub 49 50); Line 52 (Add 48 51); Line 53 (Mul 23 52); Line 54 (Sub 45 53);
+    Line 55 (Mul 3 8); Line 56 (Mul 12 11); Line 57 (Sub 55 56); Line 58 (Mul 10 7); Line 59 (Mul 6 4);
+    Line 60 (Sub 58 59); Line 61 (Add 57 60); Line 62 (Mul 16 61); Line 63 (Add 54 62); Line 64 (Mul 12 51);
+    Line 65 (Mul 3 43); Line 66 (Sub 64 65); Line 67 (Mul 27 60); Line 68 (Sub 66 67); Line 69 (Add 63 68)];
+  same := [Same 61 1 15 []; Same 69 1 37 []];
   fractions := [];
   entries := [At 1 (Called 0 []); At 2 (Called 0 [20; 23; 16; 3; 12; 27; 10; 6; 34; 4; 7; 17]);
     At 3 (Outcome Positive [74]); At 4 (Outcome Negative []); At 5 (Outcome Positive []); At 6 (Called 1 [20;
@@ -240,19 +258,8 @@ Definition all : hints := {|
     At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
       Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
-      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [19] [26; 28]; Columns 10 [0]%Z [7] [];
+      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] [];
       Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
-      Columns 14 [0]%Z [20] [30; 32]; Columns 15 [0]%Z [21] [38; 40]; Columns 16 [0]%Z [3] [];
-      Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [22] []; Columns 19 [0]%Z [23] [42; 44];
-      Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [17] []; Columns 22 [0]%Z [24] [28; 34];
-      Columns 23 [0]%Z [2] []; Columns 24 [0]%Z [18] []; Columns 25 [0]%Z [25] [30; 36];
-      Columns 26 [0]%Z [26] [48; 50]; Columns 27 [0]%Z [6] []; Columns 28 [0]%Z [27] [];
-      Columns 29 [0]%Z [28] [52; 54]; Columns 30 [0]%Z [29] [46; 56]; Columns 31 [0]%Z [30] [32; 34];
-      Columns 32 [0]%Z [31] [26; 36]; Columns 33 [0]%Z [32] [60; 62]; Columns 34 [0]%Z [9] [];
-      Columns 35 [0]%Z [33] []; Columns 36 [0]%Z [34] [64; 66]; Columns 37 [0]%Z [35] [58; 68]] 37 [70]); (2,
-      For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] [];
-      Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28];
-      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [18] [30; 32]; Columns 15 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [20] []; Columns 19 [0; 1]%Z [32; 41] [38; 40];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [21] []; Columns 22 [0]%Z [23] [28; 42];
@@ -273,7 +280,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [43; 50; 56]%positive))] |};
+      semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
+      56]%positive))] |};
     At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
       flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
     At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];

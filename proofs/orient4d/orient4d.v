@@ -42,6 +42,9 @@ Definition orient4d_definition (ax ay az aw bx by' bz bw cx cy cz cw dx dy dz dw
     de_z) * ce_w in
   sgn (part6 + part8).
 
+Definition bfs_delta := Dyadic 3424223243 (-81).
+Definition bfs_lower := Dyadic 1 (-225).
+Definition bfs_upper := Dyadic 1 247.
 Definition permanent_delta := Dyadic 2954231817 (-81).
 Definition permanent_lower := Dyadic 1 (-225).
 Definition permanent_upper := Dyadic 1 253.
@@ -92,10 +95,43 @@ Definition test_code : statement := Block [
     guards := [Below 122 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 8); Line 2 (Input 16); Line 3 (Sub 1 2); Line 4 (Input 13); Line 5 (Input 17);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 12); Line 9 (Sub 8 2); Line 10 (Input 9);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 18);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
+      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 10);
+      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
+      Line 31 (Sub 29 30); Line 32 (Input 14); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
+      Line 36 (Input 7); Line 37 (Input 19); Line 38 (Sub 36 37); Line 39 (Mul 35 38); Line 40 (Input 6);
+      Line 41 (Sub 40 15); Line 42 (Mul 13 41); Line 43 (Input 4); Line 44 (Sub 43 2); Line 45 (Mul 44 6);
+      Line 46 (Input 5); Line 47 (Sub 46 5); Line 48 (Mul 9 47); Line 49 (Sub 45 48); Line 50 (Mul 49 26);
+      Line 51 (Sub 42 50); Line 52 (Mul 44 11); Line 53 (Mul 3 47); Line 54 (Sub 52 53); Line 55 (Mul 54 33);
+      Line 56 (Add 51 55); Line 57 (Input 3); Line 58 (Sub 57 37); Line 59 (Mul 56 58); Line 60 (Sub 39 59);
+      Line 61 (Mul 54 16); Line 62 (Mul 31 41); Line 63 (Sub 61 62); Line 64 (Mul 19 47); Line 65 (Mul 44 22);
+      Line 66 (Sub 64 65); Line 67 (Mul 66 26); Line 68 (Add 63 67); Line 69 (Input 15); Line 70 (Sub 69 37);
+      Line 71 (Mul 68 70); Line 72 (Mul 49 16); Line 73 (Mul 24 41); Line 74 (Sub 72 73); Line 75 (Mul 66 33);
+      Line 76 (Add 74 75); Line 77 (Input 11); Line 78 (Sub 77 37); Line 79 (Mul 76 78); Line 80 (Sub 71 79);
+      Line 81 (Add 60 80); Line 82 (Constant semi_static_delta); Line 83 (Abs 3); Line 84 (Abs 9);
+      Line 85 (Max 83 84); Line 86 (Abs 19); Line 87 (Max 85 86); Line 88 (Abs 44);
+      Line 89 (Constant semi_static_lower); Line 90 (Max 88 89); Line 91 (Max 87 90); Line 92 (Mul 82 91);
+      Line 93 (Abs 6); Line 94 (Abs 11); Line 95 (Max 93 94); Line 96 (Abs 22); Line 97 (Max 95 96);
+      Line 98 (Abs 47); Line 99 (Max 98 89); Line 100 (Max 97 99); Line 101 (Mul 92 100); Line 102 (Abs 16);
+      Line 103 (Abs 26); Line 104 (Max 102 103); Line 105 (Abs 33); Line 106 (Max 104 105); Line 107 (Abs 41);
+      Line 108 (Max 107 89); Line 109 (Max 106 108); Line 110 (Abs 38); Line 111 (Abs 58);
+      Line 112 (Max 110 111); Line 113 (Abs 70); Line 114 (Max 112 113); Line 115 (Abs 78);
+      Line 116 (Max 115 89); Line 117 (Max 114 116); Line 118 (Mul 109 117); Line 119 (Mul 101 118);
+      Line 120 (Max 91 100); Line 121 (Max 109 117); Line 122 (Max 120 121)];
+    value := 81;
+    threshold := 119;
+    guards := [Below 122 semi_static_upper] |}
+    (Grid 4 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1); (11, 1);
+      (12, 1); (13, 1); (14, 1); (15, 1); (16, 1); (17, 1); (18, 1); (19, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14;
     Argument 15; Argument 16; Argument 17; Argument 18; Argument 19] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -109,7 +145,11 @@ Definition slow_code : statement := Block [
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14;
     Argument 15; Argument 16; Argument 17; Argument 18; Argument 19] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14;
+    Argument 15; Argument 16; Argument 17; Argument 18; Argument 19] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -143,6 +183,88 @@ Definition exact_code : statement := Block [
     11) (Argument 19)); Long 59 206 136 (Long_mul 57 58); Long 60 0 136 (Long_sub 52 59);
     Long 61 136 136 (Long_add 42 60)] 61);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Input 5); Line 3 (Input 10); Line 4 (Input 15); Line 5 (Input 19);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 11); Line 9 (Input 14); Line 10 (Input 18);
+      Line 11 (Sub 9 10); Line 12 (Mul 8 11); Line 13 (Sub 7 12); Line 14 (Mul 9 5); Line 15 (Mul 4 10);
+      Line 16 (Sub 14 15); Line 17 (Add 13 16); Line 18 (Mul 2 17); Line 19 (Input 6); Line 20 (Input 9);
+      Line 21 (Mul 20 6); Line 22 (Input 13); Line 23 (Input 17); Line 24 (Sub 22 23); Line 25 (Mul 8 24);
+      Line 26 (Sub 21 25); Line 27 (Mul 22 5); Line 28 (Mul 4 23); Line 29 (Sub 27 28); Line 30 (Add 26 29);
+      Line 31 (Mul 19 30); Line 32 (Sub 18 31); Line 33 (Input 7); Line 34 (Mul 20 11); Line 35 (Mul 3 24);
+      Line 36 (Sub 34 35); Line 37 (Mul 22 10); Line 38 (Mul 9 23); Line 39 (Sub 37 38); Line 40 (Add 36 39);
+      Line 41 (Mul 33 40); Line 42 (Add 32 41); Line 43 (Mul 3 29); Line 44 (Mul 20 16); Line 45 (Sub 43 44);
+      Line 46 (Mul 8 39); Line 47 (Sub 45 46); Line 48 (Add 42 47); Line 49 (Mul 1 48); Line 50 (Input 1);
+      Line 51 (Input 4); Line 52 (Mul 51 17); Line 53 (Input 8); Line 54 (Mul 53 6); Line 55 (Input 12);
+      Line 56 (Input 16); Line 57 (Sub 55 56); Line 58 (Mul 8 57); Line 59 (Sub 54 58); Line 60 (Mul 55 5);
+      Line 61 (Mul 4 56); Line 62 (Sub 60 61); Line 63 (Add 59 62); Line 64 (Mul 19 63); Line 65 (Sub 52 64);
+      Line 66 (Mul 53 11); Line 67 (Mul 3 57); Line 68 (Sub 66 67); Line 69 (Mul 55 10); Line 70 (Mul 9 56);
+      Line 71 (Sub 69 70); Line 72 (Add 68 71); Line 73 (Mul 33 72); Line 74 (Add 65 73); Line 75 (Mul 3 62);
+      Line 76 (Mul 53 16); Line 77 (Sub 75 76); Line 78 (Mul 8 71); Line 79 (Sub 77 78); Line 80 (Add 74 79);
+      Line 81 (Mul 50 80); Line 82 (Sub 49 81); Line 83 (Input 2); Line 84 (Mul 51 30); Line 85 (Mul 2 63);
+      Line 86 (Sub 84 85); Line 87 (Mul 53 24); Line 88 (Mul 20 57); Line 89 (Sub 87 88); Line 90 (Mul 55 23);
+      Line 91 (Mul 22 56); Line 92 (Sub 90 91); Line 93 (Add 89 92); Line 94 (Mul 33 93); Line 95 (Add 86 94);
+      Line 96 (Mul 20 62); Line 97 (Mul 53 29); Line 98 (Sub 96 97); Line 99 (Mul 8 92); Line 100 (Sub 98 99);
+      Line 101 (Add 95 100); Line 102 (Mul 83 101); Line 103 (Input 3); Line 104 (Mul 51 40);
+      Line 105 (Mul 2 72); Line 106 (Sub 104 105); Line 107 (Mul 19 93); Line 108 (Add 106 107);
+      Line 109 (Mul 20 71); Line 110 (Mul 53 39); Line 111 (Sub 109 110); Line 112 (Mul 3 92);
+      Line 113 (Sub 111 112); Line 114 (Add 108 113); Line 115 (Mul 103 114); Line 116 (Sub 102 115);
+      Line 117 (Add 82 116); Line 118 (Sub 44 43); Line 119 (Add 118 46); Line 120 (Mul 51 119);
+      Line 121 (Sub 76 75); Line 122 (Add 121 78); Line 123 (Mul 2 122); Line 124 (Sub 120 123);
+      Line 125 (Sub 97 96); Line 126 (Add 125 99); Line 127 (Mul 19 126); Line 128 (Sub 110 109);
+      Line 129 (Add 128 112); Line 130 (Mul 33 129); Line 131 (Sub 127 130); Line 132 (Add 124 131);
+      Line 133 (Add 117 132); Line 134 (Constant bfs_delta); Line 135 (Abs 1); Line 136 (Constant bfs_lower);
+      Line 137 (Max 135 136); Line 138 (Abs 2); Line 139 (Max 138 136); Line 140 (Abs 3);
+      Line 141 (Max 140 136); Line 142 (Abs 6); Line 143 (Max 142 136); Line 144 (Mul 141 143);
+      Line 145 (Abs 8); Line 146 (Max 145 136); Line 147 (Abs 11); Line 148 (Max 147 136);
+      Line 149 (Mul 146 148); Line 150 (Add 144 149); Line 151 (Abs 9); Line 152 (Max 151 136);
+      Line 153 (Abs 5); Line 154 (Max 153 136); Line 155 (Mul 152 154); Line 156 (Abs 4);
+      Line 157 (Max 156 136); Line 158 (Abs 10); Line 159 (Max 158 136); Line 160 (Mul 157 159);
+      Line 161 (Add 155 160); Line 162 (Add 150 161); Line 163 (Mul 139 162); Line 164 (Abs 19);
+      Line 165 (Max 164 136); Line 166 (Abs 20); Line 167 (Max 166 136); Line 168 (Mul 167 143);
+      Line 169 (Abs 24); Line 170 (Max 169 136); Line 171 (Mul 146 170); Line 172 (Add 168 171);
+      Line 173 (Abs 22); Line 174 (Max 173 136); Line 175 (Mul 174 154); Line 176 (Abs 23);
+      Line 177 (Max 176 136); Line 178 (Mul 157 177); Line 179 (Add 175 178); Line 180 (Add 172 179);
+      Line 181 (Mul 165 180); Line 182 (Add 163 181); Line 183 (Abs 33); Line 184 (Max 183 136);
+      Line 185 (Mul 167 148); Line 186 (Mul 141 170); Line 187 (Add 185 186); Line 188 (Mul 174 159);
+      Line 189 (Mul 152 177); Line 190 (Add 188 189); Line 191 (Add 187 190); Line 192 (Mul 184 191);
+      Line 193 (Add 182 192); Line 194 (Mul 141 179); Line 195 (Mul 167 161); Line 196 (Add 194 195);
+      Line 197 (Mul 146 190); Line 198 (Add 196 197); Line 199 (Add 193 198); Line 200 (Mul 137 199);
+      Line 201 (Abs 50); Line 202 (Max 201 136); Line 203 (Abs 51); Line 204 (Max 203 136);
+      Line 205 (Mul 204 162); Line 206 (Abs 53); Line 207 (Max 206 136); Line 208 (Mul 207 143);
+      Line 209 (Abs 57); Line 210 (Max 209 136); Line 211 (Mul 146 210); Line 212 (Add 208 211);
+      Line 213 (Abs 55); Line 214 (Max 213 136); Line 215 (Mul 214 154); Line 216 (Abs 56);
+      Line 217 (Max 216 136); Line 218 (Mul 157 217); Line 219 (Add 215 218); Line 220 (Add 212 219);
+      Line 221 (Mul 165 220); Line 222 (Add 205 221); Line 223 (Mul 207 148); Line 224 (Mul 141 210);
+      Line 225 (Add 223 224); Line 226 (Mul 214 159); Line 227 (Mul 152 217); Line 228 (Add 226 227);
+      Line 229 (Add 225 228); Line 230 (Mul 184 229); Line 231 (Add 222 230); Line 232 (Mul 141 219);
+      Line 233 (Mul 207 161); Line 234 (Add 232 233); Line 235 (Mul 146 228); Line 236 (Add 234 235);
+      Line 237 (Add 231 236); Line 238 (Mul 202 237); Line 239 (Add 200 238); Line 240 (Abs 83);
+      Line 241 (Max 240 136); Line 242 (Mul 204 180); Line 243 (Mul 139 220); Line 244 (Add 242 243);
+      Line 245 (Mul 207 170); Line 246 (Mul 167 210); Line 247 (Add 245 246); Line 248 (Mul 214 177);
+      Line 249 (Mul 174 217); Line 250 (Add 248 249); Line 251 (Add 247 250); Line 252 (Mul 184 251);
+      Line 253 (Add 244 252); Line 254 (Mul 167 219); Line 255 (Mul 207 179); Line 256 (Add 254 255);
+      Line 257 (Mul 146 250); Line 258 (Add 256 257); Line 259 (Add 253 258); Line 260 (Mul 241 259);
+      Line 261 (Abs 103); Line 262 (Max 261 136); Line 263 (Mul 204 191); Line 264 (Mul 139 229);
+      Line 265 (Add 263 264); Line 266 (Mul 165 251); Line 267 (Add 265 266); Line 268 (Mul 167 228);
+      Line 269 (Mul 207 190); Line 270 (Add 268 269); Line 271 (Mul 141 250); Line 272 (Add 270 271);
+      Line 273 (Add 267 272); Line 274 (Mul 262 273); Line 275 (Add 260 274); Line 276 (Add 239 275);
+      Line 277 (Add 195 194); Line 278 (Add 277 197); Line 279 (Mul 204 278); Line 280 (Add 233 232);
+      Line 281 (Add 280 235); Line 282 (Mul 139 281); Line 283 (Add 279 282); Line 284 (Add 255 254);
+      Line 285 (Add 284 257); Line 286 (Mul 165 285); Line 287 (Add 269 268); Line 288 (Add 287 271);
+      Line 289 (Mul 184 288); Line 290 (Add 286 289); Line 291 (Add 283 290); Line 292 (Add 276 291);
+      Line 293 (Mul 134 292); Line 294 (Max 135 138); Line 295 (Max 294 140); Line 296 (Max 142 145);
+      Line 297 (Max 296 147); Line 298 (Max 295 297); Line 299 (Max 151 153); Line 300 (Max 299 156);
+      Line 301 (Max 158 164); Line 302 (Max 301 166); Line 303 (Max 300 302); Line 304 (Max 298 303);
+      Line 305 (Max 169 173); Line 306 (Max 305 176); Line 307 (Max 183 201); Line 308 (Max 307 203);
+      Line 309 (Max 306 308); Line 310 (Max 206 209); Line 311 (Max 310 213); Line 312 (Max 216 240);
+      Line 313 (Max 312 261); Line 314 (Max 311 313); Line 315 (Max 309 314); Line 316 (Max 304 315)];
+    value := 133;
+    threshold := 293;
+    guards := [Below 316 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -194,32 +316,6 @@ Definition permanent_code : statement := Block [
 
 Definition integer_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1);
-    (Argument 15, 1); (Argument 16, 1); (Argument 17, 1); (Argument 18, 1); (Argument 19, 1)]%nat; width :=
-    13; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Scaled 13); Word 15 64 (Scaled 14); Word 16 64 (Scaled 15);
-    Word 17 64 (Scaled 16); Word 18 64 (Scaled 17); Word 19 64 (Scaled 18); Word 20 64 (Scaled 19);
-    Word 21 64 (Minus 9 17); Word 22 64 (Minus 14 18); Word 23 64 (Minus 13 17); Word 24 64 (Minus 10 18);
-    Word 25 64 (Times 21 22); Word 26 64 (Times 23 24); Word 27 64 (Minus 25 26); Word 28 64 (Minus 3 19);
-    Word 29 64 (Minus 1 17); Word 30 64 (Minus 2 18); Word 31 64 (Times 29 22); Word 32 64 (Times 23 30);
-    Word 33 64 (Minus 31 32); Word 34 64 (Minus 11 19); Word 35 64 (Times 29 24); Word 36 64 (Times 21 30);
-    Word 37 64 (Minus 35 36); Word 38 64 (Minus 15 19); Word 39 64 (Times 27 28); Word 40 64 (Times 33 34);
-    Word 41 64 (Minus 39 40); Word 42 64 (Times 37 38); Word 43 64 (Plus 41 42); Word 44 64 (Minus 8 20);
-    Word 45 64 (Times 43 44); Word 46 64 (Minus 7 19); Word 47 64 (Minus 5 17); Word 48 64 (Minus 6 18);
-    Word 49 64 (Times 47 22); Word 50 64 (Times 23 48); Word 51 64 (Minus 49 50); Word 52 64 (Times 47 24);
-    Word 53 64 (Times 21 48); Word 54 64 (Minus 52 53); Word 55 64 (Times 27 46); Word 56 64 (Times 51 34);
-    Word 57 64 (Minus 55 56); Word 58 64 (Times 54 38); Word 59 64 (Plus 57 58); Word 60 64 (Minus 4 20);
-    Word 61 64 (Times 59 60); Word 62 64 (Times 29 48); Word 63 64 (Times 47 30); Word 64 64 (Minus 62 63);
-    Word 65 64 (Times 54 28); Word 66 64 (Times 37 46); Word 67 64 (Minus 65 66); Word 68 64 (Times 64 34);
-    Word 69 64 (Plus 67 68); Word 70 64 (Minus 16 20); Word 71 64 (Times 69 70); Word 72 64 (Times 51 28);
-    Word 73 64 (Times 33 46); Word 74 64 (Minus 72 73); Word 75 64 (Times 64 38); Word 76 64 (Plus 74 75);
-    Word 77 64 (Minus 12 20); Word 78 64 (Times 76 77); Word 79 64 (Minus 45 61); Word 80 64 (Minus 71 78);
-    Word 81 64 (Plus 79 80)] |} [81]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1);
     (Argument 15, 1); (Argument 16, 1); (Argument 17, 1); (Argument 18, 1); (Argument 19, 1)]%nat; width :=
@@ -285,11 +381,11 @@ Definition integer_code : statement := Block [
     Word 213 128 (Plus 204 211); Word 214 128 (Plus 212 213); Word 215 128 (Carry 214);
     Word 216 64 (Copy 215); Word 217 64 (Low 214); Word 218 64 (Low 197); Word 219 64 (Low 144);
     Word 220 64 (Low 91)] |} [216; 217; 218; 219; 220]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -318,8 +414,38 @@ Definition all : hints := {|
     Line 65 (Sub 63 64); Line 66 (Mul 21 49); Line 67 (Mul 46 24); Line 68 (Sub 66 67); Line 69 (Mul 68 28);
     Line 70 (Add 65 69); Line 71 (Input 15); Line 72 (Sub 71 39); Line 73 (Mul 70 72); Line 74 (Mul 51 18);
     Line 75 (Mul 26 43); Line 76 (Sub 74 75); Line 77 (Mul 68 35); Line 78 (Add 76 77); Line 79 (Input 11);
-    Line 80 (Sub 79 39); Line 81 (Mul 78 80); Line 82 (Sub 73 81); Line 83 (Add 62 82)];
-  same := [];
+    Line 80 (Sub 79 39); Line 81 (Mul 78 80); Line 82 (Sub 73 81); Line 83 (Add 62 82); Line 84 (Mul 27 72);
+    Line 85 (Mul 79 35); Line 86 (Sub 84 85); Line 87 (Mul 34 39); Line 88 (Mul 71 17); Line 89 (Sub 87 88);
+    Line 90 (Add 86 89); Line 91 (Mul 48 90); Line 92 (Mul 12 72); Line 93 (Mul 79 8); Line 94 (Sub 92 93);
+    Line 95 (Mul 6 39); Line 96 (Mul 71 7); Line 97 (Sub 95 96); Line 98 (Add 94 97); Line 99 (Mul 42 98);
+    Line 100 (Sub 91 99); Line 101 (Mul 12 35); Line 102 (Mul 27 8); Line 103 (Sub 101 102);
+    Line 104 (Mul 6 17); Line 105 (Mul 34 7); Line 106 (Sub 104 105); Line 107 (Add 103 106);
+    Line 108 (Mul 38 107); Line 109 (Add 100 108); Line 110 (Mul 27 97); Line 111 (Mul 12 89);
+    Line 112 (Sub 110 111); Line 113 (Mul 79 106); Line 114 (Sub 112 113); Line 115 (Add 109 114);
+    Line 116 (Mul 20 115); Line 117 (Mul 45 90); Line 118 (Mul 3 72); Line 119 (Mul 79 11);
+    Line 120 (Sub 118 119); Line 121 (Mul 10 39); Line 122 (Mul 71 4); Line 123 (Sub 121 122);
+    Line 124 (Add 120 123); Line 125 (Mul 42 124); Line 126 (Sub 117 125); Line 127 (Mul 3 35);
+    Line 128 (Mul 27 11); Line 129 (Sub 127 128); Line 130 (Mul 10 17); Line 131 (Mul 34 4);
+    Line 132 (Sub 130 131); Line 133 (Add 129 132); Line 134 (Mul 38 133); Line 135 (Add 126 134);
+    Line 136 (Mul 27 123); Line 137 (Mul 3 89); Line 138 (Sub 136 137); Line 139 (Mul 79 132);
+    Line 140 (Sub 138 139); Line 141 (Add 135 140); Line 142 (Mul 23 141); Line 143 (Sub 116 142);
+    Line 144 (Mul 45 98); Line 145 (Mul 48 124); Line 146 (Sub 144 145); Line 147 (Mul 3 8);
+    Line 148 (Mul 12 11); Line 149 (Sub 147 148); Line 150 (Mul 10 7); Line 151 (Mul 6 4);
+    Line 152 (Sub 150 151); Line 153 (Add 149 152); Line 154 (Mul 38 153); Line 155 (Add 146 154);
+    Line 156 (Mul 12 123); Line 157 (Mul 3 97); Line 158 (Sub 156 157); Line 159 (Mul 79 152);
+    Line 160 (Sub 158 159); Line 161 (Add 155 160); Line 162 (Mul 16 161); Line 163 (Mul 45 107);
+    Line 164 (Mul 48 133); Line 165 (Sub 163 164); Line 166 (Mul 42 153); Line 167 (Add 165 166);
+    Line 168 (Mul 12 132); Line 169 (Mul 3 106); Line 170 (Sub 168 169); Line 171 (Mul 27 152);
+    Line 172 (Sub 170 171); Line 173 (Add 167 172); Line 174 (Mul 59 173); Line 175 (Sub 162 174);
+    Line 176 (Add 143 175); Line 177 (Sub 111 110); Line 178 (Add 177 113); Line 179 (Mul 45 178);
+    Line 180 (Sub 137 136); Line 181 (Add 180 139); Line 182 (Mul 48 181); Line 183 (Sub 179 182);
+    Line 184 (Sub 157 156); Line 185 (Add 184 159); Line 186 (Mul 42 185); Line 187 (Sub 169 168);
+    Line 188 (Add 187 171); Line 189 (Mul 38 188); Line 190 (Sub 186 189); Line 191 (Add 183 190);
+    Line 192 (Add 176 191)];
+  same := [Same 153 1 15 []; Same 173 1 58 []; Same 177 (-1) 112 [220; 222]; Same 178 (-1) 114 [224; 226];
+    Same 180 (-1) 138 [272; 274]; Same 181 (-1) 140 [276; 278]; Same 184 (-1) 158 [312; 314];
+    Same 185 (-1) 160 [316; 318]; Same 187 (-1) 170 [336; 338]; Same 188 (-1) 172 [340; 342];
+    Same 192 1 83 []];
   fractions := [];
   entries := [At 1 (Called 0 [20; 23; 16; 59; 45; 48; 42; 38; 3; 12; 27; 79; 10; 6; 34; 71; 4; 7; 17; 39]);
     At 2 (Outcome Positive [166])];
@@ -329,33 +455,6 @@ Definition all : hints := {|
   promises := [
     At 4 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [9] [];
-      Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
-      Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
-      Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
-      Columns 14 [0]%Z [26] [46; 48]; Columns 15 [0]%Z [27] [50; 52]; Columns 16 [0]%Z [3] [];
-      Columns 17 [0]%Z [19] []; Columns 18 [0]%Z [28] []; Columns 19 [0]%Z [39] [54; 56];
-      Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [29] []; Columns 22 [0]%Z [31] [44; 58];
-      Columns 23 [0]%Z [2] []; Columns 24 [0]%Z [30] []; Columns 25 [0]%Z [32] [46; 60];
-      Columns 26 [0]%Z [33] [62; 64]; Columns 27 [0]%Z [11] []; Columns 28 [0]%Z [34] [];
-      Columns 29 [0]%Z [40] [66; 68]; Columns 30 [0]%Z [41] [78; 80]; Columns 31 [0]%Z [35] [48; 58];
-      Columns 32 [0]%Z [36] [42; 60]; Columns 33 [0]%Z [37] [70; 72]; Columns 34 [0]%Z [15] [];
-      Columns 35 [0]%Z [38] []; Columns 36 [0]%Z [42] [74; 76]; Columns 37 [0]%Z [43] [82; 84];
-      Columns 38 [0]%Z [8] []; Columns 39 [0]%Z [20] []; Columns 40 [0]%Z [44] [];
-      Columns 41 [0]%Z [45] [86; 88]; Columns 42 [0]%Z [7] []; Columns 43 [0]%Z [46] [];
-      Columns 44 [0]%Z [55] [54; 92]; Columns 45 [0]%Z [5] []; Columns 46 [0]%Z [47] [];
-      Columns 47 [0]%Z [49] [44; 94]; Columns 48 [0]%Z [6] []; Columns 49 [0]%Z [48] [];
-      Columns 50 [0]%Z [50] [46; 96]; Columns 51 [0]%Z [51] [98; 100]; Columns 52 [0]%Z [56] [68; 102];
-      Columns 53 [0]%Z [57] [110; 112]; Columns 54 [0]%Z [52] [48; 94]; Columns 55 [0]%Z [53] [42; 96];
-      Columns 56 [0]%Z [54] [104; 106]; Columns 57 [0]%Z [58] [76; 108]; Columns 58 [0]%Z [59] [114; 116];
-      Columns 59 [0]%Z [4] []; Columns 60 [0]%Z [60] []; Columns 61 [0]%Z [61] [118; 120];
-      Columns 62 [0]%Z [79] [90; 122]; Columns 63 [0]%Z [65] [56; 108]; Columns 64 [0]%Z [66] [74; 92];
-      Columns 65 [0]%Z [67] [130; 132]; Columns 66 [0]%Z [62] [58; 96]; Columns 67 [0]%Z [63] [60; 94];
-      Columns 68 [0]%Z [64] [124; 126]; Columns 69 [0]%Z [68] [68; 128]; Columns 70 [0]%Z [69] [134; 136];
-      Columns 71 [0]%Z [16] []; Columns 72 [0]%Z [70] []; Columns 73 [0]%Z [71] [138; 140];
-      Columns 74 [0]%Z [72] [56; 102]; Columns 75 [0]%Z [73] [66; 92]; Columns 76 [0]%Z [74] [144; 146];
-      Columns 77 [0]%Z [75] [76; 128]; Columns 78 [0]%Z [76] [148; 150]; Columns 79 [0]%Z [12] [];
-      Columns 80 [0]%Z [77] []; Columns 81 [0]%Z [78] [152; 154]; Columns 82 [0]%Z [80] [142; 156];
-      Columns 83 [0]%Z [81] [158; 160]] 83 [162]); (2, For_integers [Columns 3 [0]%Z [9] [];
       Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
       Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
       Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
@@ -394,13 +493,16 @@ Definition all : hints := {|
     At 5 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [91; 100; 109; 117]%positive))] |};
+      semi_static_lower [91; 100; 109; 117]%positive)); (3, For_filter (Semi_static semi_static_lower [91;
+      100; 109; 117]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

@@ -407,11 +407,47 @@ Definition test_code : statement := Block [
     guards := [Below 132 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 22); Line 2 (Input 19); Line 3 (Sub 1 2); Line 4 (Input 26); Line 5 (Input 20);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 23); Line 9 (Sub 8 5); Line 10 (Input 25);
+      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 5); Line 15 (Input 2);
+      Line 16 (Sub 14 15); Line 17 (Input 6); Line 18 (Input 0); Line 19 (Sub 17 18); Line 20 (Mul 16 19);
+      Line 21 (Input 3); Line 22 (Sub 21 18); Line 23 (Input 8); Line 24 (Sub 23 15); Line 25 (Mul 22 24);
+      Line 26 (Sub 20 25); Line 27 (Input 12); Line 28 (Input 9); Line 29 (Sub 27 28); Line 30 (Input 16);
+      Line 31 (Input 10); Line 32 (Sub 30 31); Line 33 (Mul 29 32); Line 34 (Input 13); Line 35 (Sub 34 31);
+      Line 36 (Input 15); Line 37 (Sub 36 28); Line 38 (Mul 35 37); Line 39 (Sub 33 38); Line 40 (Mul 26 39);
+      Line 41 (Input 7); Line 42 (Input 1); Line 43 (Sub 41 42); Line 44 (Mul 22 43); Line 45 (Input 4);
+      Line 46 (Sub 45 42); Line 47 (Mul 46 19); Line 48 (Sub 44 47); Line 49 (Input 14); Line 50 (Input 11);
+      Line 51 (Sub 49 50); Line 52 (Mul 51 37); Line 53 (Input 17); Line 54 (Sub 53 50); Line 55 (Mul 29 54);
+      Line 56 (Sub 52 55); Line 57 (Mul 48 56); Line 58 (Sub 40 57); Line 59 (Mul 13 58); Line 60 (Input 24);
+      Line 61 (Input 18); Line 62 (Sub 60 61); Line 63 (Mul 9 62); Line 64 (Input 21); Line 65 (Sub 64 61);
+      Line 66 (Mul 65 6); Line 67 (Sub 63 66); Line 68 (Mul 35 54); Line 69 (Mul 51 32); Line 70 (Sub 68 69);
+      Line 71 (Mul 48 70); Line 72 (Mul 46 24); Line 73 (Mul 16 43); Line 74 (Sub 72 73); Line 75 (Mul 74 39);
+      Line 76 (Sub 71 75); Line 77 (Mul 67 76); Line 78 (Add 59 77); Line 79 (Mul 65 11); Line 80 (Mul 3 62);
+      Line 81 (Sub 79 80); Line 82 (Mul 74 56); Line 83 (Mul 26 70); Line 84 (Sub 82 83); Line 85 (Mul 81 84);
+      Line 86 (Add 78 85); Line 87 (Constant semi_static_delta); Line 88 (Abs 3); Line 89 (Abs 11);
+      Line 90 (Max 88 89); Line 91 (Abs 32); Line 92 (Abs 35); Line 93 (Max 91 92); Line 94 (Max 90 93);
+      Line 95 (Abs 43); Line 96 (Abs 46); Line 97 (Max 95 96); Line 98 (Constant semi_static_lower);
+      Line 99 (Max 97 98); Line 100 (Max 94 99); Line 101 (Mul 87 100); Line 102 (Abs 6); Line 103 (Abs 9);
+      Line 104 (Max 102 103); Line 105 (Abs 16); Line 106 (Abs 24); Line 107 (Max 105 106);
+      Line 108 (Max 104 107); Line 109 (Abs 51); Line 110 (Abs 54); Line 111 (Max 109 110);
+      Line 112 (Max 111 98); Line 113 (Max 108 112); Line 114 (Mul 100 113); Line 115 (Mul 101 114);
+      Line 116 (Abs 19); Line 117 (Abs 22); Line 118 (Max 116 117); Line 119 (Abs 29); Line 120 (Abs 37);
+      Line 121 (Max 119 120); Line 122 (Max 118 121); Line 123 (Abs 62); Line 124 (Abs 65);
+      Line 125 (Max 123 124); Line 126 (Max 125 98); Line 127 (Max 122 126); Line 128 (Mul 113 127);
+      Line 129 (Mul 128 127); Line 130 (Mul 115 129); Line 131 (Max 100 113); Line 132 (Max 131 127)];
+    value := 86;
+    threshold := 130;
+    guards := [Below 132 semi_static_upper] |}
+    (Grid 6 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1); (11, 1);
+      (12, 1); (13, 1); (14, 1); (15, 1); (16, 1); (17, 1); (18, 1); (19, 1); (20, 1); (21, 1); (22, 1);
+      (23, 1); (24, 1); (25, 1); (26, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 5 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11; Argument 12; Argument 13; Argument 14;
     Argument 15; Argument 16; Argument 17; Argument 18; Argument 19; Argument 20; Argument 21; Argument 22;
     Argument 23; Argument 24; Argument 25; Argument 26] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 8 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -519,35 +555,6 @@ Definition integer_code : statement := Block [
     (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1);
     (Argument 15, 1); (Argument 16, 1); (Argument 17, 1); (Argument 18, 1); (Argument 19, 1);
     (Argument 20, 1); (Argument 21, 1); (Argument 22, 1); (Argument 23, 1); (Argument 24, 1);
-    (Argument 25, 1); (Argument 26, 1)]%nat; width := 8; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
-    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
-    Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8); Word 10 64 (Scaled 9);
-    Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Scaled 12); Word 14 64 (Scaled 13);
-    Word 15 64 (Scaled 14); Word 16 64 (Scaled 15); Word 17 64 (Scaled 16); Word 18 64 (Scaled 17);
-    Word 19 64 (Scaled 18); Word 20 64 (Scaled 19); Word 21 64 (Scaled 20); Word 22 64 (Scaled 21);
-    Word 23 64 (Scaled 22); Word 24 64 (Scaled 23); Word 25 64 (Scaled 24); Word 26 64 (Scaled 25);
-    Word 27 64 (Scaled 26); Word 28 64 (Minus 23 20); Word 29 64 (Minus 27 21); Word 30 64 (Minus 24 21);
-    Word 31 64 (Minus 26 20); Word 32 64 (Minus 6 3); Word 33 64 (Minus 7 1); Word 34 64 (Minus 4 1);
-    Word 35 64 (Minus 9 3); Word 36 64 (Times 32 33); Word 37 64 (Times 34 35); Word 38 64 (Minus 36 37);
-    Word 39 64 (Minus 13 10); Word 40 64 (Minus 17 11); Word 41 64 (Minus 14 11); Word 42 64 (Minus 16 10);
-    Word 43 64 (Times 39 40); Word 44 64 (Times 41 42); Word 45 64 (Minus 43 44); Word 46 64 (Minus 8 2);
-    Word 47 64 (Minus 5 2); Word 48 64 (Times 34 46); Word 49 64 (Times 47 33); Word 50 64 (Minus 48 49);
-    Word 51 64 (Minus 15 12); Word 52 64 (Minus 18 12); Word 53 64 (Times 51 42); Word 54 64 (Times 39 52);
-    Word 55 64 (Minus 53 54); Word 56 64 (Times 28 29); Word 57 64 (Times 30 31); Word 58 64 (Minus 56 57);
-    Word 59 64 (Times 38 45); Word 60 64 (Times 50 55); Word 61 64 (Minus 59 60); Word 62 64 (Times 58 61);
-    Word 63 64 (Minus 25 19); Word 64 64 (Minus 22 19); Word 65 64 (Times 41 52); Word 66 64 (Times 51 40);
-    Word 67 64 (Minus 65 66); Word 68 64 (Times 47 35); Word 69 64 (Times 32 46); Word 70 64 (Minus 68 69);
-    Word 71 64 (Times 30 63); Word 72 64 (Times 64 29); Word 73 64 (Minus 71 72); Word 74 64 (Times 50 67);
-    Word 75 64 (Times 70 45); Word 76 64 (Minus 74 75); Word 77 64 (Times 73 76); Word 78 64 (Times 64 31);
-    Word 79 64 (Times 28 63); Word 80 64 (Minus 78 79); Word 81 64 (Times 70 55); Word 82 64 (Times 38 67);
-    Word 83 64 (Minus 81 82); Word 84 64 (Times 80 83); Word 85 64 (Plus 62 77); Word 86 64 (Plus 85 84)] |}
-    [86]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Argument 12, 1); (Argument 13, 1); (Argument 14, 1);
-    (Argument 15, 1); (Argument 16, 1); (Argument 17, 1); (Argument 18, 1); (Argument 19, 1);
-    (Argument 20, 1); (Argument 21, 1); (Argument 22, 1); (Argument 23, 1); (Argument 24, 1);
     (Argument 25, 1); (Argument 26, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -630,7 +637,7 @@ Definition integer_code : statement := Block [
     Word 281 128 (Plus 280 279); Word 282 64 (Copy 281); Word 283 64 (Low 273); Word 284 64 (Low 259);
     Word 285 64 (Low 233); Word 286 64 (Low 207); Word 287 64 (Low 169); Word 288 64 (Low 101)] |} [282; 283;
     284; 285; 286; 287; 288]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code; Function 4 values_code;
@@ -691,34 +698,6 @@ Definition all : hints := {|
     At 8 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [23] [];
       Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] []; Columns 6 [0]%Z [27] []; Columns 7 [0]%Z [21] [];
-      Columns 8 [0]%Z [29] []; Columns 9 [0]%Z [56] [56; 58]; Columns 10 [0]%Z [24] [];
-      Columns 11 [0]%Z [30] []; Columns 12 [0]%Z [26] []; Columns 13 [0]%Z [31] [];
-      Columns 14 [0]%Z [57] [60; 62]; Columns 15 [0]%Z [58] [112; 114]; Columns 16 [0]%Z [6] [];
-      Columns 17 [0]%Z [3] []; Columns 18 [0]%Z [32] []; Columns 19 [0]%Z [7] []; Columns 20 [0]%Z [1] [];
-      Columns 21 [0]%Z [33] []; Columns 22 [0]%Z [36] [64; 66]; Columns 23 [0]%Z [4] [];
-      Columns 24 [0]%Z [34] []; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [35] [];
-      Columns 27 [0]%Z [37] [68; 70]; Columns 28 [0]%Z [38] [72; 74]; Columns 29 [0]%Z [13] [];
-      Columns 30 [0]%Z [10] []; Columns 31 [0]%Z [39] []; Columns 32 [0]%Z [17] []; Columns 33 [0]%Z [11] [];
-      Columns 34 [0]%Z [40] []; Columns 35 [0]%Z [43] [78; 80]; Columns 36 [0]%Z [14] [];
-      Columns 37 [0]%Z [41] []; Columns 38 [0]%Z [16] []; Columns 39 [0]%Z [42] [];
-      Columns 40 [0]%Z [44] [82; 84]; Columns 41 [0]%Z [45] [86; 88]; Columns 42 [0]%Z [59] [76; 90];
-      Columns 43 [0]%Z [8] []; Columns 44 [0]%Z [2] []; Columns 45 [0]%Z [46] [];
-      Columns 46 [0]%Z [48] [68; 92]; Columns 47 [0]%Z [5] []; Columns 48 [0]%Z [47] [];
-      Columns 49 [0]%Z [49] [66; 94]; Columns 50 [0]%Z [50] [96; 98]; Columns 51 [0]%Z [15] [];
-      Columns 52 [0]%Z [12] []; Columns 53 [0]%Z [51] []; Columns 54 [0]%Z [53] [84; 102];
-      Columns 55 [0]%Z [18] []; Columns 56 [0]%Z [52] []; Columns 57 [0]%Z [54] [78; 104];
-      Columns 58 [0]%Z [55] [106; 108]; Columns 59 [0]%Z [60] [100; 110]; Columns 60 [0]%Z [61] [118; 120];
-      Columns 61 [0]%Z [62] [116; 122]; Columns 62 [0]%Z [25] []; Columns 63 [0]%Z [19] [];
-      Columns 64 [0]%Z [63] []; Columns 65 [0]%Z [71] [60; 126]; Columns 66 [0]%Z [22] [];
-      Columns 67 [0]%Z [64] []; Columns 68 [0]%Z [72] [58; 128]; Columns 69 [0]%Z [73] [142; 144];
-      Columns 70 [0]%Z [65] [82; 104]; Columns 71 [0]%Z [66] [80; 102]; Columns 72 [0]%Z [67] [130; 132];
-      Columns 73 [0]%Z [74] [100; 134]; Columns 74 [0]%Z [68] [70; 94]; Columns 75 [0]%Z [69] [64; 92];
-      Columns 76 [0]%Z [70] [136; 138]; Columns 77 [0]%Z [75] [90; 140]; Columns 78 [0]%Z [76] [148; 150];
-      Columns 79 [0]%Z [77] [146; 152]; Columns 80 [0]%Z [85] [124; 154]; Columns 81 [0]%Z [78] [62; 128];
-      Columns 82 [0]%Z [79] [56; 126]; Columns 83 [0]%Z [80] [156; 158]; Columns 84 [0]%Z [81] [110; 140];
-      Columns 85 [0]%Z [82] [76; 134]; Columns 86 [0]%Z [83] [162; 164]; Columns 87 [0]%Z [84] [160; 166];
-      Columns 88 [0]%Z [86] [168; 170]] 88 [172]); (2, For_integers [Columns 3 [0]%Z [23] [];
-      Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] []; Columns 6 [0]%Z [27] []; Columns 7 [0]%Z [21] [];
       Columns 8 [0]%Z [29] []; Columns 9 [0]%Z [32] [56; 58]; Columns 10 [0]%Z [24] [];
       Columns 11 [0]%Z [30] []; Columns 12 [0]%Z [26] []; Columns 13 [0]%Z [31] [];
       Columns 14 [0]%Z [33] [60; 62]; Columns 15 [0]%Z [34] [64; 66]; Columns 16 [0]%Z [6] [];
@@ -762,7 +741,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [100; 113; 127]%positive))] |};
+      semi_static_lower [100; 113; 127]%positive)); (3, For_filter (Semi_static semi_static_lower [100; 113;
+      127]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
       requires := [Not_zero 88]; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 20 [0]%Z [1] []; Columns 3 [0]%Z [23] []; Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] [];

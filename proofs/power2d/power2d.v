@@ -23,6 +23,9 @@ Definition power2d_definition (ax ay wa bx by' wb cx cy wc dx dy wd : R) : answe
   define part7 := (cx - dx) * (cx - dx) + (cy - dy) * (cy - dy) in
   sgn (part5 + part6 * (part7 - (wc - wd))).
 
+Definition bfs_delta := Dyadic 1712111621 (-80).
+Definition bfs_lower := Dyadic 1 (-225).
+Definition bfs_upper := Dyadic 1 247.
 Definition permanent_delta := Dyadic 369278977 (-78).
 Definition permanent_lower := Dyadic 1 (-300).
 Definition permanent_upper := Dyadic 1 253.
@@ -63,9 +66,30 @@ Definition test_code : statement := Block [
     guards := [Below 52 semi_static_upper; Below 60 semi_static_upper_plain] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 3); Line 2 (Input 9); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 0); Line 15 (Sub 14 2);
+      Line 16 (Mul 15 15); Line 17 (Input 1); Line 18 (Sub 17 5); Line 19 (Mul 18 18); Line 20 (Add 16 19);
+      Line 21 (Input 2); Line 22 (Input 11); Line 23 (Sub 21 22); Line 24 (Sub 20 23); Line 25 (Mul 13 24);
+      Line 26 (Mul 15 6); Line 27 (Mul 9 18); Line 28 (Sub 26 27); Line 29 (Mul 3 3); Line 30 (Mul 11 11);
+      Line 31 (Add 29 30); Line 32 (Input 5); Line 33 (Sub 32 22); Line 34 (Sub 31 33); Line 35 (Mul 28 34);
+      Line 36 (Sub 25 35); Line 37 (Mul 15 11); Line 38 (Mul 3 18); Line 39 (Sub 37 38); Line 40 (Mul 9 9);
+      Line 41 (Mul 6 6); Line 42 (Add 40 41); Line 43 (Input 8); Line 44 (Sub 43 22); Line 45 (Sub 42 44);
+      Line 46 (Mul 39 45); Line 47 (Add 36 46); Line 48 (Constant semi_static_delta); Line 49 (Max 20 31);
+      Line 50 (Constant semi_static_lower); Line 51 (Max 42 50); Line 52 (Max 49 51); Line 53 (Mul 48 52);
+      Line 54 (Abs 23); Line 55 (Abs 33); Line 56 (Max 54 55); Line 57 (Abs 44);
+      Line 58 (Constant semi_static_lower_plain); Line 59 (Max 57 58); Line 60 (Max 56 59);
+      Line 61 (Max 52 60); Line 62 (Mul 53 61)];
+    value := 47;
+    threshold := 62;
+    guards := [Below 52 semi_static_upper; Below 60 semi_static_upper_plain] |}
+    (Grid 4 [(0, 1); (1, 1); (2, 2); (3, 1); (4, 1); (5, 2); (6, 1); (7, 1); (8, 2); (9, 1); (10, 1);
+      (11, 2)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -76,7 +100,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -98,6 +125,64 @@ Definition exact_code : statement := Block [
     (Argument 11)); Long 33 106 70 (Long_sub 31 32); Long 34 530 136 (Long_mul 28 33);
     Long 35 0 136 (Long_add 25 34)] 35);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 0); Line 2 (Mul 1 1); Line 3 (Input 1); Line 4 (Mul 3 3); Line 5 (Add 2 4);
+      Line 6 (Input 2); Line 7 (Sub 5 6); Line 8 (Input 3); Line 9 (Input 7); Line 10 (Input 10);
+      Line 11 (Sub 9 10); Line 12 (Mul 8 11); Line 13 (Input 4); Line 14 (Input 6); Line 15 (Input 9);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Sub 12 17); Line 19 (Mul 14 10); Line 20 (Mul 9 15);
+      Line 21 (Sub 19 20); Line 22 (Add 18 21); Line 23 (Mul 7 22); Line 24 (Mul 8 8); Line 25 (Mul 13 13);
+      Line 26 (Add 24 25); Line 27 (Mul 1 11); Line 28 (Mul 3 16); Line 29 (Sub 27 28); Line 30 (Add 29 21);
+      Line 31 (Mul 26 30); Line 32 (Sub 23 31); Line 33 (Mul 14 14); Line 34 (Mul 9 9); Line 35 (Add 33 34);
+      Line 36 (Sub 13 10); Line 37 (Mul 1 36); Line 38 (Sub 8 15); Line 39 (Mul 3 38); Line 40 (Sub 37 39);
+      Line 41 (Mul 8 10); Line 42 (Mul 13 15); Line 43 (Sub 41 42); Line 44 (Add 40 43); Line 45 (Mul 35 44);
+      Line 46 (Add 32 45); Line 47 (Mul 15 15); Line 48 (Mul 10 10); Line 49 (Add 47 48); Line 50 (Sub 13 9);
+      Line 51 (Mul 1 50); Line 52 (Sub 8 14); Line 53 (Mul 3 52); Line 54 (Sub 51 53); Line 55 (Mul 8 9);
+      Line 56 (Mul 13 14); Line 57 (Sub 55 56); Line 58 (Add 54 57); Line 59 (Mul 49 58); Line 60 (Input 8);
+      Line 61 (Input 11); Line 62 (Sub 60 61); Line 63 (Mul 13 62); Line 64 (Input 5); Line 65 (Mul 64 11);
+      Line 66 (Sub 63 65); Line 67 (Mul 9 61); Line 68 (Mul 60 10); Line 69 (Sub 67 68); Line 70 (Add 66 69);
+      Line 71 (Mul 1 70); Line 72 (Add 59 71); Line 73 (Sub 46 72); Line 74 (Mul 8 62); Line 75 (Mul 64 16);
+      Line 76 (Sub 74 75); Line 77 (Mul 14 61); Line 78 (Mul 60 15); Line 79 (Sub 77 78); Line 80 (Add 76 79);
+      Line 81 (Mul 3 80); Line 82 (Mul 8 69); Line 83 (Add 81 82); Line 84 (Mul 64 21); Line 85 (Mul 13 79);
+      Line 86 (Sub 84 85); Line 87 (Add 83 86); Line 88 (Add 73 87); Line 89 (Constant bfs_delta);
+      Line 90 (Abs 1); Line 91 (Constant bfs_lower); Line 92 (Max 90 91); Line 93 (Mul 92 92);
+      Line 94 (Abs 3); Line 95 (Max 94 91); Line 96 (Mul 95 95); Line 97 (Add 93 96); Line 98 (Abs 6);
+      Line 99 (Max 98 91); Line 100 (Add 97 99); Line 101 (Abs 8); Line 102 (Max 101 91); Line 103 (Abs 11);
+      Line 104 (Max 103 91); Line 105 (Mul 102 104); Line 106 (Abs 13); Line 107 (Max 106 91);
+      Line 108 (Abs 16); Line 109 (Max 108 91); Line 110 (Mul 107 109); Line 111 (Add 105 110);
+      Line 112 (Abs 14); Line 113 (Max 112 91); Line 114 (Abs 10); Line 115 (Max 114 91);
+      Line 116 (Mul 113 115); Line 117 (Abs 9); Line 118 (Max 117 91); Line 119 (Abs 15);
+      Line 120 (Max 119 91); Line 121 (Mul 118 120); Line 122 (Add 116 121); Line 123 (Add 111 122);
+      Line 124 (Mul 100 123); Line 125 (Mul 102 102); Line 126 (Mul 107 107); Line 127 (Add 125 126);
+      Line 128 (Mul 92 104); Line 129 (Mul 95 109); Line 130 (Add 128 129); Line 131 (Add 130 122);
+      Line 132 (Mul 127 131); Line 133 (Add 124 132); Line 134 (Mul 113 113); Line 135 (Mul 118 118);
+      Line 136 (Add 134 135); Line 137 (Abs 36); Line 138 (Max 137 91); Line 139 (Mul 92 138);
+      Line 140 (Abs 38); Line 141 (Max 140 91); Line 142 (Mul 95 141); Line 143 (Add 139 142);
+      Line 144 (Mul 102 115); Line 145 (Mul 107 120); Line 146 (Add 144 145); Line 147 (Add 143 146);
+      Line 148 (Mul 136 147); Line 149 (Add 133 148); Line 150 (Mul 120 120); Line 151 (Mul 115 115);
+      Line 152 (Add 150 151); Line 153 (Abs 50); Line 154 (Max 153 91); Line 155 (Mul 92 154);
+      Line 156 (Abs 52); Line 157 (Max 156 91); Line 158 (Mul 95 157); Line 159 (Add 155 158);
+      Line 160 (Mul 102 118); Line 161 (Mul 107 113); Line 162 (Add 160 161); Line 163 (Add 159 162);
+      Line 164 (Mul 152 163); Line 165 (Abs 62); Line 166 (Max 165 91); Line 167 (Mul 107 166);
+      Line 168 (Abs 64); Line 169 (Max 168 91); Line 170 (Mul 169 104); Line 171 (Add 167 170);
+      Line 172 (Abs 61); Line 173 (Max 172 91); Line 174 (Mul 118 173); Line 175 (Abs 60);
+      Line 176 (Max 175 91); Line 177 (Mul 176 115); Line 178 (Add 174 177); Line 179 (Add 171 178);
+      Line 180 (Mul 92 179); Line 181 (Add 164 180); Line 182 (Add 149 181); Line 183 (Mul 102 166);
+      Line 184 (Mul 169 109); Line 185 (Add 183 184); Line 186 (Mul 113 173); Line 187 (Mul 176 120);
+      Line 188 (Add 186 187); Line 189 (Add 185 188); Line 190 (Mul 95 189); Line 191 (Mul 102 178);
+      Line 192 (Add 190 191); Line 193 (Mul 169 122); Line 194 (Mul 107 188); Line 195 (Add 193 194);
+      Line 196 (Add 192 195); Line 197 (Add 182 196); Line 198 (Mul 89 197); Line 199 (Max 90 94);
+      Line 200 (Max 199 98); Line 201 (Max 101 103); Line 202 (Max 200 201); Line 203 (Max 106 108);
+      Line 204 (Max 203 112); Line 205 (Max 114 117); Line 206 (Max 204 205); Line 207 (Max 202 206);
+      Line 208 (Max 119 137); Line 209 (Max 208 140); Line 210 (Max 153 156); Line 211 (Max 209 210);
+      Line 212 (Max 165 168); Line 213 (Max 172 175); Line 214 (Max 212 213); Line 215 (Max 211 214);
+      Line 216 (Max 207 215)];
+    value := 88;
+    threshold := 198;
+    guards := [Below 216 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -128,109 +213,90 @@ Definition permanent_code : statement := Block [
   Return (Int 2)].
 
 Definition integer_code : statement := Block [
-  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Literal (Dyadic 1 0), 1)]%nat; width := 13; words :=
-    [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Minus 4 10); Word 15 64 (Minus 8 11); Word 16 64 (Minus 7 10);
-    Word 17 64 (Minus 5 11); Word 18 64 (Minus 1 10); Word 19 64 (Minus 2 11); Word 20 64 (Times 18 18);
-    Word 21 64 (Times 19 19); Word 22 64 (Plus 20 21); Word 23 64 (Minus 3 12); Word 24 64 (Times 23 13);
-    Word 25 64 (Minus 22 24); Word 26 64 (Times 14 14); Word 27 64 (Times 17 17); Word 28 64 (Plus 26 27);
-    Word 29 64 (Minus 6 12); Word 30 64 (Times 29 13); Word 31 64 (Minus 28 30); Word 32 64 (Times 14 15);
-    Word 33 64 (Times 16 17); Word 34 64 (Minus 32 33); Word 35 64 (Times 34 25); Word 36 64 (Times 18 15);
-    Word 37 64 (Times 16 19); Word 38 64 (Minus 36 37); Word 39 64 (Times 38 31); Word 40 64 (Minus 35 39);
-    Word 41 64 (Times 16 16); Word 42 64 (Times 15 15); Word 43 64 (Plus 41 42); Word 44 64 (Minus 9 12);
-    Word 45 64 (Times 44 13); Word 46 64 (Minus 43 45); Word 47 64 (Times 18 17); Word 48 64 (Times 14 19);
-    Word 49 64 (Minus 47 48); Word 50 64 (Times 49 46); Word 51 64 (Plus 40 50)] |} [51]);
+  Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
+    (Argument 6, 1); (Argument 7, 1); (Argument 9, 1); (Argument 10, 1); (Argument 2, 2); (Argument 5, 2);
+    (Argument 8, 2); (Argument 11, 2)]%nat; width := 60; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 128 (Scaled 8); Word 10 128 (Scaled 9);
+    Word 11 128 (Scaled 10); Word 12 128 (Scaled 11); Word 13 64 (Minus 3 7); Word 14 64 (Minus 6 8);
+    Word 15 64 (Minus 5 7); Word 16 64 (Minus 4 8); Word 17 128 (Times 13 14); Word 18 128 (Times 15 16);
+    Word 19 128 (Minus 17 18); Word 20 64 (Low 19); Word 21 64 (Minus 1 7); Word 22 64 (Minus 2 8);
+    Word 23 128 (Times 21 21); Word 24 128 (Times 22 22); Word 25 128 (Plus 23 24); Word 26 128 (Minus 9 12);
+    Word 27 128 (Minus 25 26); Word 28 64 (Low 27); Word 29 128 (Times 21 14); Word 30 128 (Times 15 22);
+    Word 31 128 (Minus 29 30); Word 32 64 (Low 31); Word 33 128 (Times 13 13); Word 34 128 (Times 16 16);
+    Word 35 128 (Plus 33 34); Word 36 128 (Minus 10 12); Word 37 128 (Minus 35 36); Word 38 64 (Low 37);
+    Word 39 128 (Times 21 16); Word 40 128 (Times 13 22); Word 41 128 (Minus 39 40); Word 42 64 (Low 41);
+    Word 43 128 (Times 15 15); Word 44 128 (Times 14 14); Word 45 128 (Plus 43 44); Word 46 128 (Minus 11 12);
+    Word 47 128 (Minus 45 46); Word 48 64 (Low 47); Word 49 128 (Times 20 28); Word 50 128 (Times 32 38);
+    Word 51 128 (Minus 49 50); Word 52 128 (Times 42 48); Word 53 128 (Plus 51 52); Word 54 128 (Carry 27);
+    Word 55 64 (Copy 54); Word 56 128 (Carry 19); Word 57 64 (Copy 56); Word 58 128 (Carry 37);
+    Word 59 64 (Copy 58); Word 60 128 (Carry 31); Word 61 64 (Copy 60); Word 62 128 (Times 20 55);
+    Word 63 128 (Times 57 28); Word 64 128 (Plus 62 63); Word 65 128 (Times 32 59); Word 66 128 (Times 61 38);
+    Word 67 128 (Plus 65 66); Word 68 128 (Minus 64 67); Word 69 128 (Carry 47); Word 70 64 (Copy 69);
+    Word 71 128 (Carry 41); Word 72 64 (Copy 71); Word 73 128 (Carry 53); Word 74 128 (Times 42 70);
+    Word 75 128 (Times 72 48); Word 76 128 (Plus 74 75); Word 77 128 (Plus 68 76); Word 78 128 (Plus 73 77);
+    Word 79 128 (Carry 78); Word 80 128 (Times 57 55); Word 81 128 (Times 61 59); Word 82 128 (Minus 80 81);
+    Word 83 128 (Times 72 70); Word 84 128 (Plus 82 83); Word 85 128 (Plus 79 84); Word 86 128 (Carry 85);
+    Word 87 64 (Copy 86); Word 88 64 (Low 85); Word 89 64 (Low 78); Word 90 64 (Low 53)] |} [87; 88; 89; 90]);
   If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Literal (Dyadic 1 0), 1)]%nat; width := 60; words :=
-    [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Minus 4 10); Word 15 64 (Minus 8 11); Word 16 64 (Minus 7 10);
-    Word 17 64 (Minus 5 11); Word 18 128 (Times 14 15); Word 19 128 (Times 16 17); Word 20 128 (Minus 18 19);
-    Word 21 64 (Low 20); Word 22 64 (Minus 1 10); Word 23 64 (Minus 2 11); Word 24 128 (Times 22 22);
-    Word 25 128 (Times 23 23); Word 26 128 (Plus 24 25); Word 27 64 (Minus 3 12); Word 28 128 (Times 27 13);
-    Word 29 128 (Minus 26 28); Word 30 64 (Low 29); Word 31 128 (Times 22 15); Word 32 128 (Times 16 23);
-    Word 33 128 (Minus 31 32); Word 34 64 (Low 33); Word 35 128 (Times 14 14); Word 36 128 (Times 17 17);
-    Word 37 128 (Plus 35 36); Word 38 64 (Minus 6 12); Word 39 128 (Times 38 13); Word 40 128 (Minus 37 39);
-    Word 41 64 (Low 40); Word 42 128 (Times 22 17); Word 43 128 (Times 14 23); Word 44 128 (Minus 42 43);
-    Word 45 64 (Low 44); Word 46 128 (Times 16 16); Word 47 128 (Times 15 15); Word 48 128 (Plus 46 47);
-    Word 49 64 (Minus 9 12); Word 50 128 (Times 49 13); Word 51 128 (Minus 48 50); Word 52 64 (Low 51);
-    Word 53 128 (Times 21 30); Word 54 128 (Times 34 41); Word 55 128 (Minus 53 54);
-    Word 56 128 (Times 45 52); Word 57 128 (Plus 55 56); Word 58 128 (Carry 29); Word 59 64 (Copy 58);
-    Word 60 128 (Carry 20); Word 61 64 (Copy 60); Word 62 128 (Carry 40); Word 63 64 (Copy 62);
-    Word 64 128 (Carry 33); Word 65 64 (Copy 64); Word 66 128 (Times 21 59); Word 67 128 (Times 61 30);
-    Word 68 128 (Plus 66 67); Word 69 128 (Times 34 63); Word 70 128 (Times 65 41); Word 71 128 (Plus 69 70);
-    Word 72 128 (Minus 68 71); Word 73 128 (Carry 51); Word 74 64 (Copy 73); Word 75 128 (Carry 44);
-    Word 76 64 (Copy 75); Word 77 128 (Carry 57); Word 78 128 (Times 45 74); Word 79 128 (Times 76 52);
-    Word 80 128 (Plus 78 79); Word 81 128 (Plus 72 80); Word 82 128 (Plus 77 81); Word 83 128 (Carry 82);
-    Word 84 128 (Times 61 59); Word 85 128 (Times 65 63); Word 86 128 (Minus 84 85);
-    Word 87 128 (Times 76 74); Word 88 128 (Plus 86 87); Word 89 128 (Plus 83 88); Word 90 128 (Carry 89);
-    Word 91 64 (Copy 90); Word 92 64 (Low 89); Word 93 64 (Low 82); Word 94 64 (Low 57)] |} [91; 92; 93; 94]);
+  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 3, 1); (Argument 4, 1);
+    (Argument 6, 1); (Argument 7, 1); (Argument 9, 1); (Argument 10, 1); (Argument 2, 2); (Argument 5, 2);
+    (Argument 8, 2); (Argument 11, 2)]%nat; width := 62; words := [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1);
+    Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4); Word 6 64 (Scaled 5);
+    Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 128 (Scaled 8); Word 10 128 (Scaled 9);
+    Word 11 128 (Scaled 10); Word 12 128 (Scaled 11); Word 13 64 (Minus 3 7); Word 14 64 (Minus 6 8);
+    Word 15 64 (Minus 5 7); Word 16 64 (Minus 4 8); Word 17 128 (Times 13 14); Word 18 128 (Times 15 16);
+    Word 19 128 (Minus 17 18); Word 20 64 (Low 19); Word 21 64 (Minus 1 7); Word 22 64 (Minus 2 8);
+    Word 23 128 (Times 21 21); Word 24 128 (Times 22 22); Word 25 128 (Plus 23 24); Word 26 128 (Minus 9 12);
+    Word 27 64 (Low 25); Word 28 64 (Low 26); Word 29 64 (Minus 27 28); Word 30 128 (Times 21 14);
+    Word 31 128 (Times 15 22); Word 32 128 (Minus 30 31); Word 33 64 (Low 32); Word 34 128 (Times 13 13);
+    Word 35 128 (Times 16 16); Word 36 128 (Plus 34 35); Word 37 128 (Minus 10 12); Word 38 64 (Low 36);
+    Word 39 64 (Low 37); Word 40 64 (Minus 38 39); Word 41 128 (Times 20 29); Word 42 128 (Times 33 40);
+    Word 43 128 (Minus 41 42); Word 44 128 (Times 21 16); Word 45 128 (Times 13 22);
+    Word 46 128 (Minus 44 45); Word 47 64 (Low 46); Word 48 128 (Times 15 15); Word 49 128 (Times 14 14);
+    Word 50 128 (Plus 48 49); Word 51 128 (Minus 11 12); Word 52 64 (Low 50); Word 53 64 (Low 51);
+    Word 54 64 (Minus 52 53); Word 55 128 (Times 47 54); Word 56 64 (Low 43); Word 57 64 (Low 55);
+    Word 58 64 (Plus 56 57); Word 59 128 (Copy 58); Word 60 128 (Carry 25); Word 61 128 (Carry 26);
+    Word 62 64 (Low 60); Word 63 64 (Low 61); Word 64 64 (Minus 62 63); Word 65 128 (Carry 19);
+    Word 66 64 (Low 65); Word 67 128 (Carry 36); Word 68 128 (Carry 37); Word 69 64 (Low 67);
+    Word 70 64 (Low 68); Word 71 64 (Minus 69 70); Word 72 128 (Carry 32); Word 73 64 (Low 72);
+    Word 74 128 (Times 20 64); Word 75 128 (Times 66 29); Word 76 128 (Plus 74 75); Word 77 128 (Times 33 71);
+    Word 78 128 (Times 73 40); Word 79 128 (Plus 77 78); Word 80 128 (Minus 76 79); Word 81 128 (Carry 43);
+    Word 82 128 (Plus 81 80); Word 83 128 (Carry 50); Word 84 128 (Carry 51); Word 85 64 (Low 83);
+    Word 86 64 (Low 84); Word 87 64 (Minus 85 86); Word 88 128 (Carry 46); Word 89 64 (Low 88);
+    Word 90 128 (Carry 55); Word 91 128 (Times 47 87); Word 92 128 (Times 89 54); Word 93 128 (Plus 91 92);
+    Word 94 128 (Plus 90 93); Word 95 128 (Carry 59); Word 96 64 (Low 82); Word 97 64 (Low 94);
+    Word 98 64 (Plus 96 97); Word 99 128 (Copy 98); Word 100 128 (Plus 95 99); Word 101 128 (Carry 60);
+    Word 102 64 (Copy 101); Word 103 128 (Carry 61); Word 104 64 (Copy 103); Word 105 64 (Minus 102 104);
+    Word 106 128 (Carry 65); Word 107 64 (Copy 106); Word 108 128 (Carry 67); Word 109 64 (Copy 108);
+    Word 110 128 (Carry 68); Word 111 64 (Copy 110); Word 112 64 (Minus 109 111); Word 113 128 (Carry 72);
+    Word 114 64 (Copy 113); Word 115 128 (Times 20 105); Word 116 128 (Times 66 64);
+    Word 117 128 (Plus 115 116); Word 118 128 (Times 107 29); Word 119 128 (Plus 117 118);
+    Word 120 128 (Times 33 112); Word 121 128 (Times 73 71); Word 122 128 (Plus 120 121);
+    Word 123 128 (Times 114 40); Word 124 128 (Plus 122 123); Word 125 128 (Minus 119 124);
+    Word 126 128 (Carry 82); Word 127 128 (Plus 126 125); Word 128 128 (Carry 83); Word 129 64 (Copy 128);
+    Word 130 128 (Carry 84); Word 131 64 (Copy 130); Word 132 64 (Minus 129 131); Word 133 128 (Carry 88);
+    Word 134 64 (Copy 133); Word 135 128 (Carry 94); Word 136 128 (Times 47 132); Word 137 128 (Times 89 87);
+    Word 138 128 (Plus 136 137); Word 139 128 (Times 134 54); Word 140 128 (Plus 138 139);
+    Word 141 128 (Plus 135 140); Word 142 128 (Carry 100); Word 143 64 (Low 127); Word 144 64 (Low 141);
+    Word 145 64 (Plus 143 144); Word 146 128 (Copy 145); Word 147 128 (Plus 142 146);
+    Word 148 128 (Times 66 105); Word 149 128 (Times 107 64); Word 150 128 (Plus 148 149);
+    Word 151 128 (Times 73 112); Word 152 128 (Times 114 71); Word 153 128 (Plus 151 152);
+    Word 154 128 (Minus 150 153); Word 155 128 (Carry 127); Word 156 128 (Plus 155 154);
+    Word 157 128 (Carry 141); Word 158 128 (Times 89 132); Word 159 128 (Times 134 87);
+    Word 160 128 (Plus 158 159); Word 161 128 (Plus 157 160); Word 162 128 (Carry 147); Word 163 64 (Low 156);
+    Word 164 64 (Low 161); Word 165 64 (Plus 163 164); Word 166 128 (Copy 165); Word 167 128 (Plus 162 166);
+    Word 168 128 (Carry 156); Word 169 64 (Times 107 105); Word 170 64 (Times 114 112);
+    Word 171 64 (Minus 169 170); Word 172 128 (Copy 171); Word 173 128 (Plus 168 172); Word 174 64 (Copy 173);
+    Word 175 128 (Carry 161); Word 176 64 (Times 134 132); Word 177 128 (Copy 176);
+    Word 178 128 (Plus 175 177); Word 179 64 (Copy 178); Word 180 64 (Plus 174 179); Word 181 128 (Carry 167);
+    Word 182 128 (Copy 180); Word 183 128 (Plus 181 182); Word 184 64 (Copy 183); Word 185 64 (Low 167);
+    Word 186 64 (Low 147); Word 187 64 (Low 100); Word 188 64 (Low 59)] |} [184; 185; 186; 187; 188]);
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
-  Assign 3 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1); (Literal (Dyadic 1 0), 1)]%nat; width := 62; words :=
-    [Word 1 64 (Scaled 0); Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3);
-    Word 5 64 (Scaled 4); Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7);
-    Word 9 64 (Scaled 8); Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11);
-    Word 13 64 (Scaled 12); Word 14 64 (Minus 4 10); Word 15 64 (Minus 8 11); Word 16 64 (Minus 7 10);
-    Word 17 64 (Minus 5 11); Word 18 128 (Times 14 15); Word 19 128 (Times 16 17); Word 20 128 (Minus 18 19);
-    Word 21 64 (Low 20); Word 22 64 (Minus 1 10); Word 23 64 (Minus 2 11); Word 24 128 (Times 22 22);
-    Word 25 128 (Times 23 23); Word 26 128 (Plus 24 25); Word 27 64 (Minus 3 12); Word 28 128 (Times 27 13);
-    Word 29 64 (Low 26); Word 30 64 (Low 28); Word 31 64 (Minus 29 30); Word 32 128 (Copy 31);
-    Word 33 64 (Low 32); Word 34 128 (Times 22 15); Word 35 128 (Times 16 23); Word 36 128 (Minus 34 35);
-    Word 37 64 (Low 36); Word 38 128 (Times 14 14); Word 39 128 (Times 17 17); Word 40 128 (Plus 38 39);
-    Word 41 64 (Minus 6 12); Word 42 128 (Times 41 13); Word 43 64 (Low 40); Word 44 64 (Low 42);
-    Word 45 64 (Minus 43 44); Word 46 128 (Copy 45); Word 47 64 (Low 46); Word 48 128 (Times 22 17);
-    Word 49 128 (Times 14 23); Word 50 128 (Minus 48 49); Word 51 64 (Low 50); Word 52 128 (Times 16 16);
-    Word 53 128 (Times 15 15); Word 54 128 (Plus 52 53); Word 55 64 (Minus 9 12); Word 56 128 (Times 55 13);
-    Word 57 64 (Low 54); Word 58 64 (Low 56); Word 59 64 (Minus 57 58); Word 60 128 (Copy 59);
-    Word 61 64 (Low 60); Word 62 128 (Times 21 33); Word 63 128 (Times 37 47); Word 64 128 (Minus 62 63);
-    Word 65 128 (Times 51 61); Word 66 128 (Plus 64 65); Word 67 128 (Carry 26); Word 68 64 (Low 67);
-    Word 69 128 (Copy 68); Word 70 128 (Carry 28); Word 71 64 (Copy 70); Word 72 128 (Copy 71);
-    Word 73 128 (Minus 69 72); Word 74 128 (Carry 32); Word 75 128 (Plus 74 73); Word 76 64 (Low 75);
-    Word 77 128 (Carry 20); Word 78 64 (Low 77); Word 79 128 (Carry 40); Word 80 64 (Low 79);
-    Word 81 128 (Copy 80); Word 82 128 (Carry 42); Word 83 64 (Copy 82); Word 84 128 (Copy 83);
-    Word 85 128 (Minus 81 84); Word 86 128 (Carry 46); Word 87 128 (Plus 86 85); Word 88 64 (Low 87);
-    Word 89 128 (Carry 36); Word 90 64 (Low 89); Word 91 128 (Times 21 76); Word 92 128 (Times 78 33);
-    Word 93 128 (Plus 91 92); Word 94 128 (Times 37 88); Word 95 128 (Times 90 47); Word 96 128 (Plus 94 95);
-    Word 97 128 (Minus 93 96); Word 98 128 (Carry 54); Word 99 64 (Low 98); Word 100 128 (Copy 99);
-    Word 101 128 (Carry 56); Word 102 64 (Copy 101); Word 103 128 (Copy 102); Word 104 128 (Minus 100 103);
-    Word 105 128 (Carry 60); Word 106 128 (Plus 105 104); Word 107 64 (Low 106); Word 108 128 (Carry 50);
-    Word 109 64 (Low 108); Word 110 128 (Carry 66); Word 111 128 (Times 51 107); Word 112 128 (Times 109 61);
-    Word 113 128 (Plus 111 112); Word 114 128 (Plus 97 113); Word 115 128 (Plus 110 114);
-    Word 116 128 (Carry 75); Word 117 128 (Carry 67); Word 118 64 (Copy 117); Word 119 128 (Copy 118);
-    Word 120 128 (Plus 116 119); Word 121 64 (Copy 120); Word 122 128 (Carry 77); Word 123 64 (Copy 122);
-    Word 124 128 (Carry 87); Word 125 128 (Carry 79); Word 126 64 (Copy 125); Word 127 128 (Copy 126);
-    Word 128 128 (Plus 124 127); Word 129 64 (Copy 128); Word 130 128 (Carry 89); Word 131 64 (Copy 130);
-    Word 132 128 (Times 21 121); Word 133 128 (Times 78 76); Word 134 128 (Plus 132 133);
-    Word 135 128 (Times 123 33); Word 136 128 (Plus 134 135); Word 137 128 (Times 37 129);
-    Word 138 128 (Times 90 88); Word 139 128 (Plus 137 138); Word 140 128 (Times 131 47);
-    Word 141 128 (Plus 139 140); Word 142 128 (Minus 136 141); Word 143 128 (Carry 106);
-    Word 144 128 (Carry 98); Word 145 64 (Copy 144); Word 146 128 (Copy 145); Word 147 128 (Plus 143 146);
-    Word 148 64 (Copy 147); Word 149 128 (Carry 108); Word 150 64 (Copy 149); Word 151 128 (Times 51 148);
-    Word 152 128 (Times 109 107); Word 153 128 (Plus 151 152); Word 154 128 (Times 150 61);
-    Word 155 128 (Plus 153 154); Word 156 128 (Plus 142 155); Word 157 128 (Carry 115);
-    Word 158 128 (Plus 157 156); Word 159 128 (Times 78 121); Word 160 128 (Times 123 76);
-    Word 161 128 (Plus 159 160); Word 162 128 (Times 90 129); Word 163 128 (Times 131 88);
-    Word 164 128 (Plus 162 163); Word 165 128 (Minus 161 164); Word 166 128 (Carry 158);
-    Word 167 128 (Times 109 148); Word 168 128 (Times 150 107); Word 169 128 (Plus 167 168);
-    Word 170 128 (Plus 165 169); Word 171 128 (Plus 166 170); Word 172 64 (Times 123 121);
-    Word 173 64 (Times 131 129); Word 174 64 (Minus 172 173); Word 175 64 (Times 150 148);
-    Word 176 64 (Plus 174 175); Word 177 128 (Copy 176); Word 178 128 (Carry 171);
-    Word 179 128 (Plus 178 177); Word 180 64 (Copy 179); Word 181 64 (Low 171); Word 182 64 (Low 158);
-    Word 183 64 (Low 115); Word 184 64 (Low 66)] |} [180; 181; 182; 183; 184]);
-  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -252,14 +318,31 @@ Definition all : hints := {|
     Line 35 (Sub 34 24); Line 36 (Sub 33 35); Line 37 (Mul 30 36); Line 38 (Sub 27 37); Line 39 (Mul 17 13);
     Line 40 (Mul 5 20); Line 41 (Sub 39 40); Line 42 (Mul 11 11); Line 43 (Mul 8 8); Line 44 (Add 42 43);
     Line 45 (Input 8); Line 46 (Sub 45 24); Line 47 (Sub 44 46); Line 48 (Mul 41 47); Line 49 (Add 38 48);
-    Line 50 (Mul 25 2); Line 51 (Sub 22 50); Line 52 (Mul 15 51); Line 53 (Mul 35 2); Line 54 (Sub 33 53);
-    Line 55 (Mul 30 54); Line 56 (Sub 52 55); Line 57 (Mul 46 2); Line 58 (Sub 44 57); Line 59 (Mul 41 58);
-    Line 60 (Add 56 59); Line 61 (Input 12); Line 62 (Mul 25 61); Line 63 (Sub 22 62); Line 64 (Mul 15 63);
-    Line 65 (Mul 35 61); Line 66 (Sub 33 65); Line 67 (Mul 30 66); Line 68 (Sub 64 67); Line 69 (Mul 46 61);
-    Line 70 (Sub 44 69); Line 71 (Mul 41 70); Line 72 (Add 68 71)];
-  same := [Same 50 1 25 [50]; Same 51 1 26 [44; 50]; Same 52 1 27 [30; 52]; Same 53 1 35 [70];
-    Same 54 1 36 [66; 70]; Same 55 1 37 [60; 72]; Same 56 1 38 [54; 74]; Same 57 1 46 [92];
-    Same 58 1 47 [88; 92]; Same 59 1 48 [82; 94]; Same 60 1 49 [76; 96]];
+    Line 50 (Sub 23 10); Line 51 (Sub 34 6); Line 52 (Mul 50 51); Line 53 (Sub 12 10); Line 54 (Sub 3 6);
+    Line 55 (Mul 53 54); Line 56 (Sub 52 55); Line 57 (Sub 16 10); Line 58 (Mul 57 57); Line 59 (Sub 19 6);
+    Line 60 (Mul 59 59); Line 61 (Add 58 60); Line 62 (Sub 61 46); Line 63 (Mul 56 62); Line 64 (Mul 57 51);
+    Line 65 (Mul 53 59); Line 66 (Sub 64 65); Line 67 (Mul 50 50); Line 68 (Mul 54 54); Line 69 (Add 67 68);
+    Line 70 (Sub 4 24); Line 71 (Sub 69 70); Line 72 (Mul 66 71); Line 73 (Sub 63 72); Line 74 (Mul 57 54);
+    Line 75 (Mul 50 59); Line 76 (Sub 74 75); Line 77 (Mul 53 53); Line 78 (Mul 51 51); Line 79 (Add 77 78);
+    Line 80 (Sub 7 24); Line 81 (Sub 79 80); Line 82 (Mul 76 81); Line 83 (Add 73 82); Line 84 (Mul 16 16);
+    Line 85 (Mul 19 19); Line 86 (Add 84 85); Line 87 (Sub 86 23); Line 88 (Mul 3 8); Line 89 (Mul 12 11);
+    Line 90 (Sub 88 89); Line 91 (Mul 10 7); Line 92 (Mul 6 4); Line 93 (Sub 91 92); Line 94 (Add 90 93);
+    Line 95 (Mul 87 94); Line 96 (Mul 3 3); Line 97 (Mul 12 12); Line 98 (Add 96 97); Line 99 (Mul 16 8);
+    Line 100 (Mul 19 11); Line 101 (Sub 99 100); Line 102 (Add 101 93); Line 103 (Mul 98 102);
+    Line 104 (Sub 95 103); Line 105 (Mul 10 10); Line 106 (Mul 6 6); Line 107 (Add 105 106);
+    Line 108 (Mul 16 13); Line 109 (Mul 19 5); Line 110 (Sub 108 109); Line 111 (Mul 3 7);
+    Line 112 (Mul 12 4); Line 113 (Sub 111 112); Line 114 (Add 110 113); Line 115 (Mul 107 114);
+    Line 116 (Add 104 115); Line 117 (Mul 4 4); Line 118 (Mul 7 7); Line 119 (Add 117 118);
+    Line 120 (Sub 12 6); Line 121 (Mul 16 120); Line 122 (Sub 3 10); Line 123 (Mul 19 122);
+    Line 124 (Sub 121 123); Line 125 (Mul 3 6); Line 126 (Mul 12 10); Line 127 (Sub 125 126);
+    Line 128 (Add 124 127); Line 129 (Mul 119 128); Line 130 (Mul 12 46); Line 131 (Mul 34 8);
+    Line 132 (Sub 130 131); Line 133 (Mul 6 24); Line 134 (Mul 45 7); Line 135 (Sub 133 134);
+    Line 136 (Add 132 135); Line 137 (Mul 16 136); Line 138 (Add 129 137); Line 139 (Sub 116 138);
+    Line 140 (Mul 3 46); Line 141 (Mul 34 11); Line 142 (Sub 140 141); Line 143 (Mul 10 24);
+    Line 144 (Mul 45 4); Line 145 (Sub 143 144); Line 146 (Add 142 145); Line 147 (Mul 19 146);
+    Line 148 (Mul 3 135); Line 149 (Add 147 148); Line 150 (Mul 34 93); Line 151 (Mul 12 145);
+    Line 152 (Sub 150 151); Line 153 (Add 149 152); Line 154 (Add 139 153)];
+  same := [Same 94 1 15 []; Same 102 1 30 []; Same 114 1 41 []; Same 154 1 49 []];
   fractions := [];
   entries := [At 1 (Called 0 [16; 19; 23; 3; 12; 34; 10; 6; 45; 4; 7; 24]); At 2 (Outcome Positive [98])];
   definitions := [(3, 5)];
@@ -267,71 +350,55 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
-      Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
-      Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [32] [28; 30]; Columns 10 [0]%Z [7] [];
-      Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
-      Columns 14 [0]%Z [33] [32; 34]; Columns 15 [0]%Z [34] [64; 66]; Columns 16 [0]%Z [1] [];
-      Columns 17 [0]%Z [18] []; Columns 18 [0]%Z [20] [36]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [19] [];
-      Columns 21 [0]%Z [21] [38]; Columns 22 [0]%Z [22] [40; 42]; Columns 23 [0]%Z [3] [];
-      Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [23] []; Columns 61 [0]%Z [13] [];
-      Columns 62 [0]%Z [24] [46]; Columns 63 [0]%Z [25] [44; 48]; Columns 64 [0]%Z [35] [50; 68];
-      Columns 28 [0]%Z [36] [30; 36]; Columns 29 [0]%Z [37] [32; 38]; Columns 30 [0]%Z [38] [72; 74];
-      Columns 31 [0]%Z [26] [28]; Columns 32 [0]%Z [27] [34]; Columns 33 [0]%Z [28] [52; 54];
-      Columns 34 [0]%Z [6] []; Columns 35 [0]%Z [29] []; Columns 65 [0]%Z [30] [58];
-      Columns 66 [0]%Z [31] [56; 60]; Columns 67 [0]%Z [39] [62; 76]; Columns 68 [0]%Z [40] [70; 78];
-      Columns 39 [0]%Z [47] [34; 36]; Columns 40 [0]%Z [48] [28; 38]; Columns 41 [0]%Z [49] [94; 96];
-      Columns 42 [0]%Z [41] [32]; Columns 43 [0]%Z [42] [30]; Columns 44 [0]%Z [43] [82; 84];
-      Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [44] []; Columns 69 [0]%Z [45] [88];
-      Columns 70 [0]%Z [46] [86; 90]; Columns 71 [0]%Z [50] [92; 98]; Columns 72 [0]%Z [51] [80; 100]] 72
-      [102]); (2, For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [14] [];
-      Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] []; Columns 9 [0]%Z [18] [28; 30];
-      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] [];
-      Columns 14 [0]%Z [19] [32; 34]; Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] [];
-      Columns 17 [0]%Z [22] []; Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
-      Columns 21 [0]%Z [25] [46]; Columns 22 [0]%Z [26] [48; 50]; Columns 23 [0]%Z [3] [];
-      Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [27] []; Columns 61 [0]%Z [13] [];
-      Columns 62 [0]%Z [28] [54]; Columns 63 [0]%Z [29] [52; 56];
-      Columns 64 [0; 1; 2]%Z [53; 68; 84] [40; 58]; Columns 28 [0]%Z [31] [30; 44];
-      Columns 29 [0]%Z [32] [32; 46]; Columns 30 [0]%Z [33] [62; 64]; Columns 31 [0]%Z [35] [28];
-      Columns 32 [0]%Z [36] [34]; Columns 33 [0]%Z [37] [70; 72]; Columns 34 [0]%Z [6] [];
-      Columns 35 [0]%Z [38] []; Columns 65 [0]%Z [39] [76]; Columns 66 [0]%Z [40] [74; 78];
-      Columns 67 [0; 1; 2]%Z [54; 71; 85] [66; 80]; Columns 68 [0; 1; 2]%Z [55; 72; 86] [106; 108; 136; 142;
-      168; 170]; Columns 39 [0]%Z [42] [34; 44]; Columns 40 [0]%Z [43] [28; 46];
-      Columns 41 [0]%Z [44] [84; 86]; Columns 42 [0]%Z [46] [32]; Columns 43 [0]%Z [47] [30];
-      Columns 44 [0]%Z [48] [92; 94]; Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [49] [];
-      Columns 69 [0]%Z [50] [98]; Columns 70 [0]%Z [51] [96; 100];
-      Columns 71 [0; 1; 2]%Z [56; 80; 87] [88; 102]; Columns 72 [0; 1; 2]%Z [57; 81; 88] [110; 112; 144; 160;
-      172; 174]] 72 [114; 162; 176]); (3, For_integers [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] [];
-      Columns 5 [0]%Z [14] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [15] [];
-      Columns 9 [0]%Z [18] [28; 30]; Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [16] [];
-      Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [17] []; Columns 14 [0]%Z [19] [32; 34];
-      Columns 15 [0]%Z [20] [36; 38]; Columns 16 [0]%Z [1] []; Columns 17 [0]%Z [22] [];
-      Columns 18 [0]%Z [24] [44]; Columns 19 [0]%Z [2] []; Columns 20 [0]%Z [23] [];
-      Columns 21 [0]%Z [25] [46]; Columns 22 [0]%Z [26] [48; 50]; Columns 23 [0]%Z [3] [];
-      Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [27] []; Columns 61 [0]%Z [13] [];
-      Columns 62 [0]%Z [28] [54]; Columns 63 [0; 1; 2]%Z [31; 73; 118] [52; 56]; Columns 64 [0; 1; 2; 3; 4]%Z
-      [62; 93; 136; 161; 172] [40; 62; 146]; Columns 28 [0]%Z [34] [30; 44]; Columns 29 [0]%Z [35] [32; 46];
-      Columns 30 [0]%Z [36] [68; 70]; Columns 31 [0]%Z [38] [28]; Columns 32 [0]%Z [39] [34];
-      Columns 33 [0]%Z [40] [76; 78]; Columns 34 [0]%Z [6] []; Columns 35 [0]%Z [41] [];
-      Columns 65 [0]%Z [42] [82]; Columns 66 [0; 1; 2]%Z [45; 85; 126] [80; 84]; Columns 67 [0; 1; 2; 3; 4]%Z
-      [63; 96; 141; 164; 173] [72; 90; 170]; Columns 68 [0; 1; 2; 3; 4]%Z [64; 97; 142; 165; 174] [124; 126;
-      186; 192; 272; 282; 322; 328; 344; 346]; Columns 39 [0]%Z [48] [34; 44]; Columns 40 [0]%Z [49] [28; 46];
-      Columns 41 [0]%Z [50] [96; 98]; Columns 42 [0]%Z [52] [32]; Columns 43 [0]%Z [53] [30];
-      Columns 44 [0]%Z [54] [104; 106]; Columns 45 [0]%Z [9] []; Columns 46 [0]%Z [55] [];
-      Columns 69 [0]%Z [56] [110]; Columns 70 [0; 1; 2]%Z [59; 104; 145] [108; 112]; Columns 71 [0; 1; 2; 3;
-      4]%Z [65; 113; 155; 169; 175] [100; 118; 208]; Columns 72 [0; 1; 2; 3; 4]%Z [66; 114; 156; 170; 176]
-      [128; 130; 194; 226; 284; 310; 330; 338; 348; 350]] 72 [132; 228; 312; 340; 352])] |};
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 23 [0]%Z [3] [];
+      Columns 10 [0]%Z [7] []; Columns 50 [0]%Z [13] []; Columns 34 [0]%Z [6] []; Columns 6 [0]%Z [8] [];
+      Columns 51 [0]%Z [14] []; Columns 52 [0]%Z [17] [26; 28]; Columns 12 [0]%Z [5] [];
+      Columns 53 [0]%Z [15] []; Columns 3 [0]%Z [4] []; Columns 54 [0]%Z [16] [];
+      Columns 55 [0]%Z [18] [30; 32]; Columns 56 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [1] [];
+      Columns 57 [0]%Z [21] []; Columns 58 [0]%Z [23] [42]; Columns 19 [0]%Z [2] []; Columns 59 [0]%Z [22] [];
+      Columns 60 [0]%Z [24] [44]; Columns 61 [0]%Z [25] [46; 48]; Columns 45 [0]%Z [9] [];
+      Columns 24 [0]%Z [12] []; Columns 46 [0]%Z [26] []; Columns 62 [0]%Z [27] [50; 52];
+      Columns 63 [0; 1; 2]%Z [49; 64; 80] [38; 54]; Columns 64 [0]%Z [29] [28; 42];
+      Columns 65 [0]%Z [30] [30; 44]; Columns 66 [0]%Z [31] [58; 60]; Columns 67 [0]%Z [33] [26];
+      Columns 68 [0]%Z [34] [32]; Columns 69 [0]%Z [35] [66; 68]; Columns 4 [0]%Z [10] [];
+      Columns 70 [0]%Z [36] []; Columns 71 [0]%Z [37] [70; 72]; Columns 72 [0; 1; 2]%Z [50; 67; 81] [62; 74];
+      Columns 73 [0; 1; 2]%Z [51; 68; 82] [98; 100; 128; 134; 160; 162]; Columns 74 [0]%Z [39] [32; 42];
+      Columns 75 [0]%Z [40] [26; 44]; Columns 76 [0]%Z [41] [78; 80]; Columns 77 [0]%Z [43] [30];
+      Columns 78 [0]%Z [44] [28]; Columns 79 [0]%Z [45] [86; 88]; Columns 7 [0]%Z [11] [];
+      Columns 80 [0]%Z [46] []; Columns 81 [0]%Z [47] [90; 92]; Columns 82 [0; 1; 2]%Z [52; 76; 83] [82; 94];
+      Columns 83 [0; 1; 2]%Z [53; 77; 84] [102; 104; 136; 152; 164; 166]] 83 [106; 154; 168]); (2,
+      For_integers [Columns 23 [0]%Z [3] []; Columns 10 [0]%Z [7] []; Columns 50 [0]%Z [13] [];
+      Columns 34 [0]%Z [6] []; Columns 6 [0]%Z [8] []; Columns 51 [0]%Z [14] [];
+      Columns 52 [0]%Z [17] [26; 28]; Columns 12 [0]%Z [5] []; Columns 53 [0]%Z [15] [];
+      Columns 3 [0]%Z [4] []; Columns 54 [0]%Z [16] []; Columns 55 [0]%Z [18] [30; 32];
+      Columns 56 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [1] []; Columns 57 [0]%Z [21] [];
+      Columns 58 [0]%Z [23] [42]; Columns 19 [0]%Z [2] []; Columns 59 [0]%Z [22] [];
+      Columns 60 [0]%Z [24] [44]; Columns 61 [0]%Z [25] [46; 48]; Columns 45 [0]%Z [9] [];
+      Columns 24 [0]%Z [12] []; Columns 46 [0]%Z [26] []; Columns 62 [0; 1; 2]%Z [29; 64; 105] [50; 52];
+      Columns 63 [0; 1; 2; 3; 4]%Z [41; 76; 119; 150; 169] [38; 58; 128; 210]; Columns 64 [0]%Z [30] [28; 42];
+      Columns 65 [0]%Z [31] [30; 44]; Columns 66 [0]%Z [32] [60; 62]; Columns 67 [0]%Z [34] [26];
+      Columns 68 [0]%Z [35] [32]; Columns 69 [0]%Z [36] [68; 70]; Columns 4 [0]%Z [10] [];
+      Columns 70 [0]%Z [37] []; Columns 71 [0; 1; 2]%Z [40; 71; 112] [72; 74]; Columns 72 [0; 1; 2; 3; 4]%Z
+      [42; 79; 124; 153; 170] [64; 80; 142; 224]; Columns 73 [0; 1; 2; 3; 4]%Z [43; 80; 125; 154; 171] [82;
+      84; 152; 158; 238; 248; 300; 306; 338; 340]; Columns 74 [0]%Z [44] [32; 42];
+      Columns 75 [0]%Z [45] [26; 44]; Columns 76 [0]%Z [46] [88; 90]; Columns 77 [0]%Z [48] [30];
+      Columns 78 [0]%Z [49] [28]; Columns 79 [0]%Z [50] [96; 98]; Columns 7 [0]%Z [11] [];
+      Columns 80 [0]%Z [51] []; Columns 81 [0; 1; 2]%Z [54; 87; 132] [100; 102]; Columns 82 [0; 1; 2; 3; 4]%Z
+      [55; 93; 140; 160; 176] [92; 108; 174; 264]; Columns 83 [0; 1; 2; 3; 4]%Z [58; 98; 145; 165; 180] [86;
+      110; 160; 186; 250; 280; 308; 320; 342; 352]] 83 [116; 196; 290; 330; 360])] |};
     At 5 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower_plain [52; 60]%positive))] |};
+      semi_static_lower_plain [52; 60]%positive)); (3, For_filter (Semi_static semi_static_lower_plain [52;
+      60]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

@@ -28,6 +28,9 @@ Definition side_of_plane_definition (ax ay az bx by' bz cx cy cz qx qy qz : R) :
   define aq_z := qz - az in
   sgn (normal_x * aq_x + normal_y * aq_y + normal_z * aq_z).
 
+Definition bfs_delta := Dyadic 1141407747 (-80).
+Definition bfs_lower := Dyadic 1 (-300).
+Definition bfs_upper := Dyadic 1 330.
 Definition permanent_delta := Dyadic 3759931401 (-82).
 Definition permanent_lower := Dyadic 1 (-300).
 Definition permanent_upper := Dyadic 1 338.
@@ -64,9 +67,29 @@ Definition test_code : statement := Block [
     guards := [Below 60 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 4); Line 2 (Input 1); Line 3 (Sub 1 2); Line 4 (Input 8); Line 5 (Input 2);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 5); Line 9 (Sub 8 5); Line 10 (Input 7);
+      Line 11 (Sub 10 2); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 9); Line 15 (Input 0);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 6); Line 19 (Sub 18 15); Line 20 (Mul 9 19);
+      Line 21 (Input 3); Line 22 (Sub 21 15); Line 23 (Mul 22 6); Line 24 (Sub 20 23); Line 25 (Input 10);
+      Line 26 (Sub 25 2); Line 27 (Mul 24 26); Line 28 (Add 17 27); Line 29 (Mul 22 11); Line 30 (Mul 3 19);
+      Line 31 (Sub 29 30); Line 32 (Input 11); Line 33 (Sub 32 5); Line 34 (Mul 31 33); Line 35 (Add 28 34);
+      Line 36 (Constant semi_static_delta); Line 37 (Abs 26); Line 38 (Abs 3); Line 39 (Abs 11);
+      Line 40 (Max 38 39); Line 41 (Constant semi_static_lower); Line 42 (Max 40 41); Line 43 (Max 37 42);
+      Line 44 (Mul 36 43); Line 45 (Abs 33); Line 46 (Abs 6); Line 47 (Abs 9); Line 48 (Max 46 47);
+      Line 49 (Max 48 41); Line 50 (Max 45 49); Line 51 (Abs 16); Line 52 (Abs 19); Line 53 (Abs 22);
+      Line 54 (Max 52 53); Line 55 (Max 54 41); Line 56 (Max 51 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
+      Line 59 (Max 43 50); Line 60 (Max 59 56)];
+    value := 35;
+    threshold := 58;
+    guards := [Below 60 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 3 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow_code : statement := Block [
   Assign 1 (Call 4 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -77,7 +100,10 @@ Definition slow_code : statement := Block [
   If (Apply Unequal (Var 2) (Int 2)) (Return (Var 2)) Skip;
   Assign 3 (Call 6 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  If (Apply Unequal (Var 3) (Int 2)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+    Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
+  Return (Var 4)].
 
 Definition exact_code : statement := Block [
   Assign 1 (Not_finite [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
@@ -95,6 +121,41 @@ Definition exact_code : statement := Block [
     36 (Load_difference (Argument 11) (Argument 2)); Long 22 106 103 (Long_mul 20 21);
     Long 23 0 103 (Long_add 17 22)] 23);
   Return (Var 2)].
+
+Definition bfs_code : statement := Block [
+  Assign 1 (Filter {|
+    program := [Line 1 (Input 1); Line 2 (Input 3); Line 3 (Input 8); Line 4 (Input 11); Line 5 (Sub 3 4);
+      Line 6 (Mul 2 5); Line 7 (Input 5); Line 8 (Input 6); Line 9 (Input 9); Line 10 (Sub 8 9);
+      Line 11 (Mul 7 10); Line 12 (Sub 6 11); Line 13 (Mul 8 4); Line 14 (Mul 3 9); Line 15 (Sub 13 14);
+      Line 16 (Add 12 15); Line 17 (Mul 1 16); Line 18 (Input 0); Line 19 (Input 4); Line 20 (Mul 19 5);
+      Line 21 (Input 7); Line 22 (Input 10); Line 23 (Sub 21 22); Line 24 (Mul 7 23); Line 25 (Sub 20 24);
+      Line 26 (Mul 21 4); Line 27 (Mul 3 22); Line 28 (Sub 26 27); Line 29 (Add 25 28); Line 30 (Mul 18 29);
+      Line 31 (Sub 17 30); Line 32 (Input 2); Line 33 (Mul 2 23); Line 34 (Mul 19 10); Line 35 (Sub 33 34);
+      Line 36 (Mul 8 22); Line 37 (Mul 21 9); Line 38 (Sub 36 37); Line 39 (Add 35 38); Line 40 (Mul 32 39);
+      Line 41 (Sub 31 40); Line 42 (Mul 19 15); Line 43 (Mul 2 28); Line 44 (Sub 42 43); Line 45 (Mul 7 38);
+      Line 46 (Sub 44 45); Line 47 (Sub 41 46); Line 48 (Constant bfs_delta); Line 49 (Abs 1);
+      Line 50 (Constant bfs_lower); Line 51 (Max 49 50); Line 52 (Abs 2); Line 53 (Max 52 50);
+      Line 54 (Abs 5); Line 55 (Max 54 50); Line 56 (Mul 53 55); Line 57 (Abs 7); Line 58 (Max 57 50);
+      Line 59 (Abs 10); Line 60 (Max 59 50); Line 61 (Mul 58 60); Line 62 (Add 56 61); Line 63 (Abs 8);
+      Line 64 (Max 63 50); Line 65 (Abs 4); Line 66 (Max 65 50); Line 67 (Mul 64 66); Line 68 (Abs 3);
+      Line 69 (Max 68 50); Line 70 (Abs 9); Line 71 (Max 70 50); Line 72 (Mul 69 71); Line 73 (Add 67 72);
+      Line 74 (Add 62 73); Line 75 (Mul 51 74); Line 76 (Abs 18); Line 77 (Max 76 50); Line 78 (Abs 19);
+      Line 79 (Max 78 50); Line 80 (Mul 79 55); Line 81 (Abs 23); Line 82 (Max 81 50); Line 83 (Mul 58 82);
+      Line 84 (Add 80 83); Line 85 (Abs 21); Line 86 (Max 85 50); Line 87 (Mul 86 66); Line 88 (Abs 22);
+      Line 89 (Max 88 50); Line 90 (Mul 69 89); Line 91 (Add 87 90); Line 92 (Add 84 91); Line 93 (Mul 77 92);
+      Line 94 (Add 75 93); Line 95 (Abs 32); Line 96 (Max 95 50); Line 97 (Mul 53 82); Line 98 (Mul 79 60);
+      Line 99 (Add 97 98); Line 100 (Mul 64 89); Line 101 (Mul 86 71); Line 102 (Add 100 101);
+      Line 103 (Add 99 102); Line 104 (Mul 96 103); Line 105 (Add 94 104); Line 106 (Mul 79 73);
+      Line 107 (Mul 53 91); Line 108 (Add 106 107); Line 109 (Mul 58 102); Line 110 (Add 108 109);
+      Line 111 (Add 105 110); Line 112 (Mul 48 111); Line 113 (Max 54 59); Line 114 (Max 65 70);
+      Line 115 (Max 113 114); Line 116 (Max 81 88); Line 117 (Max 49 52); Line 118 (Max 117 57);
+      Line 119 (Max 63 68); Line 120 (Max 118 119); Line 121 (Max 76 78); Line 122 (Max 85 95);
+      Line 123 (Max 121 122); Line 124 (Max 120 123); Line 125 (Max 116 124); Line 126 (Max 115 125)];
+    value := 47;
+    threshold := 112;
+    guards := [Below 126 bfs_upper] |});
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
+  Return (Int 2)].
 
 Definition permanent_code : statement := Block [
   Assign 1 (Filter {|
@@ -156,7 +217,7 @@ Definition integer_code : statement := Block [
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 test_code; Function 3 slow_code;
-  Function 6 exact_code; Function 5 permanent_code; Function 4 integer_code].
+  Function 7 exact_code; Function 6 bfs_code; Function 5 permanent_code; Function 4 integer_code].
 
 End Code.
 
@@ -175,8 +236,15 @@ Definition all : hints := {|
     Line 20 (Input 6); Line 21 (Sub 20 17); Line 22 (Mul 11 21); Line 23 (Input 3); Line 24 (Sub 23 17);
     Line 25 (Mul 24 8); Line 26 (Sub 22 25); Line 27 (Input 10); Line 28 (Sub 27 4); Line 29 (Mul 26 28);
     Line 30 (Add 19 29); Line 31 (Mul 24 13); Line 32 (Mul 5 21); Line 33 (Sub 31 32); Line 34 (Input 11);
-    Line 35 (Sub 34 7); Line 36 (Mul 33 35); Line 37 (Add 30 36)];
-  same := [];
+    Line 35 (Sub 34 7); Line 36 (Mul 33 35); Line 37 (Add 30 36); Line 38 (Sub 6 34); Line 39 (Mul 23 38);
+    Line 40 (Sub 20 16); Line 41 (Mul 10 40); Line 42 (Sub 39 41); Line 43 (Mul 20 34); Line 44 (Mul 6 16);
+    Line 45 (Sub 43 44); Line 46 (Add 42 45); Line 47 (Mul 4 46); Line 48 (Mul 3 38); Line 49 (Sub 12 27);
+    Line 50 (Mul 10 49); Line 51 (Sub 48 50); Line 52 (Mul 12 34); Line 53 (Mul 6 27); Line 54 (Sub 52 53);
+    Line 55 (Add 51 54); Line 56 (Mul 17 55); Line 57 (Sub 47 56); Line 58 (Mul 23 49); Line 59 (Mul 3 40);
+    Line 60 (Sub 58 59); Line 61 (Mul 20 27); Line 62 (Mul 12 16); Line 63 (Sub 61 62); Line 64 (Add 60 63);
+    Line 65 (Mul 7 64); Line 66 (Sub 57 65); Line 67 (Mul 3 45); Line 68 (Mul 23 54); Line 69 (Sub 67 68);
+    Line 70 (Mul 10 63); Line 71 (Sub 69 70); Line 72 (Sub 66 71)];
+  same := [Same 72 1 37 []];
   fractions := [];
   entries := [At 1 (Called 0 [17; 4; 7; 23; 3; 10; 20; 12; 6; 16; 27; 34]); At 2 (Outcome Positive [74])];
   definitions := [(3, 5)];
@@ -211,13 +279,16 @@ Definition all : hints := {|
     At 5 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
-    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+    At 6 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
+      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+    At 7 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 74; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [43; 50; 56]%positive))] |};
+      semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
+      56]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 

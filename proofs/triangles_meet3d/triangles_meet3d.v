@@ -2740,9 +2740,29 @@ Definition test1_code : statement := Block [
     guards := [Below 60 semi_static_upper] |});
   If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
   If (Apply Equal (Int 0) (Var 1)) (Return (Int 2)) Skip;
-  Assign 3 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
+  Assign 3 (On_grid {|
+    program := [Line 1 (Input 3); Line 2 (Input 9); Line 3 (Sub 1 2); Line 4 (Input 7); Line 5 (Input 10);
+      Line 6 (Sub 4 5); Line 7 (Mul 3 6); Line 8 (Input 6); Line 9 (Sub 8 2); Line 10 (Input 4);
+      Line 11 (Sub 10 5); Line 12 (Mul 9 11); Line 13 (Sub 7 12); Line 14 (Input 2); Line 15 (Input 11);
+      Line 16 (Sub 14 15); Line 17 (Mul 13 16); Line 18 (Input 0); Line 19 (Sub 18 2); Line 20 (Mul 19 6);
+      Line 21 (Input 1); Line 22 (Sub 21 5); Line 23 (Mul 9 22); Line 24 (Sub 20 23); Line 25 (Input 5);
+      Line 26 (Sub 25 15); Line 27 (Mul 24 26); Line 28 (Sub 17 27); Line 29 (Mul 19 11); Line 30 (Mul 3 22);
+      Line 31 (Sub 29 30); Line 32 (Input 8); Line 33 (Sub 32 15); Line 34 (Mul 31 33); Line 35 (Add 28 34);
+      Line 36 (Constant semi_static_delta); Line 37 (Abs 3); Line 38 (Abs 9); Line 39 (Max 37 38);
+      Line 40 (Abs 19); Line 41 (Constant semi_static_lower); Line 42 (Max 40 41); Line 43 (Max 39 42);
+      Line 44 (Mul 36 43); Line 45 (Abs 6); Line 46 (Abs 11); Line 47 (Max 45 46); Line 48 (Abs 22);
+      Line 49 (Max 48 41); Line 50 (Max 47 49); Line 51 (Abs 16); Line 52 (Abs 26); Line 53 (Max 51 52);
+      Line 54 (Abs 33); Line 55 (Max 54 41); Line 56 (Max 53 55); Line 57 (Mul 50 56); Line 58 (Mul 44 57);
+      Line 59 (Max 43 50); Line 60 (Max 59 56)];
+    value := 35;
+    threshold := 58;
+    guards := [Below 60 semi_static_upper] |}
+    (Grid 3 [(0, 1); (1, 1); (2, 1); (3, 1); (4, 1); (5, 1); (6, 1); (7, 1); (8, 1); (9, 1); (10, 1);
+      (11, 1)]%nat false));
+  If (Apply Unequal (Var 3) (Int unknown)) (Return (Var 3)) Skip;
+  Assign 4 (Call 7 [Argument 0; Argument 1; Argument 2; Argument 3; Argument 4; Argument 5; Argument 6;
     Argument 7; Argument 8; Argument 9; Argument 10; Argument 11] []);
-  Return (Var 3)].
+  Return (Var 4)].
 
 Definition slow1_code : statement := Block [
   Assign 1 (Any_same [[(0, 3); (1, 4); (2, 5)]; [(0, 6); (1, 7); (2, 8)]; [(0, 9); (1, 10); (2, 11)];
@@ -2779,19 +2799,6 @@ Definition exact_code : statement := Block [
 Definition integer1_code : statement := Block [
   Assign 1 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
     (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
-    (Argument 10, 1); (Argument 11, 1)]%nat; width := 19; words := [Word 1 64 (Scaled 0);
-    Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
-    Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
-    Word 10 64 (Scaled 9); Word 11 64 (Scaled 10); Word 12 64 (Scaled 11); Word 13 64 (Minus 4 10);
-    Word 14 64 (Minus 8 11); Word 15 64 (Minus 7 10); Word 16 64 (Minus 5 11); Word 17 64 (Minus 1 10);
-    Word 18 64 (Minus 2 11); Word 19 64 (Times 13 14); Word 20 64 (Times 15 16); Word 21 64 (Minus 19 20);
-    Word 22 64 (Minus 3 12); Word 23 64 (Times 21 22); Word 24 64 (Times 17 14); Word 25 64 (Times 15 18);
-    Word 26 64 (Minus 24 25); Word 27 64 (Minus 6 12); Word 28 64 (Times 26 27); Word 29 64 (Minus 23 28);
-    Word 30 64 (Times 17 16); Word 31 64 (Times 13 18); Word 32 64 (Minus 30 31); Word 33 64 (Minus 9 12);
-    Word 34 64 (Times 32 33); Word 35 64 (Plus 29 34)] |} [35]);
-  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
-  Assign 2 (Integers {| scaled := [(Argument 0, 1); (Argument 1, 1); (Argument 2, 1); (Argument 3, 1);
-    (Argument 4, 1); (Argument 5, 1); (Argument 6, 1); (Argument 7, 1); (Argument 8, 1); (Argument 9, 1);
     (Argument 10, 1); (Argument 11, 1)]%nat; width := 61; words := [Word 1 64 (Scaled 0);
     Word 2 64 (Scaled 1); Word 3 64 (Scaled 2); Word 4 64 (Scaled 3); Word 5 64 (Scaled 4);
     Word 6 64 (Scaled 5); Word 7 64 (Scaled 6); Word 8 64 (Scaled 7); Word 9 64 (Scaled 8);
@@ -2807,7 +2814,7 @@ Definition integer1_code : statement := Block [
     Word 46 128 (Carry 38); Word 47 128 (Carry 29); Word 48 64 (Copy 47); Word 49 128 (Times 48 30);
     Word 50 128 (Plus 45 49); Word 51 128 (Plus 46 50); Word 52 128 (Carry 51); Word 53 128 (Carry 52);
     Word 54 64 (Copy 53); Word 55 64 (Low 52); Word 56 64 (Low 51); Word 57 64 (Low 38)] |} [54; 55; 56; 57]);
-  If (Apply Unequal (Var 2) (Int unknown)) (Return (Var 2)) Skip;
+  If (Apply Unequal (Var 1) (Int unknown)) (Return (Var 1)) Skip;
   Return (Int 2)].
 
 Definition functions : list function := [Function 1 main; Function 2 decide_code;
@@ -3180,28 +3187,16 @@ Definition all : hints := {|
     At 11 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
       Columns 38 [0]%Z [10] []; Columns 39 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 40 [0]%Z [11] [];
-      Columns 41 [0]%Z [14] []; Columns 42 [0]%Z [19] [26; 28]; Columns 10 [0]%Z [7] [];
+      Columns 41 [0]%Z [14] []; Columns 42 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] [];
       Columns 43 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 44 [0]%Z [16] [];
-      Columns 45 [0]%Z [20] [30; 32]; Columns 46 [0]%Z [21] [38; 40]; Columns 16 [0]%Z [3] [];
-      Columns 47 [0]%Z [12] []; Columns 48 [0]%Z [22] []; Columns 49 [0]%Z [23] [42; 44];
-      Columns 20 [0]%Z [1] []; Columns 50 [0]%Z [17] []; Columns 51 [0]%Z [24] [28; 34];
-      Columns 23 [0]%Z [2] []; Columns 52 [0]%Z [18] []; Columns 53 [0]%Z [25] [30; 36];
-      Columns 54 [0]%Z [26] [48; 50]; Columns 27 [0]%Z [6] []; Columns 55 [0]%Z [27] [];
-      Columns 56 [0]%Z [28] [52; 54]; Columns 57 [0]%Z [29] [46; 56]; Columns 58 [0]%Z [30] [32; 34];
-      Columns 59 [0]%Z [31] [26; 36]; Columns 60 [0]%Z [32] [60; 62]; Columns 34 [0]%Z [9] [];
-      Columns 61 [0]%Z [33] []; Columns 62 [0]%Z [34] [64; 66]; Columns 63 [0]%Z [35] [58; 68]] 63 [70]); (2,
-      For_integers [Columns 3 [0]%Z [4] []; Columns 38 [0]%Z [10] []; Columns 39 [0]%Z [13] [];
-      Columns 6 [0]%Z [8] []; Columns 40 [0]%Z [11] []; Columns 41 [0]%Z [14] [];
-      Columns 42 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] []; Columns 43 [0]%Z [15] [];
-      Columns 12 [0]%Z [5] []; Columns 44 [0]%Z [16] []; Columns 45 [0]%Z [18] [30; 32];
-      Columns 46 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] []; Columns 47 [0]%Z [12] [];
-      Columns 48 [0]%Z [20] []; Columns 49 [0; 1]%Z [32; 41] [38; 40]; Columns 20 [0]%Z [1] [];
-      Columns 50 [0]%Z [21] []; Columns 51 [0]%Z [23] [28; 42]; Columns 23 [0]%Z [2] [];
-      Columns 52 [0]%Z [22] []; Columns 53 [0]%Z [24] [30; 44]; Columns 54 [0]%Z [25] [46; 48];
-      Columns 27 [0]%Z [6] []; Columns 55 [0]%Z [26] []; Columns 56 [0; 1]%Z [34; 44] [50; 52];
-      Columns 57 [0; 1]%Z [35; 45] [64; 68; 82; 88]; Columns 58 [0]%Z [27] [32; 42];
-      Columns 59 [0]%Z [28] [26; 44]; Columns 60 [0]%Z [29] [54; 56]; Columns 34 [0]%Z [9] [];
-      Columns 61 [0]%Z [30] []; Columns 62 [0; 1]%Z [37; 49] [58; 60];
+      Columns 45 [0]%Z [18] [30; 32]; Columns 46 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
+      Columns 47 [0]%Z [12] []; Columns 48 [0]%Z [20] []; Columns 49 [0; 1]%Z [32; 41] [38; 40];
+      Columns 20 [0]%Z [1] []; Columns 50 [0]%Z [21] []; Columns 51 [0]%Z [23] [28; 42];
+      Columns 23 [0]%Z [2] []; Columns 52 [0]%Z [22] []; Columns 53 [0]%Z [24] [30; 44];
+      Columns 54 [0]%Z [25] [46; 48]; Columns 27 [0]%Z [6] []; Columns 55 [0]%Z [26] [];
+      Columns 56 [0; 1]%Z [34; 44] [50; 52]; Columns 57 [0; 1]%Z [35; 45] [64; 68; 82; 88];
+      Columns 58 [0]%Z [27] [32; 42]; Columns 59 [0]%Z [28] [26; 44]; Columns 60 [0]%Z [29] [54; 56];
+      Columns 34 [0]%Z [9] []; Columns 61 [0]%Z [30] []; Columns 62 [0; 1]%Z [37; 49] [58; 60];
       Columns 63 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 63 [76; 100])] |};
     At 12 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [] |};
@@ -3209,7 +3204,8 @@ Definition all : hints := {|
       requires := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
       requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
-      semi_static_lower [43; 50; 56]%positive))] |};
+      semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
+      56]%positive))] |};
     At 13 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
       requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [1] [];
       Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] []; Columns 27 [0]%Z [6] [];

@@ -7,6 +7,7 @@ import re
 import shlex
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import click
 
@@ -44,15 +45,32 @@ def ours(bundles, name, flags=()):
     return library(emitted_source(definition(name), header(bundles, name)), flags=flags)
 
 
+def included():
+    """The headers that the drop-ins may read."""
+    return [
+        *sorted((INCLUDE / "certify").glob("*.h*")),
+        *sorted((INCLUDE / "certify" / "proofs").glob("*/*.h")),
+    ]
+
+
+@functools.cache
+def _drop_in(bundles, flags):
+    source = "".join(
+        (INCLUDE / each).read_text("utf-8") for each in ("certify/determinants.h", "predicates.c")
+    )
+    source = source.replace('#include "certify/determinants.h"', "")
+    source = re.sub(r'#include "proofs/(\w+)/\w+\.h"', lambda found: header(bundles, found[1]), source)
+    loops = []
+    for name in CLASSICS:
+        arguments = definition(name).arguments
+        points = ", ".join(f"(double *)row + {at * each.size}" for at, each in enumerate(arguments))
+        loops.append(f"BENCH_BRANCHING({name}_loop, {definition(name).size}, double, {name}({points}))\n")
+    return library("".join([source, '#include "timer.h"\n', *loops]), flags=["-fno-plt", *flags])
+
+
 def drop_in(bundles, name, flags=()):
     """The replacement for predicates.c, called as Shewchuk's is."""
-    source = (INCLUDE / "predicates.c").read_text(encoding="utf-8")
-    for each in CLASSICS:
-        source = source.replace(f'#include "certify/proofs/{each}/{each}.h"', header(bundles, each))
-    arguments = definition(name).arguments
-    points = ", ".join(f"(double *)row + {at * each.size}" for at, each in enumerate(arguments))
-    loop = f"BENCH_BRANCHING(branching, {definition(name).size}, double, {name}({points}))"
-    return library(f'{source}\n#include "timer.h"\n{loop}\n', flags=["-fno-plt", *flags])
+    return SimpleNamespace(branching=getattr(_drop_in(bundles, tuple(flags)), f"{name}_loop"))
 
 
 @functools.cache

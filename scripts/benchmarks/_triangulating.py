@@ -5,7 +5,7 @@ import subprocess
 
 import click
 import numpy as np
-from _contenders import CXX, HERE, PEER_FLAGS, definition
+from _contenders import CXX, HERE, PEER_FLAGS, definition, included
 
 from certify.bench.compiling import built
 from certify.bench.sources import plain_header
@@ -33,7 +33,7 @@ def program(axes, kernel, headers=None):
     flags, reads = ["-O2", f"-DAXES={axes}", f"-DKERNEL={kernel}"], []
     if kernel == OURS:
         flags += ["-DWITH_CERTIFY", *([f"-I{_overlay(headers)}"] if headers else []), f"-I{INCLUDE}"]
-        reads = [INCLUDE / "certify" / "cgal.hpp", *sorted((INCLUDE / "certify" / "proofs").glob("*/*.h"))]
+        reads = included()
     click.echo(f"building {axes}D Delaunay on {kernel}", err=True)
     return built((HERE / "_delaunay.cpp").read_text(), CXX, [*flags, *PEER_FLAGS], ".cpp", reads)
 

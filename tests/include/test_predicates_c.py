@@ -50,24 +50,25 @@ def cases(name):
     return found
 
 
-@pytest.fixture(scope="module", params=BUILDS)
-def call(request, tmp_path_factory):
-    compiler, *flags = BUILDS[request.param].split()
-    if request.param == "x87" and platform.machine() != "x86_64":
-        pytest.skip("needs an x86 processor")
-    program = tmp_path_factory.mktemp("predicates") / "caller"
-    sources = [
-        tools.ROOT / "tests" / "support" / "drivers" / "shewchuk_caller.c",
-        tools.certify("include-dir", check=True).stdout.strip() + "/predicates.c",
-    ]
+def caller(folder, build, *caller_flags):
+    compiler, *flags = build.split()
+    program, driver = folder / "caller", tools.ROOT / "tests" / "support" / "drivers" / "shewchuk_caller.c"
+    source = tools.certify("include-dir", check=True).stdout.strip() + "/predicates.c"
     command = [*tools.require_ability(compiler, *flags), "-Wall", "-Wextra", "-Werror"]
-    subprocess.run([*command, *sources, "-o", program, "-lm"], check=True)
+    subprocess.run([*command, source, *caller_flags, driver, "-o", program, "-lm"], check=True)
 
     def values(name, rows, *mode):
         output = subprocess.check_output([program, name, *mode], input=np.array(rows, float).tobytes())
         return np.frombuffer(output).tolist()
 
     return values
+
+
+@pytest.fixture(scope="module", params=BUILDS)
+def call(request, tmp_path_factory):
+    if request.param == "x87" and platform.machine() != "x86_64":
+        pytest.skip("needs an x86 processor")
+    return caller(tmp_path_factory.mktemp("predicates"), BUILDS[request.param])
 
 
 @pytest.mark.parametrize("mode", [(), ("flush",)], ids=["ieee", "flush-to-zero"])
@@ -95,3 +96,30 @@ def test_a_value_lost_in_rounding_is_computed_exactly(call, name):
     errors = sorted(abs(Fraction(x) / y - 1) for x, y in zip(call(name, rows), exact, strict=True) if y)
     assert errors[len(errors) // 2] < 2**-51
     assert errors[-1] < 1
+
+
+@pytest.mark.parametrize("mode", [(), ("flush",)], ids=["ieee", "flush-to-zero"])
+def test_the_exact_variants_round_correctly(call, mode):
+    for name in NAMES:
+        values = call(f"{name}exact", [row for row, _, _ in cases(name)], *mode)
+        for value, (row, exact, _) in zip(values, cases(name), strict=True):
+            size = exact and float(min(max(abs(exact), SMALLEST), LARGEST))
+            assert math.isnan(value) if exact is None else value == (size if exact > 0 else -size), (
+                name,
+                row,
+            )
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_fast_variants_are_the_plain_formula(call, name):
+    shape, formula = oracle.ENTRIES[name]
+    rows = np.random.default_rng(1).integers(-99, 99, (50, oracle.size_of(shape))).tolist()
+    assert call(f"{name}fast", rows) == [formula(*oracle.split(shape, row)) for row in rows]
+
+
+def test_signs_alone_from_cpp_for_a_caller_in_c(tmp_path):
+    call = caller(tmp_path, "clang -x c++ -DCERTIFY_SIGN_ONLY", "-x", "c")
+    for name, variant in itertools.product(NAMES, ("", "exact")):
+        rows, determinants, _ = zip(*cases(name), strict=True)
+        expected = [math.nan if each is None else (each > 0) - (each < 0) for each in determinants]
+        np.testing.assert_array_equal(call(name + variant, rows), expected)

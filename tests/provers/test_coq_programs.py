@@ -41,6 +41,12 @@ def steeper(a: Point2, b: Point2):
     return sign(a.y / a.x - b.y * b.x)
 
 
+@predicate
+def outside(a: Point2, b: Point2, w: Scalar):
+    x, y = a - b
+    return sign((x * x + y * y - w) * x - (x * y + w) * y)
+
+
 @construction
 def crossing(a: Point2, b: Point2):
     return a + (b - a) * (a.y / (a.y - b.y))
@@ -91,6 +97,10 @@ def without_carry(value):
     return rest[0] if len(rest) == 1 else value
 
 
+def without_last_point(value):
+    return op(value.name, *value.operands[:-1]) if value.operands[-1].name == "point.on_grid" else value
+
+
 def cells(start=0, count=0):
     return operations(
         "cells.part", lambda x: replace(x, numbers=(x.numbers[0] * (1 - start), x.numbers[1] - count))
@@ -131,6 +141,7 @@ def without_check_of_the_divisor():
 
 orient2d, incircle = predicates.orient2d, predicates.incircle
 SHORT = {"cascade": ("integer",)}
+ON_GRID = {"cascade": ("semi-static", "integer")}
 ALTERED = {
     "the narrow tier one bit wider": (lambda: changed(orient2d, wider(0), **SHORT), "Word_may_overflow"),
     "the wide tier one bit wider": (lambda: changed(orient2d, wider(-1), **SHORT), "Word_may_overflow"),
@@ -139,6 +150,22 @@ ALTERED = {
         "Wrong_limbs",
     ),
     "a changed word": (lambda: changed(orient2d, renamed("wide.sub", "wide.add"), **SHORT), "Wrong_limbs"),
+    "a grid of too high a degree": (
+        lambda: changed(incircle, operations("double.grid", lambda x: replace(x, numbers=(5,))), **ON_GRID),
+        "Wrong_grid",
+    ),
+    "points that are not tested for the grid": (
+        lambda: changed(incircle, operations("truth.all", without_last_point), **ON_GRID),
+        "Wrong_grid",
+    ),
+    "a weight on the grid of the lengths": (
+        lambda: changed(outside, operations("double.on_grid", lambda x: replace(x, numbers=(1,))), **ON_GRID),
+        "Wrong_grid",
+    ),
+    "a weighted tier three bits wider": (
+        lambda: changed(outside, lambda body: wider(-1)(wider(-1)(wider(-1)(body))), **ON_GRID),
+        "Word_may_overflow",
+    ),
     "a changed exact step": (lambda: changed(orient2d, renamed("long.sub", "long.add")), "Wrong_answer"),
     "a workspace one cell short": (
         lambda: changed(orient2d, statements(Reserve, lambda x: replace(x, cells=x.cells - 1))),
@@ -202,6 +229,7 @@ def test_an_altered_program_is_refused(how):
 def test_the_programs_are_accepted_before_they_are_altered():
     programs = [program_of(each) for each in (orient2d, nearer, left_of_both, steeper, crossing)]
     programs += [program_of(predicates.point_in_triangle), program_of(incircle, **SHORT)]
+    programs += [program_of(each, **ON_GRID) for each in (incircle, outside)]
     assert set(judgements(dict(enumerate(map(program_source, programs)))).values()) == {"proved"}
     assert [hypotheses_of(each) for each in programs] == [[]] * len(programs)
 

@@ -152,6 +152,22 @@ Definition may_return (u : dyadic) (f : filter) (inputs : list R) (s : Z) : Prop
     /\ (forall n limit, In (Below n limit) (guards f) -> exists g, sees n g /\ less g (Real (real limit)))
     /\ exists v t, sees (value f) v /\ sees (threshold f) t /\ less t (absolute v) /\ s = sign_of v.
 
+(* Where f is unsure, the runtime may find a unit whose power [grid_degree] is more than twice the value and the
+   threshold together. It then tests that each input which is listed is a multiple of the unit to the power that is
+   listed with it, and perhaps that 1 is a multiple of the unit. *)
+Record grid := Grid { grid_degree : nat; grid_powers : list (nat * nat); grid_has_one : bool }.
+
+Definition is_multiple (step r : R) : Prop := exists z, r = IZR z * step.
+
+Definition may_find_zero (u : dyadic) (f : filter) (on : grid) (inputs : list R) : Prop :=
+  exists sees : node -> number -> Prop,
+    (forall n o v, In (Line n o) (program f) -> sees n v -> may_give (real u) inputs sees o v)
+    /\ (forall n limit, In (Below n limit) (guards f) -> exists g, sees n g /\ less g (Real (real limit)))
+    /\ exists v t unit, sees (value f) (Real v) /\ sees (threshold f) (Real t)
+      /\ 0 < unit /\ 2 * (Rabs v + t) < unit ^ grid_degree on
+      /\ (forall k power, In (k, power) (grid_powers on) -> is_multiple (unit ^ power) (nth k inputs 0))
+      /\ (grid_has_one on = true -> is_multiple unit 1).
+
 (** * The terms in which a predicate is defined *)
 
 Inductive answer := Negative | Zero | Positive | No_sign.
@@ -234,13 +250,14 @@ Fixpoint limbs_value (v : variables) (is_highest : bool) (limbs : list positive)
       if is_highest || (0 <=? z) && (z <? radix) then Some (radix ^ Z.of_nat (length lower) * z + rest) else None
   end%Z%bool.
 
-(* Code for integers below 2^width in magnitude. Each input has a degree, which is usually 1. *)
+(* Code for integers below 2^width in magnitude. Each input has a degree, which is usually 1. One of degree 2
+   is as long as a product of two such integers, and the runtime gives it as one. *)
 Record tier := { scaled : list (operand * nat); width : Z; words : list word_step }.
 
 (* What the runtime has established when it says that the inputs fit. *)
 Definition scales_to (inputs : list R) (t : tier) (unit : R) (integers : list Z) : Prop :=
   0 < unit /\
-  Forall2 (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ width t)%Z)
+  Forall2 (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ (width t * Z.of_nat degree))%Z)
     (scaled t) integers.
 
 Definition run_tier (inputs : list R) (t : tier) (finally : R -> (list positive -> option Z) -> Prop) : Prop :=
@@ -361,6 +378,7 @@ Inductive source :=
   | Just (e : expression)
   | Call (function : positive) (doubles : list operand) (flags : list expression)
   | Filter (f : filter)
+  | On_grid (f : filter) (on : grid)
   | Integers (t : tier) (limbs : list positive)
   | Exactly (cells : Z) (steps : list long_step) (name : positive)
   | Round_integers (t : tier) (coordinates : list (coordinate (list positive)))
@@ -408,6 +426,7 @@ Section Running.
       | Call f doubles flags =>
           exists zs, map (result_of v) flags = map Some zs /\ call f (map (passed inputs) doubles) zs P
       | Filter f => P unknown /\ forall s, may_return u f inputs s -> s <> 0%Z /\ P s
+      | On_grid f on => P unknown /\ (may_find_zero u f on inputs -> P 0%Z)
       | Integers t limbs =>
           P unknown /\ run_tier inputs t (fun _ number => exists z, number limbs = Some z /\ P (Z.sgn z))
       | Exactly cells steps name =>

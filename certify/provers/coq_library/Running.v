@@ -30,7 +30,7 @@ Definition scaling (inputs : list dyadic) (t : tier) : option (list Z) :=
   let integer '(a, degree) :=
     let (m, e) := passing inputs a in
     let z := Z.shiftl m (e - unit * Z.of_nat degree) in
-    require are_same (Dyadic m e) (Dyadic z 0 * dpow (pow2 unit) degree) && (Z.abs z <? 2 ^ width t)%Z in Some z in
+    require are_same (Dyadic m e) (Dyadic z 0 * dpow (pow2 unit) degree) && (Z.abs z <? 2 ^ (width t * Z.of_nat degree))%Z in Some z in
   require (top <=? 968)%Z in collect integer (scaled t).
 
 (* Room is the theorem's concern, so this only computes. *)
@@ -58,13 +58,14 @@ Section Run.
   Section Body.
     Context (call : positive -> list dyadic -> list Z -> option Z) (inputs : list dyadic).
 
-    (* It does not run constructions, nor code that is left out. *)
+    (* It does not run constructions, nor code that is left out, and it finds no zero on a grid. *)
     Definition run_source (v : variables) (s : source) : option Z :=
       match s with
       | Just e => result_of v e
       | Call f doubles flags => let? zs := collect (result_of v) flags in call f (map (passing inputs) doubles) zs
       | Filter f =>
           require well_formed f in let? xs := collect exactly_double inputs in Ieee.run direction f xs <|> Some unknown
+      | On_grid _ _ => Some unknown
       | Integers t limbs =>
           match scaling inputs t with
           | Some integers =>
@@ -173,6 +174,7 @@ Section Sound.
       + rewrite <- (collect_map _ real (@B2R 53 1024) _ _ C); [easy|]. unfold exactly_double. intros d x E. succeeded E.
         apply andb_prop in Heqb as [_ <-%are_same_true]. destruct (double d); simpl; now rewrite ?real_zero.
       + apply collect_spec in C. clear - C. induction C; constructor; [|easy]. unfold exactly_double in H. succeeded H. now booleans.
+    - injection H as <-. apply G.
     - destruct G as [Unsure G]. destruct scaling eqn:S; [|congruence]. apply scaling_sound in S as [unit (w & W & y & Y & Q)%G].
       rewrite W, Y in H. now injection H as <-.
     - succeeded H. destruct (long_values_sound _ _ _ _ _ _ _ (Forall2_nil _) G Heqo) as (held & (x & X & Q) & M).

@@ -2,12 +2,13 @@
 
 From Coq Require Import Reals ZArith List Bool Psatz.
 From Certify Require Import Machine Dyadic Program Checker Algebra Graph Questions Rewriting Cases Promises.
-From Certify Require Words Longs Rounding.
+From Certify Require Grids Words Longs Rounding.
 Import ListNotations.
 
 Inductive refusal :=
   | Wrong_identity       (* an equality, a fraction or a rewriting does not hold *)
   | Filter_refused (why : verdict)
+  | Wrong_grid           (* the value is not of that degree in inputs that are tested, or its error is not bounded *)
   | Word_may_overflow
   | Wrong_limbs          (* the words do not spell a homogeneous polynomial of the graph *)
   | Wrong_long_step      (* a step lacks room, reads a number that is destroyed, or leaves the graph *)
@@ -48,6 +49,8 @@ Section Sources.
     | None => false
     end.
 
+  Definition filter_hint (name : positive) := match paired (advices p) name with Some (For_filter h) => h | _ => Static end.
+
   Definition rounding_hints (name : positive) :=
     match paired (advices p) name with Some (For_rounding sums hints) => Some (sums, hints) | _ => None end.
 
@@ -68,11 +71,17 @@ Section Sources.
         then Checked (Effect needs (combine given_flags (flags callee)) (declining (may_decline callee) [(Var q, [(q, answers callee)])]))
         else Refused Wrong_call
     | Filter f =>
-        let h := match paired (advices p) name with Some (For_filter h) => h | _ => Static end in
-        match check u h f with
+        match check u (filter_hint name) f with
         | Accepted =>
             let! n := embedded g (code_of (program f)) (fun k => node_for g (Input k)) (value f) else Wrong_operands in
             Checked (Effect [] [] (declining true [(Var n~0, [Not_zero n])]))
+        | why => Refused (Filter_refused why)
+        end
+    | On_grid f on =>
+        match check u (filter_hint name) f with
+        | Accepted =>
+            let! n := embedded g (code_of (program f)) (fun k => node_for g (Input k)) (value f) else Wrong_operands in
+            if Grids.bounds_error (filter_hint name) && Grids.has_degree g on n then sign_or_not true n else Refused Wrong_grid
         | why => Refused (Filter_refused why)
         end
     | Integers t limbs =>
@@ -138,6 +147,13 @@ Section Sources.
   Lemma arguments_sound doubles arguments : collect (operand_node g) doubles = Some arguments -> map x arguments = map (passed xs) doubles.
   Proof. intros C. exact (collect_map _ _ _ _ _ C (operand_node_sound g V xs)). Qed.
 
+  Lemma filter_node_sound h f n : check u h f = Accepted ->
+    embedded g (code_of (program f)) (fun k => node_for g (Input k)) (value f) = Some n -> x n = exact_value f xs.
+  Proof.
+    intros C E. assert (O : ordered 1 (program f) = true) by (unfold check, well_formed in C; now destruct ordered).
+    apply (embedded_sound g V xs _ _ _ _ _ _ E (ordered_consistent _ xs O)). now intros k a ->%(node_for_sound g V xs).
+  Qed.
+
   Theorem effect_of_sound name from e v (P : Z -> Prop) : effect_of name from = Checked e -> met ask (needs e) ->
     Forall (fun f => result_of v (fst f) = Some (snd f)) (settings e) ->
     (forall r learnt, In (r, learnt) (results e) -> met ask learnt -> P (true_value ask r)) ->
@@ -159,12 +175,12 @@ Section Sources.
         apply (R (Var p0) [(p0, answers callee)]); [destruct may_decline; simpl; auto|now repeat constructor].
     - destruct check eqn:C; try easy. succeeded H. split; [apply (Plain (Int unknown)); now left|].
       intros z [-> N]%(check_sound _ _ _ C). split; [easy|].
-      assert (O : ordered 1 (program f) = true).
-      { unfold check, well_formed in C. now destruct ordered. }
-      assert (E : x p0 = exact_value f xs).
-      { apply (embedded_sound g V xs _ _ _ _ _ _ Heqo (ordered_consistent _ xs O)). now intros k a ->%(node_for_sound g V xs). }
+      pose proof (filter_node_sound _ _ _ C Heqo) as E.
       rewrite <- E, sign_sgn, <- (answer_sign s predicates) in *. apply (R (Var p0~0) [Not_zero p0]); [simpl; auto|].
       constructor; [|constructor]. cbn [Not_zero fst snd]. rewrite answer_sign in *. destruct (sgn_spec (x p0)); simpl; tauto.
+    - destruct check eqn:C; try easy. destruct embedded as [n|] eqn:E; [|easy]. destruct (_ && _) eqn:G; [injection H as <-|easy].
+      split; [apply (Plain (Int unknown)); now left|]. intros Z%(Grids.zero_sound _ _ _ _ _ _ _ V C G (filter_node_sound _ _ _ C E)).
+      replace 0%Z with (sign (x n)); [apply Signed; simpl; auto|]. rewrite Z. unfold sign. now rewrite Flocq.Core.Raux.Rcompare_Eq.
     - destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct paired as [[|sums root cut|]|]; try easy.
       destruct grow as [found|] eqn:G; [|easy]. destruct Words.limbs_node as [[n degree]|] eqn:N; [injection H as <-|easy].
       split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G).

@@ -13,7 +13,7 @@ Record word := { made_by : word_operation; least : Z; most : Z }.
 
 Definition range_of (t : tier) (known : table word) (o : word_operation) : option (Z * Z) :=
   match o with
-  | Scaled k => require (k <? length (scaled t))%nat in let top := 2 ^ width t - 1 in Some (- top, top)
+  | Scaled k => let? (_, d) := nth_error (scaled t) k in let top := 2 ^ (width t * Z.of_nat d) - 1 in Some (- top, top)
   | Whole z => Some (z, z)
   | Copy a => let? x := known a in Some (least x, most x)
   | Plus a b => let? x := known a in let? y := known b in Some (least x + least y, most x + most y)
@@ -30,9 +30,12 @@ Definition range_rule (t : tier) (known : table word) (s : word_step) : option (
   let? (low, high) := range_of t known o in
   require negb (is_some (known name)) && fits bits low && fits bits high in Some (name, Build_word o low high).
 
+Lemma partner {A B} (P : A -> B -> Prop) l r k a : Forall2 P l r -> nth_error l k = Some a -> exists b, nth_error r k = Some b /\ P a b.
+Proof. intros F. revert k. induction F; intros [|k]; try easy; simpl; [intros [= <-]|]; eauto. Qed.
+
 Section Ranges.
   Context (t : tier) (integers : list Z).
-  Context (Length : length integers = length (scaled t)) (Small : Forall (fun z => Z.abs z < 2 ^ width t) integers).
+  Context (Small : Forall2 (fun a z => Z.abs z < 2 ^ (width t * Z.of_nat (snd a))) (scaled t) integers).
 
   Definition described (known : table word) (v : variables) :=
     (forall n, known n = None -> v n = None)
@@ -42,9 +45,8 @@ Section Ranges.
     exists z, word_result integers v o = Some z /\ low <= z <= high.
   Proof.
     intros [_ D] H. assert (0 < radix) by easy. destruct o; cbn [range_of word_result] in *.
-    1: { destruct Nat.ltb eqn:L; [apply Nat.ltb_lt in L|easy]. injection H as <- <-.
-         destruct (nth_error integers position) as [z|] eqn:N; [|apply nth_error_None in N; lia].
-         exists z. apply nth_error_In, (proj1 (Forall_forall _ _) Small) in N. split; [easy|lia]. }
+    1: { destruct (nth_error (scaled t) position) as [[a d]|] eqn:N; [injection H as <- <-|easy].
+         destruct (partner _ _ _ _ _ Small N) as (z & Z & L). exists z. cbn [snd] in L. split; [easy|lia]. }
     1: { injection H as <- <-. exists z. split; [easy|lia]. }
     all: destruct (known a) as [x|] eqn:X; [destruct (D _ _ X) as (p & -> & P & _)|easy].
     2-4: destruct (known b) as [y|] eqn:Y; [destruct (D _ _ Y) as (q & -> & Q & _)|easy].
@@ -211,8 +213,7 @@ Section Tier.
     (forall unit number, reads_nodes known found xs unit number -> finally unit number) -> run_tier xs t finally.
   Proof.
     intros V R G Finally unit integers S.
-    destruct (ranges_sound t integers) with (4 := R) (v := fun _ : positive => @None Z) as (w & W & D).
-    { destruct S as [_ F]. clear - F. induction F; simpl; congruence. }
+    destruct (ranges_sound t integers) with (3 := R) (v := fun _ : positive => @None Z) as (w & W & D).
     { destruct S as [_ F]. clear - F. induction F as [|[] ? ? ? []]; auto. }
     { split; [easy|apply all_empty]. }
     exists w. split; [easy|]. apply Finally. split; [apply S|].

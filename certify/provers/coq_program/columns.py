@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from certify.analysis.words import RADIX_BITS, columns_of
-from certify.graph.nodes import Node, fold
+from certify.graph.nodes import Node, fold, input_node
 from certify.provers.coq_layout import applied, listed
 from certify.provers.coq_program.cuts import Atoms, Polynomial, atom, minus, times, whole
 from certify.provers.coq_program.expressions import Expressions, plain
@@ -51,13 +51,15 @@ class Columns:
     def __init__(self, words: Words, graph: Expressions) -> None:
         def step(node: Node, operands: list[int]) -> int:
             """Where the code lacks the planner's word, any other stands in, for Coq to refuse."""
+            if node.op == "product" and node.operands[1] is input_node(len(words.operands)):
+                return words.steps.get((128, "Scaled", (node.operands[0].index,)), 1)
             if operands:
                 return words.steps.get((*_STEPS[node.op], tuple(operands)), 1)
             leaf = ("Scaled", (node.index,)) if node.op == "input" else ("Whole", (int(node.number),))
             return words.steps.get((64, *leaf), 1)
 
         self._atoms, self._roots = _atoms(words), words.tier.roots
-        planned = columns_of(words.tier.roots, words.tier.bits or 0)
+        planned = columns_of(words.tier.roots, words.tier.bits or 0, words.degrees.count(2))
         numbers = fold((word for each in planned.values() for word in each.values()), step)
         self._columns = {node: {at: numbers[x] for at, x in each.items()} for node, each in planned.items()}
         self.sums = listed(self._hint(node, graph.number(plain(node))) for node in planned)

@@ -1,14 +1,15 @@
 """What the variables of a function stand for, at one place in it. This is trusted, as a printer is."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from certify.graph.nodes import Node, constant, input_node, make
-from certify.program.expressions import Expression, Literal, Operation, Type, Variable, op
+from certify.program.expressions import Expression, Literal, Operation, Type, Variable, op, sign
 from certify.program.filters import FloatFilter, Guard
 from certify.program.functions import Input
-from certify.program.statements import Decided, If
+from certify.program.statements import Decided, If, Return
+from certify.provers.coq_layout import applied, listed
 from certify.provers.coq_program.sources import Filtering, Longs, Ratio, Uncovered
 from certify.provers.coq_source import COVERED_METHODS
 
@@ -28,6 +29,7 @@ class Scope:
 
     `signs` has the pinned value of a filter that is sure here, and the variable that holds its sign.
     `statuses` are the results of callees that may have stored coordinates. `step` is the last one reached.
+    `units` has what each unit of a grid was found from: a value, a threshold and a degree.
     """
 
     doubles: dict[Expression, tuple[Node, ...]] = field(default_factory=dict)
@@ -37,6 +39,7 @@ class Scope:
     statuses: frozenset[Expression] = frozenset()
     longs: Longs | None = None
     step: int | None = None
+    units: Mapping[Expression, tuple[Expression, Expression, int]] = field(default_factory=dict)
 
     def inner(self) -> "Scope":
         doubles, numbers, signs = dict(self.doubles), dict(self.numbers), dict(self.signs)
@@ -97,3 +100,26 @@ class Scope:
                     guards = tuple(Guard(*self.nodes(*each)) for each in pairs[1:])
                     return pinned, Filtering(FloatFilter(label, value, limit, guards), theorem)
         return None
+
+    def grid(self, statement: If) -> tuple[Filtering, str] | None:
+        """A filter's value and threshold give one unit, against which inputs are tested. Then the answer is
+        0.
+        """
+        tests = operands_of("truth.all", statement.condition)
+        on_grid = [x for x in tests if isinstance(x, Operation) and x.name.endswith(".on_grid")]
+        if not on_grid:
+            return None
+        pairs = [operands_of("double.less", each) for each in tests if each not in on_grid]
+        match statement, [self.units.get(unit) for unit in {each.operands[1] for each in on_grid}]:
+            case If(_, (Decided(_, theorem), last), ()), [(value, threshold, degree)] if (
+                theorem and last == Return(sign(0)) and all(len(each) == 2 for each in pairs)
+            ):
+                # The comparison with the threshold only narrows the cases, and Machine.v has no NaN input.
+                others = [each for each in pairs if each != (op("double.abs", value), threshold)]
+                guards = tuple(Guard(*self.nodes(*each)) for each in others)
+                pinned, limit = self.nodes(value, threshold)
+                tested = [(x, each.numbers[0]) for each in on_grid for x in self.nodes(each.operands[0])]
+                powers = listed(((x.index, power) for x, power in tested if x.op == "input"), "nat")
+                text = applied("Grid", degree, powers, str((constant(1), 1) in tested).lower())
+                return Filtering(FloatFilter(theorem.filter.label, pinned, limit, guards), theorem), text
+        raise Uncovered

@@ -136,7 +136,12 @@ class Words:
         self.tier, self.operands, self.stored = tier, operands, dict(stored)
         self.steps: dict[WordStep, int] = {}
         self.limbs: list[int] = []
-        self._named = {each: self._step(64, "Scaled", at) for at, each in enumerate(scaling.integers)}
+        # A weight is read only as its product with the ratio.
+        self.degrees = [1] * (len(operands) - scaling.weights) + [2] * scaling.weights
+        self._named: dict[Expression, int] = {}
+        for at, (each, degree) in enumerate(zip(scaling.integers, self.degrees, strict=False)):
+            scaled = each if degree == 1 else op("word.product", each, scaling.integers[-1])
+            self._named[scaled] = self._step(64 * degree, "Scaled", at)
         leading: dict[Expression, tuple[int, ...]] = {}
         rounded: dict[Expression, Ratio] = {}
         checked: dict[Expression, Ratio] = {}
@@ -173,7 +178,7 @@ class Words:
 
     def _number(self, value: Expression) -> int:
         match value:
-            case Variable() if value in self._named:
+            case Variable() | Operation("word.product") if value in self._named:
                 return self._named[value]
             case Literal(number, Type.WORD) if number == int(number):
                 return self._step(64, "Whole", int(number))
@@ -183,7 +188,9 @@ class Words:
 
     def text(self, size: int) -> str:
         steps = (applied("Word", at, bits, applied(name, *xs)) for (bits, name, xs), at in self.steps.items())
-        scaled = listed((f"({operand(each)}, 1)" for each in self.operands), "nat")
+        scaled = listed(
+            (f"({operand(x)}, {k})" for x, k in zip(self.operands, self.degrees, strict=True)), "nat"
+        )
         tier = f"{{| scaled := {scaled}; width := {self.tier.bits}; words := {listed(steps)} |}}"
         if self.limbs:
             return f"Integers {tier} {listed(self.limbs)}"

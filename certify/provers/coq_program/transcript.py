@@ -270,6 +270,11 @@ class _Writer:
         return f"(Block {tall_list(lines, self.indent)})" if lines else "Skip"
 
     def _if(self, statement: If) -> None:
+        if on_grid := self.scope.grid(statement):
+            source, grid = on_grid
+            record = Listing(source.filter).record(self.indent)
+            text = f"On_grid {record}\n{wrapped(f'({grid})', self.indent + 2)}"
+            return self._return_if_sure(self._assign(text, source))
         signs = {}
         if found := self.scope.filter(statement):
             pinned, source = found
@@ -292,8 +297,12 @@ class _Writer:
                 scope.longs = sources.Longs(statement)
             case Let(Variable(type=Type.LONG), Operation(_, operands)) if scope.longs:
                 scope.longs.add(statement, {x: scope.nodes(x)[0] for x in operands if x.type is Type.DOUBLE})
+            case Let(variable, Operation("double.grid", (value, threshold), (degree,)), False) if (
+                variable not in scope.doubles
+            ):
+                scope.units = {**scope.units, variable: (value, threshold, degree)}
             case Let(Variable(type=Type.DOUBLE | Type.POINT) as variable, value, False):
-                if omissions.has_call(statement) or variable in scope.doubles:
+                if omissions.has_call(statement) or variable in scope.doubles or variable in scope.units:
                     raise Uncovered
                 with suppress(Uncovered):  # Only code that reads it is then uncovered.
                     scope.doubles[variable] = scope.nodes(value)

@@ -171,9 +171,10 @@ class C(Printer):
         match value:
             case Operation("point.of", coordinates):
                 return self._array("double", "point", coordinates), TIGHTEST
-            case Operation("point.same" | "point.not_finite", (Variable(parts=parts), *_)):
+            case Operation("point.same" | "point.not_finite" | "point.on_grid", (Variable(parts=parts), *_)):
+                numbers = map(str, (*value.numbers, len(parts)))
                 return self.call_runtime(
-                    value.name, *map(self.expression, value.operands), str(len(parts))
+                    value.name, *map(self.expression, value.operands), *numbers
                 ), TIGHTEST
             case Operation("constructed.not_finite", (Variable(parts=parts) as point,), ()):
                 return self.spelled(Operation(value.name, (point,), (len(parts),)))
@@ -227,19 +228,19 @@ class C(Printer):
         count, doubles = len(statement.inputs), self._array("double", "in", statement.inputs)
         top, words = self.local("top"), self.local("x")
         self.names |= {each: f"{words}[{at}]" for at, each in enumerate(statement.integers)}
-        lines = [
-            f"const cfy2_pack_bits {top} = cfy2_top_exponent({doubles}, {count});",
-            f"int64_t {words}[{count + 1}];",
-        ]
+        lines = [f"int64_t {words}[{count + 1}];"]
+        if statement.weights:
+            scaling = f"cfy2_to_weighted({doubles}, {count}, {statement.weights}"
+        else:
+            scaling = f"cfy2_to_integers({doubles}, {count}, {top}"
+            lines.insert(0, f"const cfy2_pack_bits {top} = cfy2_top_exponent({doubles}, {count});")
         for tier in statement.tiers:
             body = self.block(tier.body)
             if statement.exponent:
                 body.insert(
                     0, f"const int {self.name(statement.exponent)} = cfy2_unit_exponent({top}, {tier.bits});"
                 )
-            lines += braced(
-                f"if (cfy2_to_integers({doubles}, {count}, {top}, {tier.bits}, {words}))", body, 2
-            )
+            lines += braced(f"if ({scaling}, {tier.bits}, {words}))", body, 2)
         return lines
 
     def declared(self, variable: Variable) -> str:

@@ -5,7 +5,9 @@ from certify.program.functions import Program
 from certify.targets.js.printer import render
 from certify.targets.shared.language import SLASH_COMMENT, Language
 
-_FEATURES = frozenset({Feature.LIMBS, Feature.SLOW_MAXIMUM, Feature.SLOW_CALLS, Feature.SHORT_INLINING})
+_FEATURES = frozenset(
+    {Feature.LIMBS, Feature.SLOW_MAXIMUM, Feature.SLOW_CALLS, Feature.SHORT_INLINING, Feature.DOWNLOADED}
+)
 
 
 def _usage(program: Program) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from certify.graph.names import RESERVED
-from certify.program.expressions import Expression, Literal, Operation, Type, Variable
+from certify.program.expressions import Expression, Literal, Operation, Type, Variable, op
 from certify.program.functions import Entry, Function, Group, Program
 from certify.program.statements import OnIntegers
 from certify.targets.shared.layout import Lines, braced, paragraphs, text_of, wrapped
 from certify.targets.shared.printer import BRACES, DOC_WIDTH, RUNTIME, Printer
 from certify.targets.shared.runtimes import read_runtime
-from certify.targets.shared.spelling import TIGHTEST, USUAL_OPERATIONS
+from certify.targets.shared.spelling import LOOSEST, TIGHTEST, USUAL_OPERATIONS
 from certify.targets.shared.text import text_lines
 
 # A line of code may begin with * too, so a block is matched whole.
@@ -74,6 +74,13 @@ class _JavaScript(Printer):
 
     def spelled(self, value: Expression) -> tuple[str, int]:
         match value:
+            case Operation("limbs.at", (start,), (index,)):
+                if isinstance(start, Literal):
+                    return f"_LIMBS[{start.number + index}]", TIGHTEST
+                return f"_LIMBS[{self.expression(start)}{f' + {index}' * bool(index)}]", TIGHTEST
+            case Operation("limbs.put", (start, limb), numbers):
+                cell = self.expression(op("limbs.at", start, numbers=numbers))
+                return f"{cell} = {self.expression(limb)}", LOOSEST
             # Against a constant, the branch inside Math.max nearly always goes one way, and so is cheap.
             case Operation("double.max" | "double.min" as name, operands) if any(
                 isinstance(x, Literal) for x in operands

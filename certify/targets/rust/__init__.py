@@ -7,6 +7,9 @@ from certify.targets.shared.language import PLAIN_TEXT, Language, answer_name, a
 
 # rustdoc runs a fenced or indented block of a doc comment as a test.
 _COMMENT = rf" *//(?![/!].*(?:```|~~~|    )){PLAIN_TEXT}"
+_FEATURES = frozenset(
+    {Feature.WORDS, Feature.WEIGHTS, Feature.GRIDS, Feature.WORKSPACE, Feature.CONSTRUCTED_POINTS}
+)
 
 
 def _usage(program: Program) -> str:
@@ -14,10 +17,4 @@ def _usage(program: Program) -> str:
     return f"mod {name};   let {answer_name(program)} = {name}::{name}({argument_list(program)});"
 
 
-LANGUAGE = Language(
-    frozenset({Feature.WORDS, Feature.WORKSPACE, Feature.CONSTRUCTED_POINTS}),
-    (".rs",),
-    _COMMENT,
-    render,
-    _usage,
-)
+LANGUAGE = Language(_FEATURES, (".rs",), _COMMENT, render, _usage)

@@ -137,18 +137,25 @@ class _Rust(Printer):
 
     def on_integers(self, statement: OnIntegers) -> Lines:
         doubles, top = self.local("doubles"), self.local("top")
-        lines = self.line("let", doubles, f"[{self.listed(statement.inputs)}]")
-        lines += self.line("let", top, f"runtime::top_exponent(&{doubles})")
+        light = len(statement.inputs) - statement.weights
+        lines = self.line("let", doubles, f"[{self.listed(statement.inputs[:light])}]")
+        if statement.weights:
+            weights = self.local("weights")
+            lines += self.line("let", weights, f"[{self.listed(statement.inputs[light:])}]")
+        else:
+            lines += self.line("let", top, f"runtime::top_exponent(&{doubles})")
         for tier in statement.tiers:
             read, body = variables_read(tier.body), self.block(tier.body, is_last=False)
             if statement.exponent:
                 body[:0] = self.line(
                     "let", self.name(statement.exponent), f"runtime::unit_exponent({top}.0, {tier.bits})"
                 )
-            pattern = ", ".join(self.name(each) if each in read else "_" for each in statement.integers)
-            lines += braced(
-                f"if let Some([{pattern}]) = runtime::scaled(&{doubles}, {top}, {tier.bits})", body
-            )
+            names = [self.name(each) if each in read else "_" for each in statement.integers]
+            pattern, scaling = f"[{', '.join(names[:light])}]", f"scaled(&{doubles}, {top}"
+            if statement.weights:
+                pattern = f"({pattern}, [{', '.join(names[light:-1])}], {names[-1]})"
+                scaling = f"weighted(&{doubles}, &{weights}"
+            lines += braced(f"if let Some({pattern}) = runtime::{scaling}, {tier.bits})", body)
         return lines
 
     def points(self, entry: Entry) -> list[Lines]:

@@ -68,9 +68,59 @@ CFY2_INLINE int cfy2_to_integers(const double *in, int count, cfy2_pack_bits top
     }
     lost |= CFY2_PACK_BITS(back) ^ CFY2_PACK_BITS(x);
     memcpy(out + i, &whole, sizeof whole);
+    // Inputs of very different sizes seldom get past the first two.
+    if (!i && count > 6 && cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1) return 0;
   }
 #ifdef CFY2_GNU
   __asm__("" : : "r"(out) : "memory");  // Read from memory, they leave the registers to the arithmetic.
 #endif
   return cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1 == 0;
 }
+
+// The same where the last inputs are weights, or squared lengths. Their own unit is the others' squared unit times
+// a power of two below 2^bits, which goes into the spare cell. Either unit is raised as far as that needs.
+CFY2_INLINE int cfy2_to_weighted(const double *in, int count, int weights, int bits, int64_t *out) {
+  const int plain = count - weights;
+  int64_t field = (int64_t)(CFY2_PART(cfy2_top_exponent(in, plain), 0) >> 52);
+  int64_t heavy = (int64_t)(CFY2_PART(cfy2_top_exponent(in + plain, weights), 0) >> 52);
+  if (field < heavy / 2 + 512) field = heavy / 2 + 512;
+  const int64_t least = 2 * field - 1022 - bits;
+  if (heavy < least) heavy = least;
+  const cfy2_pack_bits top = CFY2_PACK((uint64_t)field << 52, (uint64_t)field << 52);
+  const cfy2_pack_bits heavy_top = CFY2_PACK((uint64_t)heavy << 52, (uint64_t)heavy << 52);
+  if (!cfy2_to_integers(in, plain, top, bits, out) || !cfy2_to_integers(in + plain, weights, heavy_top, bits, out + plain)) {
+    return 0;
+  }
+  out[count] = INT64_C(1) << (heavy - least);
+  return 1;
+}
+
+// A power of two whose power `degree` is above 2 * (|value| + threshold), where both are finite. It may be infinite.
+CFY2_INLINE double cfy2_grid(double value, double threshold, int degree) {
+  const uint64_t parts = (uint64_t)degree, field = cfy2_open_bits(cfy2_abs(value) + threshold) >> 52;
+  uint64_t bits = (field + 1024 * parts - 1022) / parts;
+  bits = (bits < 2047 ? bits : 2047) << 52;
+  double unit;
+  memcpy(&unit, &bits, 8);
+  return unit;
+}
+
+// Whether finite coordinates are multiples of the unit, or with `power` 2 of its square. From 2^52 such steps up,
+// every double is a multiple, and so is the difference of two, however it is rounded. The bits must come back.
+CFY2_INLINE int cfy2_point_on_grid(const double *in, double unit, int power, int count) {
+  CFY2_OPAQUE(in);  // Read again, they need no registers during the filter.
+  const double start = cfy2_pin(unit * 4503599627370496.0 * (power == 2 ? unit : 1));
+  const cfy2_pack rounder = CFY2_PACK(start, start);
+  cfy2_pack_bits lost = CFY2_PACK(0, 0);
+  CFY2_UNROLL for (int i = 0; i < count; i += CFY2_PACKED) {
+    const int at = i && i + CFY2_PACKED > count ? i - 1 : i;
+    cfy2_pack x = CFY2_PACK(in[at], in[at + (at + 1 < count)]);
+    const cfy2_pack_bits size = CFY2_PACK_BITS(x) & UINT64_MAX >> 1;
+    memcpy(&x, &size, sizeof x);
+    x += rounder;
+    CFY2_PACK_PIN(x);
+    lost |= CFY2_PACK_BITS(x - rounder) ^ size;
+  }
+  return cfy2_hidden(CFY2_PART(lost, 0) | CFY2_PART(lost, 1)) << 1 == 0;
+}
+CFY2_INLINE int cfy2_on_grid(double x, double unit, int power) { return cfy2_point_on_grid(&x, unit, power, 1); }

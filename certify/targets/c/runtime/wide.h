@@ -41,4 +41,4 @@ CFY2_PUBLIC int64_t cfy2_wide_narrow(cfy2_wide x) { return (int64_t)x.low; }
 #endif
 CFY2_INLINE int64_t cfy2_wide_low(cfy2_wide x) { return cfy2_wide_narrow(x) & ((INT64_C(1) << 62) - 1); }
 // The sign of a number from its top limb, and the union of the bits of its others, which are not negative.
-CFY2_INLINE int cfy2_word_sign(int64_t top, int64_t rest) { return (int)(top >> 63) | ((top | rest) != 0); }
+CFY2_INLINE int cfy2_word_sign(int64_t top, int64_t rest) { return top < 0 ? -1 : (top | rest) != 0; }

@@ -43,15 +43,37 @@ function _bigSign(x) {
 const _POWERS = new Float64Array(1024);
 for (let exponent = 0, power = 1; exponent < 1024; exponent++, power *= 2) _POWERS[exponent] = power;
 
+// The integer stage's numbers, as limbs of 24 bits.
+const _LIMBS = new Float64Array(2048);
+
 /**
- * A power of two that keeps `size` below 2^bits. It is NaN where it would be below 1, as scaling down could
- * lose a tiny input, and so also where `size` is not finite.
- * @type {(size: number, bits: number) => number}
+ * Scales the first `count` cells by one power of two to below 2^72, and cuts each into three limbs, which follow
+ * them. Its top limb alone, as a whole number, takes its place. Gives the number of limbs that are needed, 1 or
+ * 3, or 0 if three are too few. It never scales down, which could lose a tiny input.
+ * @type {(count: number) => number}
  */
-function _scale(size, bits) {
+function _limbsCut(count) {
+  const cells = _LIMBS;
+  let size = 0;
+  for (let i = 0; i < count; i++) size += Math.abs(cells[i]);
   _BITS.setFloat64(0, size, true);
-  const exponent = 1022 + bits - (_BITS.getUint32(4, true) >>> 20);
-  return exponent < 0 ? NaN : _POWERS[exponent < 1023 ? exponent : 1023];
+  const exponent = 1022 + 72 - (_BITS.getUint32(4, true) >>> 20);
+  if (exponent < 0) return 0;
+  const scale = _POWERS[exponent < 1023 ? exponent : 1023];
+  // Adding and then subtracting one of these rounds to a multiple of 1, of 2^24 or of 2^48.
+  const toLow = 0x18000000000000, toMiddle = toLow * 0x1000000, toTop = toMiddle * 0x1000000;
+  let rests = 0;
+  for (let i = 0, at = count; i < count; i++, at += 3) {
+    const whole = cells[i] * scale, top = whole + toTop - toTop, rest = whole - top;
+    const middle = rest + toMiddle - toMiddle, low = rest - middle;
+    if (low !== low + toLow - toLow) return 0;
+    rests += Math.abs(rest);
+    cells[i] = top / 0x1000000000000;
+    cells[at] = low;
+    cells[at + 1] = middle;
+    cells[at + 2] = top;
+  }
+  return rests === 0 ? 1 : 3;
 }
 
 /**

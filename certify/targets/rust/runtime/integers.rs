@@ -24,5 +24,5 @@ pub fn wide_narrow(x: i128) -> i64 {
 /// The highest limb comes first. No other is negative, and together they weigh less than one unit of it.
 #[inline]
 pub fn word_sign(limbs: &[i64]) -> i32 {
-    (limbs[0] >> 63) as i32 | i32::from(limbs.iter().fold(0, |any, limb| any | limb) != 0)
+    if limbs[0] < 0 { -1 } else { i32::from(limbs.iter().fold(0, |any, limb| any | limb) != 0) }
 }

@@ -70,3 +70,43 @@ pub fn scaled<const N: usize>(inputs: &[f64; N], (top, fit): ([f64; 2], bool), b
     core::hint::black_box(&mut words);
     Some(words)
 }
+
+/// The same for inputs of which some are weights, or squared lengths. Their own unit is the others' squared unit
+/// times the last result, a power of two below `2^bits`. Either unit is raised as far as that needs.
+#[inline(always)]
+pub fn weighted<const N: usize, const M: usize>(
+    inputs: &[f64; N],
+    weights: &[f64; M],
+    bits: u64,
+) -> Option<([i64; N], [i64; M], i64)> {
+    let ((top, fit), (heavy_top, weights_fit)) = (top_exponent(inputs), top_exponent(weights));
+    let heavy = heavy_top[0].to_bits() >> 52;
+    let field = (top[0].to_bits() >> 52).max(heavy / 2 + 512);
+    let least = 2 * field - 1022 - bits;
+    let heavy = heavy.max(least);
+    let words = scaled(inputs, ([f64::from_bits(field << 52); 2], fit), bits)?;
+    let heavy_words = scaled(weights, ([f64::from_bits(heavy << 52); 2], weights_fit && heavy <= 1990), bits)?;
+    Some((words, heavy_words, 1 << (heavy - least)))
+}
+
+/// A power of two whose power `degree` is above `2 * (|value| + threshold)`, where both are finite. It may be
+/// infinite.
+#[inline(always)]
+pub fn grid(value: f64, threshold: f64, degree: u64) -> f64 {
+    let field = (abs(value) + threshold).to_bits() >> 52;
+    f64::from_bits(((field + 1024 * degree - 1022) / degree).min(2047) << 52)
+}
+
+/// Whether finite coordinates are multiples of the unit, or with `power` 2 of its square. From 2^52 such steps
+/// up, every double is a multiple, and so is the difference of two, however it is rounded. The bits must come back.
+#[inline(always)]
+pub fn point_on_grid(point: &[f64], unit: f64, power: u32) -> bool {
+    let rounder = unit * 4_503_599_627_370_496.0 * if power == 2 { unit } else { 1.0 };
+    let lost = point.iter().fold(0, |lost, x| lost | ((abs(*x) + rounder - rounder).to_bits() ^ x.to_bits()));
+    core::hint::black_box(lost) << 1 == 0
+}
+
+#[inline(always)]
+pub fn on_grid(x: f64, unit: f64, power: u32) -> bool {
+    point_on_grid(&[x], unit, power)
+}
