@@ -10,7 +10,7 @@ from itertools import accumulate, chain
 from typing import Any
 
 from certify.calling.engine import Engine
-from certify.calling.extension import Caller
+from certify.calling.extension import TAKES_CONSTRUCTIONS, Caller
 from certify.calling.numbers import are_doubles, single_point, why_no_sign
 from certify.errors import BadInput
 from certify.language import session
@@ -146,7 +146,7 @@ class Calls(Caller):
     def _open_short_path(self) -> None:
         self._has_short_path = True
         kernel, arguments = self._engine.kernel, self._engine.arguments
-        if kernel and (known := self._known()):
+        if kernel and (TAKES_CONSTRUCTIONS or not self._engine.constructs) and (known := self._known()):
             offsets = list(accumulate((argument.size for argument in arguments), initial=0))
             slots = b"".join(
                 struct.pack("iii", position, offsets[position], arguments[position].dimension or 0)

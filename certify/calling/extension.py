@@ -1,8 +1,9 @@
 """The compiled extension, or what stands in for it where it could not be built."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["IS_BUILT", "Caller", "address_of", "shipped_kernels"]
+__all__ = ["IS_BUILT", "TAKES_CONSTRUCTIONS", "Caller", "address_of", "shipped_kernels"]
 
 IS_BUILT = True
 try:
@@ -23,3 +24,7 @@ except ImportError:
 
         def shipped_kernels() -> dict[str, tuple[str, str, int]]:
             return {}
+
+
+# An editable install may hold an older build, which would misread a construction's kernel.
+TAKES_CONSTRUCTIONS = hasattr(sys.modules.get("certify.calling._native"), "TAKES_CONSTRUCTIONS")

@@ -320,6 +320,7 @@ PyMODINIT_FUNC PyInit__native(void) {
         if (!(sign_objects[sign + 1] = PyLong_FromLong(sign))) return NULL;
     PyObject *module = PyModule_Create(&module_definition);
     if (module && PyModule_AddType(module, &caller_type) != 0) Py_CLEAR(module);
+    if (module && PyModule_AddIntConstant(module, "TAKES_CONSTRUCTIONS", 1) != 0) Py_CLEAR(module);
 #ifdef Py_GIL_DISABLED
     if (module && PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED) != 0) Py_CLEAR(module);
 #endif
