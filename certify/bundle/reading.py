@@ -14,7 +14,7 @@ from certify.bundle.comments import meaningful_lines
 from certify.errors import BadInput, ProofFailed
 from certify.graph.perturbation import with_tie_break
 from certify.graph.serial import from_data, typed
-from certify.planning.plans import Stored, replay
+from certify.planning.plans import Plan, Stored, replay
 from certify.program.options import Options
 from certify.targets import code_suffixes, features_of
 
@@ -100,19 +100,21 @@ def _parsed(text: str) -> dict[str, Any]:
     return stored
 
 
+def replayed(stored: dict[str, Any]) -> Plan:
+    """The plan that a certificate of today's format records."""
+    definition = from_data(stored.get("definition"))
+    options = options_of(typed(stored.get("options"), dict, "options"))
+    typed(stored.get("sha256"), dict, "sha256")
+    if definition.tie_break and definition.tie_break != with_tie_break(definition).tie_break:
+        raise BadInput("its tie-break is not the one that simulation of simplicity gives")
+    return replay(definition, options, _stages(stored.get("stages")), features_of(options.languages))
+
+
 def derive(text: str) -> tuple[Bundle, dict[str, Any]]:
     """The bundle that a certificate of today's format describes, and the certificate as data."""
     stored = _parsed(text)
     try:
-        definition, options = (
-            from_data(stored.get("definition")),
-            options_of(typed(stored.get("options"), dict, "options")),
-        )
-        typed(stored.get("sha256"), dict, "sha256")
-        if definition.tie_break and definition.tie_break != with_tie_break(definition).tie_break:
-            raise BadInput("its tie-break is not the one that simulation of simplicity gives")
-        plan = replay(definition, options, _stages(stored.get("stages")), features_of(options.languages))
-        bundle = bundle_of(plan, _source(stored.get("source")))
+        bundle = bundle_of(replayed(stored), _source(stored.get("source")))
     except BadInput as error:
         raise ProofFailed(f"{CERTIFICATE}: {error}") from None
     for key, value in bundle.certificate.items():

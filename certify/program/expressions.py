@@ -5,6 +5,7 @@ The reals of a definition are graph nodes; all that a machine computes is one of
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -234,7 +235,7 @@ def within(expression: Expression) -> Iterator[Expression]:
 def rewritten(expression: Expression, rule: Callable[[Expression], Expression]) -> Expression:
     """Applies `rule` to every part, operands first."""
     if isinstance(expression, Operation | Call):
-        expression = replace(
-            expression, operands=tuple(rewritten(each, rule) for each in expression.operands)
-        )
+        operands = tuple([rewritten(each, rule) for each in expression.operands])
+        if any(map(operator.is_not, operands, expression.operands)):
+            expression = replace(expression, operands=operands)
     return rule(expression)

@@ -1,11 +1,12 @@
 """Plans and programs for tests, each made once."""
 
+import json
 from functools import cache
 
 import tools
 
 from certify import targets
-from certify.bundle.reading import derive
+from certify.bundle.reading import replayed
 from certify.calling.predicate import definition_of
 from certify.planning.plans import plan
 from certify.program.options import Options
@@ -35,8 +36,7 @@ def program_of(predicate, **options):
 
 @cache
 def committed(name):
-    bundle, _ = derive((tools.ROOT / "proofs" / name / "certificate.json").read_text(encoding="utf-8"))
-    return bundle.plan.program
+    return replayed(json.loads((tools.ROOT / "proofs" / name / "certificate.json").read_bytes())).program
 
 
 def render(program, banner=(), language="c"):
