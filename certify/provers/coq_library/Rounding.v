@@ -64,7 +64,7 @@ Section Rounding.
     pairwise test items hints = true -> met (answer_at s predicates xs) (needed hints) ->
     (forall a h, test a h = true -> is_defined h -> gives a (x (exact h))) -> Forall2 gives items (map x (map exact hints)).
   Proof.
-    intros T M G. revert hints T M. induction items as [|a rest IH]; intros [|h others]; try easy; [constructor|].
+    intros T M G. revert hints T M. induction items as [|a rest IH]; intros [|h others]; try solve [easy|constructor].
     cbn [pairwise needed flat_map map]. intros [T P]%andb_prop [M N]%Forall_app. constructor; [apply G|apply IH]; try easy.
     destruct (fraction_of_sound g xs _ (exact h) (fractions_ok _ _ S xs)) as (E & K & B); [|now split; [|apply times_all_not_zero]].
     rewrite Forall_map, Forall_forall in M. intros d I%M. simpl in I. rewrite answer_sign in I.
