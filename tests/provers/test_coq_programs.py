@@ -314,6 +314,14 @@ def test_the_summary_and_explain_list_the_hypotheses(tmp_path):
     assert re.search("as the hypothesis .?interval_is_right", said)
 
 
+def test_what_a_path_knows_outlives_a_join():
+    @predicate
+    def under_a_root(a: Point2, b: Point2):
+        return sign(sqrt(a.x / a.y) + sqrt(b.x) - b.y)
+
+    assert judgements({0: program_source(program_of(under_a_root))}) == {0: "proved"}
+
+
 def test_any_names_can_be_stated():
     @predicate
     def sgn(finite: Point2, nth: Scalar, by: Scalar, inputs: Scalar, test1: Scalar, result: Scalar):

@@ -48,6 +48,11 @@ Section Function.
     | b :: rest => if differ a b then b :: merged_into step a rest else merged step a b :: rest
     end.
 
+  (* That a product is not negative would be lost if only the signs of its factors were merged. *)
+  Definition noted (st : state) : state :=
+    let holding := List.filter (fun c => entailed (cases l) (known st) [c]) (watched p) in
+    State (position st) (bound st) (fold_right (assume l) (known st) holding).
+
   Definition valued (e : expression) (st : state) : option (list (state * Z)) :=
     let? e := resolved (bound st) e in
     Some (map (fun c => (State (position st) (bound st) (fst c), snd c)) (values l e (known st))).
@@ -83,7 +88,8 @@ Section Function.
     | Skip => Checked states
     | Reached number =>
         let step := xI (Z.to_pos (steps_after p + Zpos number)) in
-        if every states (leads_to step) then Checked (fold_right (merged_into step) [] states) else Refused Wrong_branch
+        if every states (leads_to step) then Checked (fold_right (merged_into step) [] (map noted states))
+        else Refused Wrong_branch
     | Assign name from => assigned name from states
     | If c yes no =>
         let! found := collect (valued c) states else Unset_variable in
@@ -172,6 +178,12 @@ Section Function.
         (destruct IH as (t & ? & ?); eauto).
   Qed.
 
+  Lemma noted_sound v st : describes v st -> describes v (noted st).
+  Proof.
+    intros [P B K]. split; try easy. apply assume_sound; try easy. apply Forall_forall. intros c [_ E]%filter_In.
+    exact (Forall_inv (entailed_sound ask _ _ _ (fun c => cases_sound l ask L c _ K) E)).
+  Qed.
+
   Theorem after_sound (P : Z -> Prop) : (forall z, keeps p (ask (subject p)) z -> P z) ->
     forall code states ends v (next : variables -> Prop), after code states = Checked ends -> covers states v ->
     (forall w, covers ends w -> next w) -> executes u unproved result call xs code v next P.
@@ -181,7 +193,7 @@ Section Function.
     - destruct C as (st & I & D). destruct every eqn:E; [injection H as <-|easy]. apply N.
       destruct (descend_sound l ask L _ _ _ _ _ (as_known _ _ D) (every_in _ _ _ E I)) as (m & [] & _ & Q & T); try easy.
       booleans. cbn [chosen] in Q. rewrite (at_position _ _ D) in Q. clear E N.
-      induction states as [|a rest IH]; [easy|]. apply merged_into_sound; [easy|]. destruct I as [->|I]; auto.
+      induction states as [|a rest IH]; [easy|]. apply merged_into_sound; [easy|]. destruct I as [->|I]; auto using noted_sound.
     - eapply assigned_sound; eauto.
     - destruct collect as [found|] eqn:Found; [|easy]. destruct (valued_sound _ _ _ _ Found C) as (st & z & I & D & Z).
       exists z. split; [easy|]. destruct partition as [zeros others] eqn:Parts.
@@ -267,7 +279,7 @@ Theorem judgement_sound u functions h asked predicates unproved : judgement_on u
 Proof.
   unfold judgement_on. cbv zeta. intros J D A xs F. destruct (setting_of h) as [s|] eqn:E; [|easy].
   destruct (setting_of_sound _ _ _ E D) as (S & <- & <-).
-  destruct among_functions as [[q answers [] [] [] ? ? ?]|] eqn:P; try easy.
+  destruct among_functions as [[q answers [] [] [] ? ? ? ?]|] eqn:P; try easy.
   destruct (Pos.eqb_spec q asked) as [->|]; [|easy].
   apply (judged_sound _ _ _ _ _ S A _ J _ _ P); [easy|constructor|]. now intros z [[-> _]|[[=] _]].
 Qed.

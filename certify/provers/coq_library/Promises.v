@@ -19,13 +19,15 @@ Inductive advice :=
   | For_rounding (sums : list Words.columns) (coordinates : list coordinate_hint).
 
 (* Given these flags, and inputs that meet [requires], the function returns the answer to [subject], which is
-   among [answers]. If it [may_decline], it may return [unknown] instead. Step k of its diagram is entry [steps_after] + k, and [advices] are by variable. *)
+   among [answers]. If it [may_decline], it may return [unknown] instead. [watched] are conditions to keep in
+   mind where cases merge. Step k of its diagram is entry [steps_after] + k, and [advices] are by variable. *)
 Record promise := {
   subject : question;
   answers : list answer;
   may_decline : bool;
   flags : list Z;
   requires : list condition;
+  watched : list condition;
   steps_after : Z;
   reasons : list reason;
   advices : list (positive * advice) }.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from certify.analysis.inputs import over_doubles
 from certify.graph.arithmetic import is_never_negative, value_of
 from certify.graph.definition import Definition
 from certify.graph.denominators import sign_factors
@@ -114,6 +115,15 @@ class Hints:
         wanted = [node for kind, node in needs if kind == "Not_zero" or not is_never_negative(node)]
         return self.rewriter.reasons([*own.factors, *wanted], own.factors, signs)
 
+    def _radicands(self, code: Code) -> list[Node]:
+        """Those that divide, whose sign a diagram may know only from the signs of their factors."""
+        if not isinstance(code.meaning, Definition):
+            return []
+        roots = code.meaning.decision.roots
+        doubles = over_doubles(roots, self.transcript.program.options)
+        needs = _conditions(plain(doubles[each]) for each in roots)
+        return [node for kind, node in needs if kind == "Not_negative" and not is_polynomial(node)]
+
     def _reasons(self, code: Code) -> list[str]:
         found = code.sources.values()
         signs = [node for each in found if (node := self._signed(each, code.meaning))]
@@ -183,6 +193,7 @@ class Hints:
             "requires": listed(
                 applied(kind, self.graph.number(x)) for kind, x in _conditions(_roots(meaning))
             ),
+            "watched": listed(applied("Not_negative", self.graph.number(x)) for x in self._radicands(code)),
             "steps_after": own.steps_after if own else 0,
             "reasons": listed(self._reasons(code)),
             "advices": listed(
