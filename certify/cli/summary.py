@@ -13,6 +13,7 @@ from certify.planning.plans import StagePlan
 from certify.plurals import counted
 from certify.program.functions import Program
 from certify.provers.coq_program import hypotheses_of
+from certify.report.standing import languages_apart
 
 MAX_CONSTANTS_SHOWN = 6
 _PROVED = {
@@ -50,6 +51,17 @@ def _stage_lines(stage: StagePlan) -> list[str]:
     return [*lines[:MAX_CONSTANTS_SHOWN], f"and {hidden} more in the certificate"] if hidden > 0 else lines
 
 
+def _only_tested(bundle: Bundle) -> list[str]:
+    if f"{bundle.name}.v" not in bundle.files:
+        return ["the branches and the exact stages: Coq's theorems are about the filters alone"]
+    assumed = ", ".join(dict.fromkeys(each.about for each in hypotheses_of(bundle.plan.program)))
+    others = ", ".join(languages_apart(bundle.plan.program))
+    return [
+        *[f"{assumed}: Coq's theorem has a hypothesis for each"] * bool(assumed),
+        *[f"the integer and exact stages in {others}: Coq's theorem is about those in C"] * bool(others),
+    ]
+
+
 def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str]) -> str:
     program, stages = bundle.plan.program, bundle.plan.stages
     scripts, theorems = bundle.files_ending(".gappa"), bundle.files_ending(".v")
@@ -65,13 +77,8 @@ def as_text(bundle: Bundle, folder: Path, removed: list[str], in_coq: list[str])
     rows["proved"] = textwrap.wrap(said, 84)
     if in_coq:
         rows["proved"].append(f"by Coq, for all finite inputs: {', '.join(in_coq)}")
-    if hypotheses := hypotheses_of(program):
-        assumed = ", ".join(dict.fromkeys(each.about for each in hypotheses))
-        rows["only tested"] = textwrap.wrap(f"{assumed}: Coq's theorem has a hypothesis for each", 84)
-    if f"{bundle.name}.v" not in bundle.files:
-        rows["only tested"] = [
-            "the branches and the exact stages: Coq's theorems are about the filters alone"
-        ]
+    if tested := _only_tested(bundle):
+        rows["only tested"] = [line for each in tested for line in textwrap.wrap(each, 84)]
     counts = f"{len(scripts)} .gappa, {len(theorems)} .v"
     rows["wrote"] = [f"{folder}/: {', '.join(code)}, certificate.json, {counts}"]
     if dropped := [file for file in removed if file.endswith(targets.code_suffixes())]:

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+from certify import targets
 from certify.bundle.building import Bundle
 from certify.plurals import counted
+from certify.program.features import STANDARD, Feature
+from certify.program.functions import Program
 from certify.provers.coq_program import hypotheses_of
 from certify.report.document import Code, Items, Notice, Paragraph, Place, Section, Text
 from certify.report.wording import joined
 
-__all__ = ["Standing", "machine_section", "notice", "trust_section"]
+__all__ = ["Standing", "languages_apart", "machine_section", "notice", "trust_section"]
 
 
 @dataclass(frozen=True)
@@ -76,8 +79,8 @@ def _proofs(bundle: Bundle, standing: Standing) -> list[Text]:
     if (whole := f"{bundle.name}.v") in theorems:
         items.append(
             (
-                f"{lead}: at any finite input the whole program gives the answer of the formula above, "
-                "with no overflow and within its workspace. That is the theorem ",
+                f"{lead}: at any finite input the whole program, as C has it, gives the answer of the "
+                "formula above, with no overflow and within its workspace. That is the theorem ",
                 Code(f"{bundle.name}_is_exact"),
                 " in ",
                 Code(whole, Place(whole)),
@@ -90,8 +93,20 @@ def _proofs(bundle: Bundle, standing: Standing) -> list[Text]:
     return items
 
 
+def languages_apart(program: Program) -> list[str]:
+    """Those whose later stages are not C's, which the theorem of the whole program is about."""
+    proved = STANDARD - {Feature.EXPANSIONS}
+    return [each for each in program.options.languages if not targets.language(each).features >= proved]
+
+
 def _assumed(bundle: Bundle) -> list[Text]:
-    return [
+    others = languages_apart(bundle.plan.program)
+    apart: Text = (
+        "Tested, not proved: the integer and exact stages in ",
+        *joined(others),
+        ", which differ from those in C.",
+    )
+    return [apart] * bool(others) + [
         (
             f"Tested, not proved: {each.about}. The theorem assumes it, as the hypothesis ",
             Code(each.name),

@@ -739,9 +739,9 @@ Definition all : hints := {|
   result_predicate := 2;
   promises := [
     At 10 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 7 [0]%Z [12] [20];
-      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [13] [22];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [2] [];
+      Columns 7 [0]%Z [12] [20]; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [13] [22];
       Columns 11 [0]%Z [14] [24; 26]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
       Columns 14 [0]%Z [15] []; Columns 15 [0; 1]%Z [26; 35] [28; 30]; Columns 16 [0]%Z [4] [];
       Columns 17 [0]%Z [16] []; Columns 18 [0]%Z [18] [32]; Columns 19 [0]%Z [5] []; Columns 20 [0]%Z [17] [];
@@ -751,48 +751,50 @@ Definition all : hints := {|
       Columns 28 [0]%Z [23] [20; 34]; Columns 29 [0]%Z [24] [44; 46]; Columns 30 [0; 1]%Z [31; 43] [48];
       Columns 31 [0; 1]%Z [32; 44] [58; 62; 78; 86]] 31 [64; 88])] |};
     At 11 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 62; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50]%positive)); (3, For_filter (Semi_static semi_static_lower [43;
       50]%positive))] |};
     At 12 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] []; Columns 6 [0]%Z [2] [];
+      Columns 19 [0]%Z [5] []; Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16];
+      Columns 13 [0]%Z [3] []; Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] [];
+      Columns 87 [0]%Z [11] [18; 20]] 87 [22]); (2, For_integers [Columns 4 [0]%Z [1] [];
       Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] []; Columns 6 [0]%Z [2] []; Columns 19 [0]%Z [5] [];
       Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16]; Columns 13 [0]%Z [3] [];
-      Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] []; Columns 87 [0]%Z [11] [18; 20]] 87 [22]); (2,
-      For_integers [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [7] [];
-      Columns 6 [0]%Z [2] []; Columns 19 [0]%Z [5] []; Columns 84 [0]%Z [8] []; Columns 85 [0]%Z [9] [14; 16];
-      Columns 13 [0]%Z [3] []; Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] [];
-      Columns 87 [0]%Z [11] [18; 20]] 87 [22])] |};
+      Columns 12 [0]%Z [6] []; Columns 86 [0]%Z [10] []; Columns 87 [0]%Z [11] [18; 20]] 87 [22])] |};
     At 13 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [17; 21; 26]%positive))] |};
     At 14 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
-      Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] []; Columns 6 [0]%Z [2] []; Columns 13 [0]%Z [3] [];
-      Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] 168 [14]); (2, For_integers
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
       [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] []; Columns 6 [0]%Z [2] [];
-      Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] 168 [14])] |};
+      Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] []; Columns 168 [0]%Z [7] [10; 12]] 168 [14]); (2,
+      For_integers [Columns 4 [0]%Z [1] []; Columns 16 [0]%Z [4] []; Columns 83 [0]%Z [5] [];
+      Columns 6 [0]%Z [2] []; Columns 13 [0]%Z [3] []; Columns 167 [0]%Z [6] [];
+      Columns 168 [0]%Z [7] [10; 12]] 168 [14])] |};
     At 15 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 336; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [13; 18]%positive))] |};
     At 6 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 53; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 26; reasons := [By_definition 53]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 26; reasons := [By_definition 53];
+      advices := [] |};
     At 1 {| subject := 53; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 26; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 26; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

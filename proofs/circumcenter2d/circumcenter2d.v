@@ -204,10 +204,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [14] [];
-      Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16]; Columns 11 [0]%Z [4] [];
-      Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16];
+      Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
       Columns 15 [0]%Z [12] [20; 22]; Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0]%Z [15] [26]] 17 [30]);
       (2, For_integers [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] [];
       Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] [];
@@ -215,17 +215,17 @@ Definition all : hints := {|
       Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] []; Columns 15 [0]%Z [12] [20; 22];
       Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0; 1]%Z [16; 21] [26]] 17 [32; 42])] |};
     At 9 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 10 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [22; 26]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 5 [0]%Z [1] []; Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 6 [0]%Z [7] [];
       Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [11] [14; 16];
       Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [9] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [10] [];
@@ -239,14 +239,15 @@ Definition all : hints := {|
       1; 2]%Z [59; 65; 68] [110; 116; 122; 128; 136]] [Coordinate 28 [32; 70] [(35, [62; 94; 104]);
       (17, [32; 70])]; Coordinate 33 [32; 74] [(37, [118; 130; 136]); (17, [32; 70])]])] |};
     At 7 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 28 [32; 70] []; Coordinate 33 [32; 74] []])] |};
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 28 [32; 70] []; Coordinate 33 [32; 74] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -408,11 +408,11 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [39] [];
-      Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [3] [];
-      Columns 12 [0]%Z [15] []; Columns 13 [0]%Z [18] [28; 30]; Columns 14 [0]%Z [9] [];
-      Columns 15 [0]%Z [16] []; Columns 16 [0]%Z [11] []; Columns 17 [0]%Z [17] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [39] []; Columns 4 [0]%Z [4] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] [];
+      Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [12] [];
+      Columns 11 [0]%Z [3] []; Columns 12 [0]%Z [15] []; Columns 13 [0]%Z [18] [28; 30];
+      Columns 14 [0]%Z [9] []; Columns 15 [0]%Z [16] []; Columns 16 [0]%Z [11] []; Columns 17 [0]%Z [17] [];
       Columns 18 [0]%Z [19] [32; 34]; Columns 19 [0]%Z [20] [36; 38]; Columns 20 [0; 1]%Z [32; 45] [26; 40];
       Columns 21 [0]%Z [5] []; Columns 22 [0]%Z [21] []; Columns 23 [0]%Z [10] []; Columns 24 [0]%Z [22] [];
       Columns 25 [0]%Z [24] [32; 44]; Columns 26 [0]%Z [7] []; Columns 27 [0]%Z [23] [];
@@ -422,18 +422,18 @@ Definition all : hints := {|
       Columns 37 [0; 1]%Z [37; 53] [54; 60]; Columns 38 [0; 1]%Z [38; 54] [70; 74; 98; 106];
       Columns 39 [0; 1; 2; 3]%Z [41; 58; 64; 70] [76; 108]] 39 [82; 116; 128; 140])] |};
     At 9 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 10 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [46; 53; 59]%positive)); (3, For_filter (Semi_static semi_static_lower [46; 53;
       59]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 39]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 39]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 5 [0]%Z [1] []; Columns 3 [0]%Z [39] []; Columns 4 [0]%Z [4] []; Columns 6 [0]%Z [13] [];
       Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [12] [];
       Columns 11 [0]%Z [3] []; Columns 12 [0]%Z [15] []; Columns 13 [0]%Z [18] [28; 30];
@@ -477,14 +477,15 @@ Definition all : hints := {|
       Coordinate 80 [76; 194] [(97, [410; 458; 502; 534; 548]); (39, [82; 184; 254; 316])]; Coordinate 93 [76;
       198] [(99, [586; 634; 678; 710; 724]); (39, [82; 184; 254; 316])]])] |};
     At 7 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 39]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 67 [76; 190] []; Coordinate 80 [76; 194] []; Coordinate 93 [76; 198] []])] |};
+      requires := [Not_zero 39]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 67 [76; 190] []; Coordinate 80 [76; 194] []; Coordinate 93 [76; 198] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 39]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 39]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

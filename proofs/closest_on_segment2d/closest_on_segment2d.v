@@ -341,26 +341,26 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 18 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] [];
+      Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] [];
+      Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
     At 19 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 20 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [8] [];
-      Columns 17 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 12 [0]%Z [4] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] [];
+      Columns 7 [0]%Z [8] []; Columns 17 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 12 [0]%Z [4] [];
       Columns 18 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
       Columns 19 [0]%Z [12] [20; 22]; Columns 20 [0]%Z [13] [18; 24]] 20 [26]); (2, For_integers
       [Columns 3 [0]%Z [5] []; Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] [];
@@ -368,47 +368,47 @@ Definition all : hints := {|
       Columns 18 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
       Columns 19 [0]%Z [12] [20; 22]; Columns 20 [0]%Z [13] [18; 24]] 20 [26])] |};
     At 21 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 22 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 6 [0]%Z [3] [];
-      Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10]; Columns 12 [0]%Z [4] [];
-      Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 6 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10];
+      Columns 12 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
       Columns 23 [0]%Z [9] [14; 16]] 23 [18]); (2, For_integers [Columns 6 [0]%Z [3] [];
       Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10]; Columns 12 [0]%Z [4] [];
       Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
       Columns 23 [0]%Z [9] [14; 16]] 23 [18])] |};
     At 23 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [12]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-449)) [12]%positive))] |};
     At 10 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 4 [0]%Z [1] [];
-      Columns 2 [0]%Z [3] []; Columns 10 [0]%Z [2] []] [Coordinate 4 [] [(4, []); (2, [])];
-      Coordinate 10 [] [(10, []); (2, [])]])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 4 [0]%Z [1] []; Columns 2 [0]%Z [3] []; Columns 10 [0]%Z [2] []]
+      [Coordinate 4 [] [(4, []); (2, [])]; Coordinate 10 [] [(10, []); (2, [])]])] |};
     At 11 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_rounding [] [Coordinate 4 [] [];
-      Coordinate 10 [] []])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding []
+      [Coordinate 4 [] []; Coordinate 10 [] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 13 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 4 [0]%Z [1] [];
-      Columns 2 [0]%Z [3] []; Columns 10 [0]%Z [2] []] [Coordinate 6 [] [(4, []); (2, [])];
-      Coordinate 12 [] [(10, []); (2, [])]])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 4 [0]%Z [1] []; Columns 2 [0]%Z [3] []; Columns 10 [0]%Z [2] []]
+      [Coordinate 6 [] [(4, []); (2, [])]; Coordinate 12 [] [(10, []); (2, [])]])] |};
     At 14 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_rounding [] [Coordinate 6 [] [];
-      Coordinate 12 [] []])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding []
+      [Coordinate 6 [] []; Coordinate 12 [] []])] |};
     At 6 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 16 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 23]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 23]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [3] []; Columns 7 [0]%Z [7] []; Columns 21 [0]%Z [9] [14];
       Columns 12 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [8] []; Columns 22 [0]%Z [10] [16];
       Columns 23 [0]%Z [11] [18; 20]; Columns 45 [0; 1]%Z [19; 27] [22]; Columns 3 [0]%Z [5] [];
@@ -419,14 +419,15 @@ Definition all : hints := {|
       Columns 50 [0; 1]%Z [34; 38] [64; 66; 72; 74]] [Coordinate 26 [46; 94] [(47, [42; 58]); (23, [22])];
       Coordinate 28 [46; 100] [(50, [68; 76]); (23, [22])]])] |};
     At 17 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 23]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 26 [46; 94] []; Coordinate 28 [46; 100] []])] |};
+      requires := [Not_zero 23]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 26 [46; 94] []; Coordinate 28 [46; 100] []])] |};
     At 8 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 23]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 23]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 5; reasons := [By_definition 11];
+      advices := [] |};
     At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 5; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -422,9 +422,9 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 18 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [11] [];
-      Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [2] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [2] [];
       Columns 11 [0]%Z [13] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [14] [];
       Columns 14 [0]%Z [15] [26; 28]; Columns 15 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [9] [];
       Columns 17 [0]%Z [3] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [6] []; Columns 20 [0]%Z [18] [];
@@ -436,17 +436,17 @@ Definition all : hints := {|
       Columns 17 [0]%Z [3] []; Columns 18 [0]%Z [17] []; Columns 19 [0]%Z [6] []; Columns 20 [0]%Z [18] [];
       Columns 21 [0]%Z [19] [34; 36]; Columns 22 [0]%Z [20] [32; 38]] 22 [40])] |};
     At 19 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 44; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [26; 30; 35]%positive))] |};
     At 20 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
-      Columns 6 [0]%Z [4] []; Columns 23 [0]%Z [10] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [11] [];
-      Columns 24 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [8] []; Columns 12 [0]%Z [5] [];
-      Columns 25 [0]%Z [13] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [14] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 23 [0]%Z [10] []; Columns 4 [0]%Z [1] [];
+      Columns 7 [0]%Z [11] []; Columns 24 [0]%Z [12] [20; 22]; Columns 9 [0]%Z [8] [];
+      Columns 12 [0]%Z [5] []; Columns 25 [0]%Z [13] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [14] [];
       Columns 26 [0]%Z [15] [26; 28]; Columns 27 [0]%Z [16] [24; 30]; Columns 16 [0]%Z [9] [];
       Columns 19 [0]%Z [6] []; Columns 28 [0]%Z [17] []; Columns 17 [0]%Z [3] []; Columns 20 [0]%Z [18] [];
       Columns 29 [0]%Z [19] [34; 36]; Columns 30 [0]%Z [20] [32; 38]] 30 [40]); (2, For_integers
@@ -457,16 +457,16 @@ Definition all : hints := {|
       Columns 19 [0]%Z [6] []; Columns 28 [0]%Z [17] []; Columns 17 [0]%Z [3] []; Columns 20 [0]%Z [18] [];
       Columns 29 [0]%Z [19] [34; 36]; Columns 30 [0]%Z [20] [32; 38]] 30 [40])] |};
     At 21 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [26; 30; 35]%positive))] |};
     At 22 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 6 [0]%Z [4] [];
-      Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [7] []; Columns 31 [0]%Z [10] [14]; Columns 12 [0]%Z [5] [];
-      Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [8] []; Columns 32 [0]%Z [11] [16];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 6 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [7] []; Columns 31 [0]%Z [10] [14];
+      Columns 12 [0]%Z [5] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [8] []; Columns 32 [0]%Z [11] [16];
       Columns 33 [0]%Z [12] [20; 22]; Columns 19 [0]%Z [6] []; Columns 17 [0]%Z [3] [];
       Columns 20 [0]%Z [9] []; Columns 34 [0]%Z [13] [18]; Columns 35 [0]%Z [14] [24; 26]] 35 [28]); (2,
       For_integers [Columns 6 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [7] [];
@@ -475,34 +475,34 @@ Definition all : hints := {|
       Columns 17 [0]%Z [3] []; Columns 20 [0]%Z [9] []; Columns 34 [0]%Z [13] [18];
       Columns 35 [0]%Z [14] [24; 26]] 35 [28])] |};
     At 23 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [17]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-449)) [17]%positive))] |};
     At 10 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 4 [0]%Z [1] [];
-      Columns 2 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 17 [0]%Z [3] []]
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 4 [0]%Z [1] []; Columns 2 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 17 [0]%Z [3] []]
       [Coordinate 4 [] [(4, []); (2, [])]; Coordinate 10 [] [(10, []); (2, [])];
       Coordinate 17 [] [(17, []); (2, [])]])] |};
     At 11 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_rounding [] [Coordinate 4 [] [];
-      Coordinate 10 [] []; Coordinate 17 [] []])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding []
+      [Coordinate 4 [] []; Coordinate 10 [] []; Coordinate 17 [] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 13 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 4 [0]%Z [1] [];
-      Columns 2 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 17 [0]%Z [3] []]
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 4 [0]%Z [1] []; Columns 2 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 17 [0]%Z [3] []]
       [Coordinate 6 [] [(4, []); (2, [])]; Coordinate 12 [] [(10, []); (2, [])];
       Coordinate 19 [] [(17, []); (2, [])]])] |};
     At 14 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_rounding [] [Coordinate 6 [] [];
-      Coordinate 12 [] []; Coordinate 19 [] []])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding []
+      [Coordinate 6 [] []; Coordinate 12 [] []; Coordinate 19 [] []])] |};
     At 6 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 16 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 35]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 35]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [10] []; Columns 31 [0]%Z [13] [20];
       Columns 12 [0]%Z [5] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [11] []; Columns 32 [0]%Z [14] [22];
       Columns 33 [0]%Z [15] [26; 28]; Columns 19 [0]%Z [6] []; Columns 17 [0]%Z [3] [];
@@ -518,14 +518,15 @@ Definition all : hints := {|
       146; 150]] [Coordinate 38 [70; 142] [(71, [60; 76; 96]); (35, [34])]; Coordinate 40 [70; 148]
       [(74, [104; 112; 124]); (35, [34])]; Coordinate 42 [70; 154] [(77, [132; 140; 152]); (35, [34])]])] |};
     At 17 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 35]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 38 [70; 142] []; Coordinate 40 [70; 148] []; Coordinate 42 [70; 154] []])] |};
+      requires := [Not_zero 35]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 38 [70; 142] []; Coordinate 40 [70; 148] []; Coordinate 42 [70; 154] []])] |};
     At 8 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 35]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 35]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 5; reasons := [By_definition 11];
+      advices := [] |};
     At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 5; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

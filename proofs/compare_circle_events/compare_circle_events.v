@@ -682,10 +682,10 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 11 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [14] [];
-      Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16]; Columns 11 [0]%Z [4] [];
-      Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [7] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [9] [14; 16];
+      Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] [];
       Columns 15 [0]%Z [12] [20; 22]; Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0]%Z [15] [26]] 17 [30]);
       (2, For_integers [Columns 3 [0]%Z [14] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] [];
       Columns 6 [0]%Z [7] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] [];
@@ -693,15 +693,16 @@ Definition all : hints := {|
       Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [11] []; Columns 15 [0]%Z [12] [20; 22];
       Columns 16 [0]%Z [13] [18; 24]; Columns 17 [0; 1]%Z [16; 21] [26]] 17 [32; 42])] |};
     At 12 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(2, For_filter (Bfs bfs_lower))] |};
     At 13 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [27] [];
-      Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [15] [26; 28];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [27] []; Columns 4 [0]%Z [3] []; Columns 5 [0]%Z [1] []; Columns 6 [0]%Z [13] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [14] []; Columns 10 [0]%Z [15] [26; 28];
       Columns 11 [0]%Z [4] []; Columns 12 [0]%Z [16] []; Columns 13 [0]%Z [5] []; Columns 14 [0]%Z [17] [];
       Columns 15 [0]%Z [18] [32; 34]; Columns 16 [0]%Z [19] [30; 36]; Columns 17 [0]%Z [28] [38];
       Columns 18 [0]%Z [9] []; Columns 19 [0]%Z [7] []; Columns 20 [0]%Z [20] []; Columns 21 [0]%Z [12] [];
@@ -720,61 +721,67 @@ Definition all : hints := {|
       Columns 30 [0]%Z [29] [50; 56]; Columns 31 [0; 1; 2]%Z [31; 35; 46] [58]; Columns 32 [0; 1; 2; 3; 4]%Z
       [32; 42; 55; 60; 63] [44; 62; 70; 76; 92; 98]] 32 [64; 84; 110; 120; 126])] |};
     At 14 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 64; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower_2))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(2, For_filter (Bfs bfs_lower_2))] |};
     At 23 {| subject := 238; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 19 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 24 {| subject := 242; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 18 {| subject := 244; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63]; steps_after := 0; reasons := [By_algebra (Squared 122 64 [Surd 64 1 2 [];
-      Surd 122 119 123 [238]] 121 [126; 238])]; advices := [] |};
+      requires := [Not_negative 63]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 122 64
+      [Surd 64 1 2 []; Surd 122 119 123 [238]] 121 [126; 238])]; advices := [] |};
     At 25 {| subject := 250; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 26 {| subject := 252; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 27 {| subject := 260; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 20 {| subject := 264; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63]; steps_after := 0; reasons := [By_algebra (Squared 132 64 [Surd 64 1 2 [];
-      Surd 122 119 123 [238]; Surd 131 124 133 [126; 238]; Surd 132 125 133 [144; 248; 252]] 130 [126; 250;
-      252])]; advices := [] |};
+      requires := [Not_negative 63]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 132 64
+      [Surd 64 1 2 []; Surd 122 119 123 [238]; Surd 131 124 133 [126; 238]; Surd 132 125 133 [144; 248; 252]]
+      130 [126; 250; 252])]; advices := [] |};
     At 15 {| subject := 268; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63; Not_negative 72]; steps_after := 0; reasons := [By_algebra (Squared 134 73
-      [Surd 73 1 2 []; Surd 74 64 123 []; Surd 134 122 2 [238]] 132 [144; 244])]; advices := [] |};
+      requires := [Not_negative 63; Not_negative 72]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 134 73 [Surd 73 1 2 []; Surd 74 64 123 []; Surd 134 122 2 [238]] 132 [144; 244])];
+      advices := [] |};
     At 16 {| subject := 32; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 152; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
-      reasons := [By_algebra (Factored 76 [134; 16; 30] 1 4 [] [32; 60; 268])]; advices := [] |};
+      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; watched := [];
+      steps_after := 0; reasons := [By_algebra (Factored 76 [134; 16; 30] 1 4 [] [32; 60; 268])];
+      advices := [] |};
     At 5 {| subject := 152; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
-      reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
+      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; watched := [];
+      steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
     At 21 {| subject := 270; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63]; steps_after := 0; reasons := [By_algebra (Squared 135 64 [Surd 64 1 2 [];
-      Surd 135 119 2 [238]] 121 [126; 238])]; advices := [] |};
+      requires := [Not_negative 63]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 135 64
+      [Surd 64 1 2 []; Surd 135 119 2 [238]] 121 [126; 238])]; advices := [] |};
     At 22 {| subject := 274; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63]; steps_after := 0; reasons := [By_algebra (Squared 137 64 [Surd 64 1 2 [];
-      Surd 135 119 2 [238]; Surd 136 124 126 [126; 238]; Surd 137 125 126 [144; 248; 252]] 130 [126; 250;
-      252])]; advices := [] |};
+      requires := [Not_negative 63]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 137 64
+      [Surd 64 1 2 []; Surd 135 119 2 [238]; Surd 136 124 126 [126; 238]; Surd 137 125 126 [144; 248; 252]]
+      130 [126; 250; 252])]; advices := [] |};
     At 17 {| subject := 276; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 63; Not_negative 72]; steps_after := 0; reasons := [By_algebra (Squared 138 73
-      [Surd 73 1 2 []; Surd 74 64 123 []; Surd 138 135 123 [238]] 137 [144; 270])]; advices := [] |};
+      requires := [Not_negative 63; Not_negative 72]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 138 73 [Surd 73 1 2 []; Surd 74 64 123 []; Surd 138 135 123 [238]] 137 [144; 270])];
+      advices := [] |};
     At 10 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
-      reasons := [By_algebra (Factored 77 [138; 16; 30] 1 4 [] [32; 60; 276])]; advices := [] |};
+      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; watched := [];
+      steps_after := 0; reasons := [By_algebra (Factored 77 [138; 16; 30] 1 4 [] [32; 60; 276])];
+      advices := [] |};
     At 6 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; steps_after := 0;
-      reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
+      requires := [Not_zero 17; Not_zero 31; Not_negative 63; Not_negative 72; Not_zero 32]; watched := [];
+      steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower_3))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 1; reasons := [By_definition 3];
+      advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -157,26 +157,27 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [11] [14]; Columns 7 [0]%Z [4] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [12] [16];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [11] [14];
+      Columns 7 [0]%Z [4] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [8] []; Columns 10 [0]%Z [12] [16];
       Columns 11 [0]%Z [13] [22; 24]; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [9] [];
       Columns 14 [0]%Z [14] [18]; Columns 15 [0]%Z [6] []; Columns 16 [0]%Z [10] [];
       Columns 17 [0]%Z [15] [20]; Columns 18 [0]%Z [16] [28; 30]; Columns 19 [0]%Z [17] [26; 32]] 19 [34])] |};
     At 5 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
     At 6 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 38; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [21]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [21]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-449)) [21]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [21]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -187,9 +187,9 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20]; Columns 7 [0]%Z [5] [];
-      Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [16] [20];
+      Columns 7 [0]%Z [5] []; Columns 8 [0]%Z [2] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [17] [22];
       Columns 11 [0]%Z [18] [32; 34]; Columns 12 [0]%Z [6] []; Columns 13 [0]%Z [3] [];
       Columns 14 [0]%Z [12] []; Columns 15 [0]%Z [19] [24]; Columns 16 [0]%Z [20] [36; 38];
       Columns 17 [0]%Z [7] []; Columns 18 [0]%Z [13] []; Columns 19 [0]%Z [21] [26]; Columns 20 [0]%Z [8] [];
@@ -197,19 +197,20 @@ Definition all : hints := {|
       Columns 24 [0]%Z [9] []; Columns 25 [0]%Z [15] []; Columns 26 [0]%Z [24] [30];
       Columns 27 [0]%Z [25] [46; 48]; Columns 28 [0]%Z [26] [40; 50]] 28 [52])] |};
     At 5 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent (Dyadic 1 (-449))))] |};
     At 6 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 56; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [30]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [30]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-449)) [30]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-449)) [30]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -436,112 +436,117 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 13 {| subject := 24; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0;
+      requires := [Not_negative 11]; watched := []; steps_after := 0;
       reasons := [By_algebra (Squared 12 12 [Surd 12 1 2 []] 42 [22])]; advices := [] |};
     At 24 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 14 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 45 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 45 43 1 [22; 38]] 46 [22; 86])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 45 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 45 43 1 [22; 38]] 46 [22; 86])]; advices := [] |};
     At 8 {| subject := 42; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 21 20
-      [Surd 20 1 2 []; Surd 21 12 2 []] 45 [38])]; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 21 20 [Surd 20 1 2 []; Surd 21 12 2 []] 45 [38])]; advices := [] |};
     At 25 {| subject := 96; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 100; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 50 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]] 51 [22; 96])]; advices := [] |};
-    At 16 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 52 12 [Surd 12 1 2 [];
-      Surd 52 1 53 []] 56 [22]); By_algebra (Factored 56 [11] 1 (-4) [] [22])]; advices := [] |};
-    At 26 {| subject := 116; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
-    At 17 {| subject := 124; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 62 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]; Surd 59 51 1 [22; 96]; Surd 52 1 53 [];
-      Surd 60 55 1 [22]; Surd 61 57 1 [38; 110]; Surd 62 58 1 [102; 114]] 63 [22; 116])]; advices := [] |};
-    At 9 {| subject := 130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 65 20
-      [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 65 50 52 [60; 98; 104]] 62 [38; 100; 104])];
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 50 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]] 51 [22; 96])];
       advices := [] |};
+    At 16 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 52 12
+      [Surd 12 1 2 []; Surd 52 1 53 []] 56 [22]); By_algebra (Factored 56 [11] 1 (-4) [] [22])]; advices := []
+      |};
+    At 26 {| subject := 116; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
+    At 17 {| subject := 124; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 62 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 50 48 1 [60; 94]; Surd 59 51 1 [22; 96];
+      Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 61 57 1 [38; 110]; Surd 62 58 1 [102; 114]] 63 [22; 116])];
+      advices := [] |};
+    At 9 {| subject := 130; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 65 20 [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 65 50 52 [60; 98; 104]] 62
+      [38; 100; 104])]; advices := [] |};
     At 5 {| subject := 132; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0;
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; watched := []; steps_after := 0;
       reasons := [By_algebra (Squared 66 31 [Surd 31 1 2 []; Surd 66 21 67 [42]] 65 [42; 60])]; advices := []
       |};
     At 27 {| subject := 138; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 18 {| subject := 142; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 71 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94]; Surd 71 69 1 [76; 136]] 72 [22; 138])];
-      advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 71 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94];
+      Surd 71 69 1 [76; 136]] 72 [22; 138])]; advices := [] |};
     At 28 {| subject := 146; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 19 {| subject := 150; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 75 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94]; Surd 71 69 1 [76; 136];
-      Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 61 57 1 [38; 110];
-      Surd 75 73 1 [114; 144]] 76 [22; 146])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 75 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94];
+      Surd 71 69 1 [76; 136]; Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22];
+      Surd 61 57 1 [38; 110]; Surd 75 73 1 [114; 144]] 76 [22; 146])]; advices := [] |};
     At 10 {| subject := 156; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 78 20
-      [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 77 70 52 [60; 98; 104];
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 78 20 [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 77 70 52 [60; 98; 104];
       Surd 78 71 52 [76; 104; 140]] 75 [38; 104; 142])]; advices := [] |};
     At 29 {| subject := 160; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 20 {| subject := 162; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 81 12 [Surd 12 1 2 [];
-      Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 81 80 1 [110; 158]] 82 [22; 160])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 81 12
+      [Surd 12 1 2 []; Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 81 80 1 [110; 158]] 82 [22; 160])];
+      advices := [] |};
     At 11 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 83 20
-      [Surd 20 1 2 []; Surd 21 12 2 []; Surd 83 52 53 []] 81 [38; 104])]; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 83 20 [Surd 20 1 2 []; Surd 21 12 2 []; Surd 83 52 53 []] 81 [38; 104])]; advices := [] |};
     At 30 {| subject := 174; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 21 {| subject := 182; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 91 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94]; Surd 71 69 1 [76; 136];
-      Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 61 57 1 [38; 110];
-      Surd 88 84 1 [114; 144]; Surd 89 85 1 [110; 158]; Surd 90 86 1 [60; 170]; Surd 91 87 1 [168; 172]] 92
-      [22; 174])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 91 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94];
+      Surd 71 69 1 [76; 136]; Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22];
+      Surd 61 57 1 [38; 110]; Surd 88 84 1 [114; 144]; Surd 89 85 1 [110; 158]; Surd 90 86 1 [60; 170];
+      Surd 91 87 1 [168; 172]] 92 [22; 174])]; advices := [] |};
     At 31 {| subject := 194; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 22 {| subject := 206; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 103 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94]; Surd 71 69 1 [76; 136];
-      Surd 52 1 53 []; Surd 98 1 93 [22; 138]; Surd 99 1 94 [186]; Surd 100 1 54 []; Surd 101 1 95 [];
-      Surd 102 1 96 [60]; Surd 103 1 97 [188; 192]] 106 [22; 194])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 103 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94];
+      Surd 71 69 1 [76; 136]; Surd 52 1 53 []; Surd 98 1 93 [22; 138]; Surd 99 1 94 [186]; Surd 100 1 54 [];
+      Surd 101 1 95 []; Surd 102 1 96 [60]; Surd 103 1 97 [188; 192]] 106 [22; 194])]; advices := [] |};
     At 32 {| subject := 216; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 23 {| subject := 224; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 112 12 [Surd 12 1 2 [];
-      Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94]; Surd 71 69 1 [76; 136];
-      Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22]; Surd 61 57 1 [38; 110];
-      Surd 88 84 1 [114; 144]; Surd 89 85 1 [110; 158]; Surd 90 86 1 [60; 170]; Surd 91 87 1 [168; 172];
-      Surd 109 92 1 [22; 174]; Surd 98 1 93 [22; 138]; Surd 99 1 94 [186]; Surd 100 1 54 []; Surd 101 1 95 [];
-      Surd 102 1 96 [60]; Surd 103 1 97 [188; 192]; Surd 110 105 1 [22; 194]; Surd 111 107 1 [38; 210];
-      Surd 112 108 1 [184; 214]] 113 [22; 216])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 112 12
+      [Surd 12 1 2 []; Surd 44 11 1 [22]; Surd 49 47 1 [22; 38]; Surd 70 68 1 [60; 94];
+      Surd 71 69 1 [76; 136]; Surd 74 72 1 [22; 138]; Surd 52 1 53 []; Surd 60 55 1 [22];
+      Surd 61 57 1 [38; 110]; Surd 88 84 1 [114; 144]; Surd 89 85 1 [110; 158]; Surd 90 86 1 [60; 170];
+      Surd 91 87 1 [168; 172]; Surd 109 92 1 [22; 174]; Surd 98 1 93 [22; 138]; Surd 99 1 94 [186];
+      Surd 100 1 54 []; Surd 101 1 95 []; Surd 102 1 96 [60]; Surd 103 1 97 [188; 192];
+      Surd 110 105 1 [22; 194]; Surd 111 107 1 [38; 210]; Surd 112 108 1 [184; 214]] 113 [22; 216])];
+      advices := [] |};
     At 12 {| subject := 234; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 117 20
-      [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 77 70 52 [60; 98; 104];
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 117 20 [Surd 20 1 2 []; Surd 21 12 2 []; Surd 64 49 52 [38]; Surd 77 70 52 [60; 98; 104];
       Surd 78 71 52 [76; 104; 140]; Surd 114 88 99 [38; 104; 142]; Surd 83 52 53 [];
       Surd 115 89 101 [38; 104]; Surd 116 90 102 [60; 178; 202]; Surd 117 91 103 [176; 180; 198; 204]] 112
       [38; 182; 206])]; advices := [] |};
     At 7 {| subject := 238; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; steps_after := 0;
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30]; watched := []; steps_after := 0;
       reasons := [By_algebra (Squared 119 31 [Surd 31 1 2 []; Surd 66 21 67 [42]; Surd 118 77 120 [42; 60];
       Surd 119 78 120 [76; 154; 166]] 117 [60; 156; 166])]; advices := [] |};
     At 4 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
-      reasons := [By_algebra (Squared 41 39 [Surd 39 1 2 []; Surd 40 31 2 []; Surd 41 66 67 [42]] 119 [76;
-      132])]; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; watched := [];
+      steps_after := 0; reasons := [By_algebra (Squared 41 39 [Surd 39 1 2 []; Surd 40 31 2 [];
+      Surd 41 66 67 [42]] 119 [76; 132])]; advices := [] |};
     At 3 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
-      reasons := []; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; watched := [];
+      steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 82; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; steps_after := 0;
-      reasons := []; advices := [(2, For_filter (Bfs bfs_lower))] |};
+      requires := [Not_negative 11; Not_negative 19; Not_negative 30; Not_negative 38]; watched := [];
+      steps_after := 0; reasons := []; advices := [(2, For_filter (Bfs bfs_lower))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

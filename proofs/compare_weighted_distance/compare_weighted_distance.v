@@ -190,34 +190,35 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 8 {| subject := 52; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 22; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 58; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 60; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 30 12 [Surd 12 1 2 [];
-      Surd 30 31 2 [54]] 29 [22; 54])]; advices := [] |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 30 12
+      [Surd 12 1 2 []; Surd 30 31 2 [54]] 29 [22; 54])]; advices := [] |};
     At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 70; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 86; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11]; steps_after := 0; reasons := [By_algebra (Squared 43 12 [Surd 12 1 2 [];
-      Surd 41 44 2 [48]; Surd 42 33 45 [22; 48]; Surd 43 34 45 [38; 66; 74]] 40 [22; 68; 74])]; advices := []
-      |};
+      requires := [Not_negative 11]; watched := []; steps_after := 0; reasons := [By_algebra (Squared 43 12
+      [Surd 12 1 2 []; Surd 41 44 2 [48]; Surd 42 33 45 [22; 48]; Surd 43 34 45 [38; 66; 74]] 40 [22; 68;
+      74])]; advices := [] |};
     At 4 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [By_algebra (Squared 25 20
-      [Surd 20 1 2 []; Surd 21 12 46 []; Surd 25 41 46 [48]] 43 [38; 82])]; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [By_algebra
+      (Squared 25 20 [Surd 20 1 2 []; Surd 21 12 46 []; Surd 25 41 46 [48]] 43 [38; 82])]; advices := [] |};
     At 3 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [];
+      advices := [] |};
     At 2 {| subject := 50; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := [Not_negative 11; Not_negative 19]; steps_after := 0; reasons := [];
+      requires := [Not_negative 11; Not_negative 19]; watched := []; steps_after := 0; reasons := [];
       advices := [(2, For_filter (Bfs bfs_lower))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -293,26 +293,26 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 12 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] []; Columns 7 [0]%Z [8] [];
-      Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] [];
+      Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [3] [];
+      Columns 7 [0]%Z [8] []; Columns 8 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [4] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
     At 13 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 14 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [5] [];
-      Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [8] [];
-      Columns 17 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 12 [0]%Z [4] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [5] []; Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] [];
+      Columns 7 [0]%Z [8] []; Columns 17 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [6] []; Columns 12 [0]%Z [4] [];
       Columns 18 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
       Columns 19 [0]%Z [12] [20; 22]; Columns 20 [0]%Z [13] [18; 24]] 20 [26]); (2, For_integers
       [Columns 3 [0]%Z [5] []; Columns 6 [0]%Z [3] []; Columns 16 [0]%Z [7] []; Columns 4 [0]%Z [1] [];
@@ -320,38 +320,41 @@ Definition all : hints := {|
       Columns 18 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
       Columns 19 [0]%Z [12] [20; 22]; Columns 20 [0]%Z [13] [18; 24]] 20 [26])] |};
     At 15 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 10 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 40; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 16 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 6 [0]%Z [3] [];
-      Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10]; Columns 12 [0]%Z [4] [];
-      Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 6 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10];
+      Columns 12 [0]%Z [4] []; Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
       Columns 23 [0]%Z [9] [14; 16]] 23 [18]); (2, For_integers [Columns 6 [0]%Z [3] [];
       Columns 4 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 21 [0]%Z [7] [10]; Columns 12 [0]%Z [4] [];
       Columns 10 [0]%Z [2] []; Columns 13 [0]%Z [6] []; Columns 22 [0]%Z [8] [12];
       Columns 23 [0]%Z [9] [14; 16]] 23 [18])] |};
     At 17 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 46; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-449)) [12]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-449)) [12]%positive))] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_negative 26]; steps_after := 0; reasons := [By_definition 27]; advices := [] |};
-    At 6 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_negative 30]; steps_after := 0; reasons := [By_definition 29]; advices := [] |};
-    At 8 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 23; Not_negative 36]; steps_after := 0; reasons := [By_definition 31];
+      requires := [Not_negative 26]; watched := []; steps_after := 0; reasons := [By_definition 27];
       advices := [] |};
+    At 6 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
+      requires := [Not_negative 30]; watched := []; steps_after := 0; reasons := [By_definition 29];
+      advices := [] |};
+    At 8 {| subject := 9; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
+      requires := [Not_zero 23; Not_negative 36]; watched := []; steps_after := 0;
+      reasons := [By_definition 31]; advices := [] |};
     At 2 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 5; reasons := [By_definition 11]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := [Not_negative 36]; steps_after := 5;
+      reasons := [By_definition 11]; advices := [] |};
     At 1 {| subject := 11; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 5; reasons := []; advices := [] |}] |}.
+      requires := []; watched := [Not_negative 36]; steps_after := 5; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -4497,27 +4497,27 @@ Definition all : hints := {|
   result_predicate := 9;
   promises := [
     At 27 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] []; Columns 28 [0]%Z [6] [];
-      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [3] [];
-      Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
+      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 28 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 23 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 16 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 21 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 36 [0]%Z [7] [];
-      Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] []; Columns 6 [0]%Z [2] [];
-      Columns 124 [0]%Z [14] []; Columns 407 [0]%Z [17] [26; 28]; Columns 4 [0]%Z [10] [];
-      Columns 122 [0]%Z [15] []; Columns 38 [0]%Z [8] []; Columns 402 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [13] []; Columns 7 [0]%Z [11] [];
+      Columns 6 [0]%Z [2] []; Columns 124 [0]%Z [14] []; Columns 407 [0]%Z [17] [26; 28];
+      Columns 4 [0]%Z [10] []; Columns 122 [0]%Z [15] []; Columns 38 [0]%Z [8] []; Columns 402 [0]%Z [16] [];
       Columns 408 [0]%Z [18] [30; 32]; Columns 409 [0]%Z [19] [34; 36]; Columns 28 [0]%Z [6] [];
       Columns 9 [0]%Z [3] []; Columns 576 [0]%Z [20] []; Columns 631 [0; 1]%Z [32; 41] [38; 40];
       Columns 24 [0]%Z [4] []; Columns 574 [0]%Z [21] []; Columns 632 [0]%Z [23] [28; 42];
@@ -4528,52 +4528,52 @@ Definition all : hints := {|
       Columns 10 [0]%Z [12] []; Columns 120 [0]%Z [30] []; Columns 640 [0; 1]%Z [37; 49] [58; 60];
       Columns 641 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 641 [76; 100])] |};
     At 22 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 1282; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower_2 [43; 50;
       56]%positive))] |};
     At 18 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] []; Columns 28 [0]%Z [6] [];
-      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 9 [0]%Z [3] [];
-      Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
+      Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 24 [0]%Z [4] [];
       Columns 28 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 6 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 19 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 29 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] []; Columns 474 [0]%Z [8] [];
-      Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] []; Columns 28 [0]%Z [6] [];
-      Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] [];
+      Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
+      Columns 28 [0]%Z [6] []; Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
       Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] 687 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 26 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 9 [0]%Z [3] [];
       Columns 474 [0]%Z [8] []; Columns 685 [0]%Z [9] [14; 16]; Columns 6 [0]%Z [2] [];
       Columns 28 [0]%Z [6] []; Columns 479 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 480 [0]%Z [11] [];
       Columns 686 [0]%Z [12] [20; 22]; Columns 687 [0]%Z [13] [18; 24]] 687 [26])] |};
     At 30 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 26 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 20 {| subject := 1374; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 24 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 36 [0]%Z [7] [];
-      Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] []; Columns 24 [0]%Z [4] []; Columns 574 [0]%Z [11] [];
-      Columns 589 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [8] []; Columns 6 [0]%Z [2] [];
-      Columns 402 [0]%Z [13] []; Columns 26 [0]%Z [5] []; Columns 575 [0]%Z [14] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 36 [0]%Z [7] []; Columns 3 [0]%Z [1] []; Columns 400 [0]%Z [10] []; Columns 24 [0]%Z [4] [];
+      Columns 574 [0]%Z [11] []; Columns 589 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [8] [];
+      Columns 6 [0]%Z [2] []; Columns 402 [0]%Z [13] []; Columns 26 [0]%Z [5] []; Columns 575 [0]%Z [14] [];
       Columns 590 [0]%Z [15] [26; 28]; Columns 591 [0]%Z [16] [24; 30]; Columns 40 [0]%Z [9] [];
       Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] []; Columns 576 [0]%Z [18] [];
       Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] 593 [40]); (2, For_integers
@@ -4584,32 +4584,32 @@ Definition all : hints := {|
       Columns 9 [0]%Z [3] []; Columns 398 [0]%Z [17] []; Columns 28 [0]%Z [6] []; Columns 576 [0]%Z [18] [];
       Columns 592 [0]%Z [19] [34; 36]; Columns 593 [0]%Z [20] [32; 38]] 593 [40])] |};
     At 25 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 17 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 1186; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [26; 30; 35]%positive))] |};
     At 14 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 8 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
+      requires := []; watched := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
     At 10 {| subject := 167; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 83; reasons := [By_definition 167]; advices := [] |};
+      requires := []; watched := []; steps_after := 83; reasons := [By_definition 167]; advices := [] |};
     At 4 {| subject := 327; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 163; reasons := [By_definition 327]; advices := [] |};
+      requires := []; watched := []; steps_after := 163; reasons := [By_definition 327]; advices := [] |};
     At 13 {| subject := 651; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 325; reasons := [By_definition 651]; advices := [] |};
+      requires := []; watched := []; steps_after := 325; reasons := [By_definition 651]; advices := [] |};
     At 7 {| subject := 687; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 343; reasons := [By_definition 687]; advices := [] |};
+      requires := []; watched := []; steps_after := 343; reasons := [By_definition 687]; advices := [] |};
     At 5 {| subject := 703; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 351; reasons := [By_definition 703]; advices := [] |};
+      requires := []; watched := []; steps_after := 351; reasons := [By_definition 703]; advices := [] |};
     At 3 {| subject := 763; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 381; reasons := [By_definition 763]; advices := [] |};
+      requires := []; watched := []; steps_after := 381; reasons := [By_definition 763]; advices := [] |};
     At 2 {| subject := 939; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 469; reasons := [By_definition 939]; advices := [] |};
+      requires := []; watched := []; steps_after := 469; reasons := [By_definition 939]; advices := [] |};
     At 1 {| subject := 939; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 469; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 469; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

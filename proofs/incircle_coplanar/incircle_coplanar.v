@@ -315,11 +315,11 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [8] [];
-      Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [1] [];
-      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] []; Columns 11 [0]%Z [15] [];
-      Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [6] [];
-      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [8] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [1] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [28]; Columns 10 [0]%Z [5] [];
+      Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [18] [30]; Columns 13 [0]%Z [19] [34; 36];
+      Columns 14 [0]%Z [6] []; Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [16] []; Columns 17 [0]%Z [20] [32];
       Columns 18 [0]%Z [21] [38; 40]; Columns 19 [0; 1]%Z [31; 96] [26; 42]; Columns 20 [0]%Z [7] [];
       Columns 21 [0]%Z [23] []; Columns 22 [0]%Z [25] [46]; Columns 23 [0]%Z [26] [26];
       Columns 24 [0]%Z [27] [50; 52]; Columns 25 [0]%Z [9] []; Columns 26 [0]%Z [24] [];
@@ -351,17 +351,17 @@ Definition all : hints := {|
       440]; Columns 77 [0; 1; 2; 3; 4]%Z [88; 172; 227; 258; 272] [148; 174; 302; 342; 428; 452; 502; 514;
       540; 542]] 77 [176; 344; 454; 516; 544])] |};
     At 5 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 154; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-149)) [80]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-149)) [80]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-149)) [80]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-149)) [80]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -267,10 +267,10 @@ Definition all : hints := {|
   result_predicate := 2;
   promises := [
     At 5 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
-      Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] []; Columns 19 [0]%Z [2] [];
-      Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [13] [18; 20]; Columns 12 [0]%Z [4] [];
-      Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [3] []; Columns 16 [0]%Z [1] []; Columns 40 [0]%Z [9] []; Columns 7 [0]%Z [8] [];
+      Columns 19 [0]%Z [2] []; Columns 41 [0]%Z [10] []; Columns 42 [0]%Z [13] [18; 20];
+      Columns 12 [0]%Z [4] []; Columns 43 [0]%Z [11] []; Columns 4 [0]%Z [7] []; Columns 44 [0]%Z [12] [];
       Columns 45 [0]%Z [14] [22; 24]; Columns 46 [0]%Z [15] [26; 28]; Columns 10 [0]%Z [5] [];
       Columns 47 [0]%Z [17] []; Columns 48 [0]%Z [19] []; Columns 49 [0]%Z [20] [34; 38];
       Columns 6 [0]%Z [6] []; Columns 50 [0]%Z [18] []; Columns 51 [0]%Z [21] [];
@@ -281,21 +281,23 @@ Definition all : hints := {|
       Columns 62 [0]%Z [33] [60; 64]; Columns 63 [0; 1; 2]%Z [36; 51; 57] [54; 66]; Columns 64 [0; 1; 2]%Z
       [37; 52; 58] [70; 72; 96; 102; 112; 114]] 64 [74; 104; 116])] |};
     At 6 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 7 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 8 {| subject := 128; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 78; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-224)) [42]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-224)) [42]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-224)) [42]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-224)) [42]%positive))] |};
     At 2 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 6; reasons := [By_definition 13]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 6; reasons := [By_definition 13];
+      advices := [] |};
     At 1 {| subject := 13; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 6; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 6; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -603,10 +603,10 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [7] [];
-      Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] [];
-      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] [];
-      Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] [];
+      Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
+      Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [24] []; Columns 19 [0; 1]%Z [37; 116] [44; 48];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [25] []; Columns 22 [0]%Z [27] [34; 50];
@@ -685,19 +685,20 @@ Definition all : hints := {|
       312; 359; 390; 416] [220; 228; 406; 414; 612; 620; 706; 714; 768; 776; 806; 828]] 94 [232; 418; 624;
       718; 780; 832])] |};
     At 5 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 188; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static (Dyadic 1
-      (-179)) [98]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-179)) [98]%positive))] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      (Dyadic 1 (-179)) [98]%positive)); (3, For_filter (Semi_static (Dyadic 1 (-179)) [98]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -237,10 +237,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 3 [0]%Z [7] [];
-      Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] []; Columns 7 [0]%Z [14] [];
-      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [10] [];
-      Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 3 [0]%Z [7] []; Columns 4 [0]%Z [13] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [11] [];
+      Columns 7 [0]%Z [14] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
+      Columns 10 [0]%Z [10] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [15] []; Columns 18 [0]%Z [24] []; Columns 19 [0; 1]%Z [37; 119] [44; 48];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [25] []; Columns 22 [0]%Z [27] [34; 50];
@@ -277,14 +277,15 @@ Definition all : hints := {|
       231; 271; 295; 313] [148; 210; 292; 354; 408; 450; 496; 530; 560; 578; 602; 614];
       Columns 2 [0]%Z [322] []] [Coordinate 94 [188] [(94, [216; 366; 462; 542; 590; 626]); (2, [])]])] |};
     At 5 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(2, For_rounding [] [Coordinate 94 [188] []])] |};
     At 3 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

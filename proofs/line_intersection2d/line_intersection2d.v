@@ -198,9 +198,9 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
       Columns 11 [0]%Z [2] []; Columns 12 [0]%Z [12] []; Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] [];
       Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26]; Columns 17 [0]%Z [15] [22; 28]] 17 [30]); (2,
       For_integers [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] [];
@@ -209,17 +209,17 @@ Definition all : hints := {|
       Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26];
       Columns 17 [0]%Z [15] [22; 28]] 17 [30])] |};
     At 9 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 10 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [21; 26]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 4 [0]%Z [1] []; Columns 3 [0]%Z [3] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] [];
       Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [13] [18; 20]; Columns 10 [0]%Z [4] [];
       Columns 11 [0]%Z [2] []; Columns 12 [0]%Z [11] []; Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] [];
@@ -231,14 +231,15 @@ Definition all : hints := {|
       Columns 33 [0; 1]%Z [38; 42] [72; 74; 80; 82]] [Coordinate 25 [34; 60] [(30, [50; 66]); (17, [30])];
       Coordinate 27 [34; 66] [(33, [76; 84]); (17, [30])]])] |};
     At 7 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 25 [34; 60] []; Coordinate 27 [34; 66] []])] |};
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 25 [34; 60] []; Coordinate 27 [34; 66] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 17]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 17]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -303,10 +303,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [11] [];
-      Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [15] []; Columns 7 [0]%Z [9] [];
-      Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34]; Columns 10 [0]%Z [12] [];
-      Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [19] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [11] []; Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] []; Columns 6 [0]%Z [15] [];
+      Columns 7 [0]%Z [9] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
+      Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [19] [];
       Columns 14 [0]%Z [21] [36; 38]; Columns 15 [0]%Z [22] [40; 42]; Columns 16 [0]%Z [4] [];
       Columns 17 [0]%Z [1] []; Columns 18 [0]%Z [23] []; Columns 19 [0; 1; 2]%Z [35; 46; 57] [44; 46];
       Columns 20 [0]%Z [13] []; Columns 21 [0]%Z [7] []; Columns 22 [0]%Z [24] [];
@@ -318,18 +318,18 @@ Definition all : hints := {|
       Columns 37 [0]%Z [3] []; Columns 38 [0]%Z [33] []; Columns 39 [0; 1; 2]%Z [40; 51; 65] [64; 66]; Columns
       40 [0; 1; 2]%Z [41; 52; 66] [76; 80; 98; 102; 122; 130]] 40 [82; 104; 132])] |};
     At 9 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 10 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 80; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [46; 53; 59]%positive)); (3, For_filter (Semi_static semi_static_lower [46; 53;
       59]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 40]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 40]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 17 [0]%Z [1] []; Columns 3 [0]%Z [11] []; Columns 4 [0]%Z [8] []; Columns 5 [0]%Z [16] [];
       Columns 6 [0]%Z [15] []; Columns 7 [0]%Z [9] []; Columns 8 [0]%Z [17] []; Columns 9 [0]%Z [20] [32; 34];
       Columns 10 [0]%Z [12] []; Columns 11 [0]%Z [18] []; Columns 12 [0]%Z [14] []; Columns 13 [0]%Z [19] [];
@@ -356,14 +356,15 @@ Definition all : hints := {|
       [(61, [204; 212; 222; 232]); (40, [82; 132])]; Coordinate 55 [80; 128] [(64, [240; 248; 258; 268]);
       (40, [82; 132])]])] |};
     At 7 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 40]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 51 [80; 116] []; Coordinate 53 [80; 122] []; Coordinate 55 [80; 128] []])] |};
+      requires := [Not_zero 40]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 51 [80; 116] []; Coordinate 53 [80; 122] []; Coordinate 55 [80; 128] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 40]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 40]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -148,29 +148,30 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26]); (2, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]] 15 [26])] |};
     At 5 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 30; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -265,9 +265,9 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 7 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [3] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] []; Columns 6 [0]%Z [8] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [10] []; Columns 9 [0]%Z [11] [18; 20]; Columns 10 [0]%Z [4] [];
       Columns 11 [0]%Z [2] []; Columns 12 [0]%Z [12] []; Columns 13 [0]%Z [7] []; Columns 14 [0]%Z [5] [];
       Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26]; Columns 17 [0]%Z [15] [22; 28]] 17 [30]); (2,
       For_integers [Columns 3 [0]%Z [3] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [9] [];
@@ -276,17 +276,17 @@ Definition all : hints := {|
       Columns 14 [0]%Z [5] []; Columns 15 [0]%Z [13] []; Columns 16 [0]%Z [14] [24; 26];
       Columns 17 [0]%Z [15] [22; 28]] 17 [30])] |};
     At 8 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 34; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [21; 26]%positive))] |};
     At 9 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [11] [];
-      Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] []; Columns 21 [0]%Z [10] [];
-      Columns 22 [0]%Z [15] []; Columns 23 [0]%Z [16] [26; 30]; Columns 24 [0]%Z [12] [];
-      Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [17] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 18 [0]%Z [11] []; Columns 19 [0]%Z [9] []; Columns 20 [0]%Z [13] []; Columns 11 [0]%Z [2] [];
+      Columns 21 [0]%Z [10] []; Columns 22 [0]%Z [15] []; Columns 23 [0]%Z [16] [26; 30];
+      Columns 24 [0]%Z [12] []; Columns 25 [0]%Z [14] []; Columns 4 [0]%Z [1] []; Columns 26 [0]%Z [17] [];
       Columns 27 [0]%Z [18] [28; 34]; Columns 28 [0]%Z [19] [32; 36]; Columns 3 [0]%Z [3] [];
       Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [22] [];
       Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [4] []; Columns 12 [0]%Z [23] [];
@@ -298,18 +298,18 @@ Definition all : hints := {|
       Columns 36 [0]%Z [37] [68; 72]; Columns 41 [0; 1; 2]%Z [40; 55; 61] [62; 74]; Columns 42 [0; 1; 2]%Z
       [41; 56; 62] [78; 80; 104; 110; 120; 122]] 42 [82; 112; 124])] |};
     At 10 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 84; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [49; 61]%positive)); (3, For_filter (Semi_static semi_static_lower_2 [49;
       61]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 1; reasons := [By_definition 3;
+      flags := [1]%Z; requires := []; watched := []; steps_after := 1; reasons := [By_definition 3;
       By_algebra (Factored 39 [42; 17] 1 1 [] [34; 84])]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -83,20 +83,22 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 3 [0]%Z [1] [];
-      Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 7 [0]%Z [6] [];
-      Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [10] [];
-      Columns 12 [0]%Z [3] []; Columns 13 [0]%Z [11] []; Columns 14 [0]%Z [12] [20; 22];
-      Columns 15 [0]%Z [13] [18; 24]; Columns 2 [0]%Z [17] []] [Coordinate 15 [30] [(15, [26]); (2, [])]])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 3 [0]%Z [1] []; Columns 4 [0]%Z [5] []; Columns 5 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 7 [0]%Z [6] []; Columns 8 [0]%Z [8] []; Columns 9 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [10] []; Columns 12 [0]%Z [3] []; Columns 13 [0]%Z [11] [];
+      Columns 14 [0]%Z [12] [20; 22]; Columns 15 [0]%Z [13] [18; 24]; Columns 2 [0]%Z [17] []]
+      [Coordinate 15 [30] [(15, [26]); (2, [])]])] |};
     At 5 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(2, For_rounding [] [Coordinate 15 [30] []])] |};
     At 3 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -115,10 +115,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 3 [0]%Z [4] [];
-      Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 7 [0]%Z [11] [];
-      Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] [];
-      Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 3 [0]%Z [4] []; Columns 4 [0]%Z [10] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [8] [];
+      Columns 7 [0]%Z [11] []; Columns 8 [0]%Z [14] []; Columns 9 [0]%Z [17] [26; 28];
+      Columns 10 [0]%Z [7] []; Columns 11 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 13 [0]%Z [16] [];
       Columns 14 [0]%Z [18] [30; 32]; Columns 15 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [12] []; Columns 18 [0]%Z [20] []; Columns 19 [0; 1]%Z [32; 41] [38; 40];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [21] []; Columns 22 [0]%Z [23] [28; 42];
@@ -130,14 +130,15 @@ Definition all : hints := {|
       Columns 37 [0; 1]%Z [38; 50] [70; 74; 90; 98]; Columns 2 [0]%Z [58] []]
       [Coordinate 37 [74] [(37, [76; 100]); (2, [])]])] |};
     At 5 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(2, For_rounding [] [Coordinate 37 [74] []])] |};
     At 3 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -454,10 +454,10 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [9] [];
-      Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
-      Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
-      Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [9] []; Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] [];
+      Columns 7 [0]%Z [18] []; Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44];
+      Columns 10 [0]%Z [13] []; Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
       Columns 14 [0]%Z [26] [46; 48]; Columns 15 [0]%Z [27] [50; 52]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [19] []; Columns 18 [0]%Z [29] []; Columns 19 [0; 1; 2]%Z [42; 99; 152] [54; 58];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [30] []; Columns 22 [0]%Z [32] [44; 60];
@@ -491,20 +491,21 @@ Definition all : hints := {|
       386; 414; 420]; Columns 83 [0; 1; 2; 3]%Z [91; 142; 195; 213] [170; 180; 272; 282; 378; 388; 408; 422]]
       83 [182; 284; 390; 426])] |};
     At 5 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 166; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [91; 100; 109; 117]%positive)); (3, For_filter (Semi_static semi_static_lower [91;
       100; 109; 117]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -189,10 +189,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 3 [0]%Z [9] [];
-      Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] []; Columns 7 [0]%Z [18] [];
-      Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44]; Columns 10 [0]%Z [13] [];
-      Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 3 [0]%Z [9] []; Columns 4 [0]%Z [17] []; Columns 5 [0]%Z [21] []; Columns 6 [0]%Z [14] [];
+      Columns 7 [0]%Z [18] []; Columns 8 [0]%Z [22] []; Columns 9 [0]%Z [25] [42; 44];
+      Columns 10 [0]%Z [13] []; Columns 11 [0]%Z [23] []; Columns 12 [0]%Z [10] []; Columns 13 [0]%Z [24] [];
       Columns 14 [0]%Z [26] [46; 48]; Columns 15 [0]%Z [27] [50; 52]; Columns 16 [0]%Z [3] [];
       Columns 17 [0]%Z [19] []; Columns 18 [0]%Z [29] []; Columns 19 [0; 1]%Z [42; 99] [54; 58];
       Columns 20 [0]%Z [1] []; Columns 21 [0]%Z [30] []; Columns 22 [0]%Z [32] [44; 60];
@@ -225,14 +225,15 @@ Definition all : hints := {|
       272; 282; 306; 316; 336; 350]; Columns 2 [0]%Z [185] []] [Coordinate 83 [166]
       [(83, [182; 284; 318; 354]); (2, [])]])] |};
     At 5 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(2, For_rounding [] [Coordinate 83 [166] []])] |};
     At 3 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

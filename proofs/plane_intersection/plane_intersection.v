@@ -696,10 +696,10 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 8 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [23] [];
-      Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] []; Columns 6 [0]%Z [27] []; Columns 7 [0]%Z [21] [];
-      Columns 8 [0]%Z [29] []; Columns 9 [0]%Z [32] [56; 58]; Columns 10 [0]%Z [24] [];
-      Columns 11 [0]%Z [30] []; Columns 12 [0]%Z [26] []; Columns 13 [0]%Z [31] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [23] []; Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] []; Columns 6 [0]%Z [27] [];
+      Columns 7 [0]%Z [21] []; Columns 8 [0]%Z [29] []; Columns 9 [0]%Z [32] [56; 58];
+      Columns 10 [0]%Z [24] []; Columns 11 [0]%Z [30] []; Columns 12 [0]%Z [26] []; Columns 13 [0]%Z [31] [];
       Columns 14 [0]%Z [33] [60; 62]; Columns 15 [0]%Z [34] [64; 66]; Columns 16 [0]%Z [6] [];
       Columns 17 [0]%Z [3] []; Columns 18 [0]%Z [36] []; Columns 19 [0]%Z [7] []; Columns 20 [0]%Z [1] [];
       Columns 21 [0]%Z [37] []; Columns 22 [0]%Z [40] [72; 74]; Columns 23 [0]%Z [4] [];
@@ -733,18 +733,18 @@ Definition all : hints := {|
       Columns 88 [0; 1; 2; 3; 4; 5; 6]%Z [100; 167; 205; 231; 257; 271; 278] [176; 194; 288; 324; 376; 400;
       436; 452; 488; 504; 526; 532]] 88 [200; 334; 410; 462; 514; 542; 556])] |};
     At 9 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 10 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 176; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [100; 113; 127]%positive)); (3, For_filter (Semi_static semi_static_lower [100; 113;
       127]%positive))] |};
     At 6 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := [Not_zero 88]; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      requires := [Not_zero 88]; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
       [Columns 20 [0]%Z [1] []; Columns 3 [0]%Z [23] []; Columns 4 [0]%Z [20] []; Columns 5 [0]%Z [28] [];
       Columns 6 [0]%Z [27] []; Columns 7 [0]%Z [21] []; Columns 8 [0]%Z [29] [];
       Columns 9 [0]%Z [32] [56; 58]; Columns 10 [0]%Z [24] []; Columns 11 [0]%Z [30] [];
@@ -817,14 +817,15 @@ Definition all : hints := {|
       (88, [200; 384; 528; 624; 720; 784; 824])]; Coordinate 128 [176; 268] [(134, [1158; 1198; 1240; 1282;
       1324; 1354; 1376; 1386]); (88, [200; 384; 528; 624; 720; 784; 824])]])] |};
     At 7 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 88]; steps_after := 0; reasons := []; advices := [(2, For_rounding []
-      [Coordinate 112 [176; 260] []; Coordinate 120 [176; 264] []; Coordinate 128 [176; 268] []])] |};
+      requires := [Not_zero 88]; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding
+      [] [Coordinate 112 [176; 260] []; Coordinate 120 [176; 264] []; Coordinate 128 [176; 268] []])] |};
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := [Not_zero 88]; steps_after := 0; reasons := []; advices := [] |};
+      requires := [Not_zero 88]; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

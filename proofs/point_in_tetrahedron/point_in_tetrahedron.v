@@ -709,10 +709,10 @@ Definition all : hints := {|
   result_predicate := 3;
   promises := [
     At 7 {| subject := 184; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
-      Columns 41 [0]%Z [10] []; Columns 70 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 38 [0]%Z [11] [];
-      Columns 71 [0]%Z [14] []; Columns 72 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] [];
-      Columns 73 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 74 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [4] []; Columns 41 [0]%Z [10] []; Columns 70 [0]%Z [13] []; Columns 6 [0]%Z [8] [];
+      Columns 38 [0]%Z [11] []; Columns 71 [0]%Z [14] []; Columns 72 [0]%Z [17] [26; 28];
+      Columns 10 [0]%Z [7] []; Columns 73 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 74 [0]%Z [16] [];
       Columns 75 [0]%Z [18] [30; 32]; Columns 76 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
       Columns 51 [0]%Z [12] []; Columns 77 [0]%Z [20] []; Columns 78 [0; 1]%Z [32; 41] [38; 40];
       Columns 20 [0]%Z [1] []; Columns 79 [0]%Z [21] []; Columns 80 [0]%Z [23] [28; 42];
@@ -723,55 +723,55 @@ Definition all : hints := {|
       Columns 34 [0]%Z [9] []; Columns 90 [0]%Z [30] []; Columns 91 [0; 1]%Z [37; 49] [58; 60];
       Columns 92 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 92 [76; 100])] |};
     At 8 {| subject := 184; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 184; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 184; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
       56]%positive))] |};
     At 13 {| subject := 410; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [1] [];
-      Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 3 [0]%Z [4] []; Columns 27 [0]%Z [6] [];
-      Columns 200 [0]%Z [8] []; Columns 201 [0]%Z [9] [14; 16]; Columns 16 [0]%Z [3] [];
-      Columns 202 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 203 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
+      Columns 27 [0]%Z [6] []; Columns 200 [0]%Z [8] []; Columns 201 [0]%Z [9] [14; 16];
+      Columns 16 [0]%Z [3] []; Columns 202 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 203 [0]%Z [11] [];
       Columns 204 [0]%Z [12] [20; 22]; Columns 205 [0]%Z [13] [18; 24]] 205 [26]); (2, For_integers
       [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
       Columns 27 [0]%Z [6] []; Columns 200 [0]%Z [8] []; Columns 201 [0]%Z [9] [14; 16];
       Columns 16 [0]%Z [3] []; Columns 202 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 203 [0]%Z [11] [];
       Columns 204 [0]%Z [12] [20; 22]; Columns 205 [0]%Z [13] [18; 24]] 205 [26])] |};
     At 14 {| subject := 410; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 410; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 410; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 15 {| subject := 440; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [1] [];
-      Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 16 [0]%Z [3] []; Columns 202 [0]%Z [8] [];
-      Columns 218 [0]%Z [9] [14; 16]; Columns 23 [0]%Z [2] []; Columns 27 [0]%Z [6] [];
-      Columns 203 [0]%Z [10] []; Columns 3 [0]%Z [4] []; Columns 200 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 16 [0]%Z [3] [];
+      Columns 202 [0]%Z [8] []; Columns 218 [0]%Z [9] [14; 16]; Columns 23 [0]%Z [2] [];
+      Columns 27 [0]%Z [6] []; Columns 203 [0]%Z [10] []; Columns 3 [0]%Z [4] []; Columns 200 [0]%Z [11] [];
       Columns 219 [0]%Z [12] [20; 22]; Columns 220 [0]%Z [13] [18; 24]] 220 [26]); (2, For_integers
       [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 199 [0]%Z [7] []; Columns 16 [0]%Z [3] [];
       Columns 202 [0]%Z [8] []; Columns 218 [0]%Z [9] [14; 16]; Columns 23 [0]%Z [2] [];
       Columns 27 [0]%Z [6] []; Columns 203 [0]%Z [10] []; Columns 3 [0]%Z [4] []; Columns 200 [0]%Z [11] [];
       Columns 219 [0]%Z [12] [20; 22]; Columns 220 [0]%Z [13] [18; 24]] 220 [26])] |};
     At 16 {| subject := 440; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 12 {| subject := 440; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 10 {| subject := 440; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 23]%positive))] |};
     At 6 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 4 {| subject := 39; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 19; reasons := [By_definition 39]; advices := [] |};
+      requires := []; watched := []; steps_after := 19; reasons := [By_definition 39]; advices := [] |};
     At 2 {| subject := 59; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 29; reasons := [By_definition 59]; advices := [] |};
+      requires := []; watched := []; steps_after := 29; reasons := [By_definition 59]; advices := [] |};
     At 1 {| subject := 59; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 29; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 29; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

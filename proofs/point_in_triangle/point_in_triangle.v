@@ -283,43 +283,43 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 7 {| subject := 76; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 6 [0]%Z [4] []; Columns 16 [0]%Z [6] [];
-      Columns 33 [0]%Z [8] []; Columns 34 [0]%Z [9] [14; 16]; Columns 10 [0]%Z [3] [];
-      Columns 35 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 36 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
+      Columns 16 [0]%Z [6] []; Columns 33 [0]%Z [8] []; Columns 34 [0]%Z [9] [14; 16];
+      Columns 10 [0]%Z [3] []; Columns 35 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 36 [0]%Z [11] [];
       Columns 37 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [13] [18; 24]] 38 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 6 [0]%Z [4] [];
       Columns 16 [0]%Z [6] []; Columns 33 [0]%Z [8] []; Columns 34 [0]%Z [9] [14; 16];
       Columns 10 [0]%Z [3] []; Columns 35 [0]%Z [10] []; Columns 12 [0]%Z [2] []; Columns 36 [0]%Z [11] [];
       Columns 37 [0]%Z [12] [20; 22]; Columns 38 [0]%Z [13] [18; 24]] 38 [26])] |};
     At 8 {| subject := 76; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 76; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 76; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 9 {| subject := 114; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [1] [];
-      Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 10 [0]%Z [3] []; Columns 35 [0]%Z [8] [];
-      Columns 55 [0]%Z [9] [14; 16]; Columns 12 [0]%Z [2] []; Columns 16 [0]%Z [6] [];
-      Columns 36 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 33 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [1] []; Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 10 [0]%Z [3] [];
+      Columns 35 [0]%Z [8] []; Columns 55 [0]%Z [9] [14; 16]; Columns 12 [0]%Z [2] [];
+      Columns 16 [0]%Z [6] []; Columns 36 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 33 [0]%Z [11] [];
       Columns 56 [0]%Z [12] [20; 22]; Columns 57 [0]%Z [13] [18; 24]] 57 [26]); (2, For_integers
       [Columns 3 [0]%Z [1] []; Columns 19 [0]%Z [5] []; Columns 32 [0]%Z [7] []; Columns 10 [0]%Z [3] [];
       Columns 35 [0]%Z [8] []; Columns 55 [0]%Z [9] [14; 16]; Columns 12 [0]%Z [2] [];
       Columns 16 [0]%Z [6] []; Columns 36 [0]%Z [10] []; Columns 6 [0]%Z [4] []; Columns 33 [0]%Z [11] [];
       Columns 56 [0]%Z [12] [20; 22]; Columns 57 [0]%Z [13] [18; 24]] 57 [26])] |};
     At 10 {| subject := 114; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 114; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 114; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 23]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

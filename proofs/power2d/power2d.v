@@ -350,10 +350,10 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 23 [0]%Z [3] [];
-      Columns 10 [0]%Z [7] []; Columns 50 [0]%Z [13] []; Columns 34 [0]%Z [6] []; Columns 6 [0]%Z [8] [];
-      Columns 51 [0]%Z [14] []; Columns 52 [0]%Z [17] [26; 28]; Columns 12 [0]%Z [5] [];
-      Columns 53 [0]%Z [15] []; Columns 3 [0]%Z [4] []; Columns 54 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 23 [0]%Z [3] []; Columns 10 [0]%Z [7] []; Columns 50 [0]%Z [13] []; Columns 34 [0]%Z [6] [];
+      Columns 6 [0]%Z [8] []; Columns 51 [0]%Z [14] []; Columns 52 [0]%Z [17] [26; 28];
+      Columns 12 [0]%Z [5] []; Columns 53 [0]%Z [15] []; Columns 3 [0]%Z [4] []; Columns 54 [0]%Z [16] [];
       Columns 55 [0]%Z [18] [30; 32]; Columns 56 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [1] [];
       Columns 57 [0]%Z [21] []; Columns 58 [0]%Z [23] [42]; Columns 19 [0]%Z [2] []; Columns 59 [0]%Z [22] [];
       Columns 60 [0]%Z [24] [44]; Columns 61 [0]%Z [25] [46; 48]; Columns 45 [0]%Z [9] [];
@@ -387,20 +387,21 @@ Definition all : hints := {|
       [55; 93; 140; 160; 176] [92; 108; 174; 264]; Columns 83 [0; 1; 2; 3; 4]%Z [58; 98; 145; 165; 180] [86;
       110; 160; 186; 250; 280; 308; 320; 342; 352]] 83 [116; 196; 290; 330; 360])] |};
     At 5 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 98; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_plain [52; 60]%positive)); (3, For_filter (Semi_static semi_static_lower_plain [52;
       60]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

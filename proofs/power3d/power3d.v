@@ -628,10 +628,10 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 4 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 45 [0]%Z [7] [];
-      Columns 10 [0]%Z [13] []; Columns 108 [0]%Z [21] []; Columns 27 [0]%Z [11] []; Columns 6 [0]%Z [14] [];
-      Columns 109 [0]%Z [22] []; Columns 110 [0]%Z [25] [42; 44]; Columns 12 [0]%Z [10] [];
-      Columns 111 [0]%Z [23] []; Columns 49 [0]%Z [8] []; Columns 112 [0]%Z [24] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 45 [0]%Z [7] []; Columns 10 [0]%Z [13] []; Columns 108 [0]%Z [21] []; Columns 27 [0]%Z [11] [];
+      Columns 6 [0]%Z [14] []; Columns 109 [0]%Z [22] []; Columns 110 [0]%Z [25] [42; 44];
+      Columns 12 [0]%Z [10] []; Columns 111 [0]%Z [23] []; Columns 49 [0]%Z [8] []; Columns 112 [0]%Z [24] [];
       Columns 113 [0]%Z [26] [46; 48]; Columns 114 [0]%Z [27] [50; 52]; Columns 16 [0]%Z [3] [];
       Columns 34 [0]%Z [15] []; Columns 115 [0]%Z [29] []; Columns 116 [0; 1]%Z [42; 132] [54; 58];
       Columns 20 [0]%Z [1] []; Columns 117 [0]%Z [30] []; Columns 118 [0]%Z [32] [44; 60];
@@ -673,20 +673,21 @@ Definition all : hints := {|
       [121; 196; 244; 284; 308; 326] [166; 236; 318; 380; 434; 476; 522; 556; 586; 604; 628; 640]] 191 [242;
       392; 488; 568; 616; 652])] |};
     At 5 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := [];
+      requires := []; watched := []; steps_after := 0; reasons := [];
       advices := [(1, For_filter (Permanent permanent_lower))] |};
     At 6 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_filter (Bfs bfs_lower))] |};
+      requires := []; watched := []; steps_after := 0; reasons := [];
+      advices := [(1, For_filter (Bfs bfs_lower))] |};
     At 7 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 214; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_plain [111; 122]%positive)); (3, For_filter (Semi_static semi_static_lower_plain [111;
       122]%positive))] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |}] |}.
 
 End Hints.
 

@@ -827,24 +827,25 @@ Definition all : hints := {|
   result_predicate := 1;
   promises := [
     At 5 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 26 [0]%Z [6] [];
-      Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] []; Columns 12 [0]%Z [4] []; Columns 49 [0]%Z [8] [14];
-      Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] []; Columns 50 [0]%Z [9] []; Columns 27 [0]%Z [3] [];
-      Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] 52 [22]); (2, For_integers
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
       [Columns 26 [0]%Z [6] []; Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] []; Columns 12 [0]%Z [4] [];
       Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] []; Columns 50 [0]%Z [9] [];
-      Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] 52 [22])] |};
+      Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18]; Columns 52 [0]%Z [11] [16; 20]] 52 [22]); (2,
+      For_integers [Columns 26 [0]%Z [6] []; Columns 13 [0]%Z [1] []; Columns 48 [0]%Z [7] [];
+      Columns 12 [0]%Z [4] []; Columns 49 [0]%Z [8] [14]; Columns 15 [0]%Z [5] []; Columns 16 [0]%Z [2] [];
+      Columns 50 [0]%Z [9] []; Columns 27 [0]%Z [3] []; Columns 51 [0]%Z [10] [18];
+      Columns 52 [0]%Z [11] [16; 20]] 52 [22])] |};
     At 6 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 104; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [17; 22]%positive))] |};
     At 2 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 1 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 1; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 1; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -865,30 +865,31 @@ Definition all : hints := {|
   result_predicate := 2;
   promises := [
     At 10 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [10] [];
-      Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [5] []; Columns 7 [0]%Z [15] [26];
-      Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] [];
-      Columns 12 [0]%Z [16] [28]; Columns 13 [0]%Z [17] [30; 32]; Columns 14 [0]%Z [9] [];
-      Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [18] []; Columns 17 [0; 1]%Z [29; 38] [34; 36];
-      Columns 18 [0]%Z [7] []; Columns 19 [0]%Z [19] []; Columns 20 [0]%Z [21] [38]; Columns 21 [0]%Z [8] [];
-      Columns 22 [0]%Z [20] []; Columns 23 [0]%Z [22] [40]; Columns 24 [0]%Z [23] [42; 44];
-      Columns 25 [0]%Z [12] []; Columns 26 [0]%Z [24] []; Columns 27 [0; 1]%Z [31; 41] [46; 48];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [10] []; Columns 4 [0]%Z [1] []; Columns 5 [0]%Z [13] []; Columns 6 [0]%Z [5] [];
+      Columns 7 [0]%Z [15] [26]; Columns 8 [0]%Z [4] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] [];
+      Columns 11 [0]%Z [14] []; Columns 12 [0]%Z [16] [28]; Columns 13 [0]%Z [17] [30; 32];
+      Columns 14 [0]%Z [9] []; Columns 15 [0]%Z [3] []; Columns 16 [0]%Z [18] [];
+      Columns 17 [0; 1]%Z [29; 38] [34; 36]; Columns 18 [0]%Z [7] []; Columns 19 [0]%Z [19] [];
+      Columns 20 [0]%Z [21] [38]; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [20] [];
+      Columns 23 [0]%Z [22] [40]; Columns 24 [0]%Z [23] [42; 44]; Columns 25 [0]%Z [12] [];
+      Columns 26 [0]%Z [24] []; Columns 27 [0; 1]%Z [31; 41] [46; 48];
       Columns 28 [0; 1]%Z [32; 42] [58; 62; 76; 82]; Columns 29 [0]%Z [25] [28; 38];
       Columns 30 [0]%Z [26] [26; 40]; Columns 31 [0]%Z [27] [50; 52]; Columns 32 [0]%Z [6] [];
       Columns 33 [0; 1]%Z [34; 46] [54]; Columns 34 [0; 1]%Z [35; 47] [64; 68; 84; 92]] 34 [70; 94])] |};
     At 11 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 68; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [46; 53]%positive)); (3, For_filter (Semi_static semi_static_lower [46;
       53]%positive))] |};
     At 12 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [7] [];
-      Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] []; Columns 9 [0]%Z [11] []; Columns 10 [0]%Z [2] [];
-      Columns 11 [0]%Z [14] []; Columns 29 [0]%Z [17] [26; 28]; Columns 3 [0]%Z [10] [];
-      Columns 5 [0]%Z [15] []; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 18 [0]%Z [7] []; Columns 4 [0]%Z [1] []; Columns 19 [0]%Z [13] []; Columns 9 [0]%Z [11] [];
+      Columns 10 [0]%Z [2] []; Columns 11 [0]%Z [14] []; Columns 29 [0]%Z [17] [26; 28];
+      Columns 3 [0]%Z [10] []; Columns 5 [0]%Z [15] []; Columns 21 [0]%Z [8] []; Columns 22 [0]%Z [16] [];
       Columns 30 [0]%Z [18] [30; 32]; Columns 31 [0]%Z [19] [34; 36]; Columns 32 [0]%Z [6] [];
       Columns 15 [0]%Z [3] []; Columns 149 [0]%Z [20] []; Columns 150 [0; 1]%Z [32; 41] [38; 40];
       Columns 8 [0]%Z [4] []; Columns 151 [0]%Z [21] []; Columns 152 [0]%Z [23] [28; 42];
@@ -899,51 +900,52 @@ Definition all : hints := {|
       Columns 25 [0]%Z [12] []; Columns 26 [0]%Z [30] []; Columns 161 [0; 1]%Z [37; 49] [58; 60];
       Columns 162 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 162 [76; 100])] |};
     At 13 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 324; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
       56]%positive))] |};
     At 16 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 15 [0]%Z [3] [];
-      Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 66 [0]%Z [7] []; Columns 67 [0]%Z [8] [14];
-      Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] []; Columns 4 [0]%Z [1] []; Columns 68 [0]%Z [9] [];
-      Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] 70 [22]); (2, For_integers
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
       [Columns 15 [0]%Z [3] []; Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] []; Columns 66 [0]%Z [7] [];
       Columns 67 [0]%Z [8] [14]; Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] []; Columns 4 [0]%Z [1] [];
-      Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] 70 [22])] |};
+      Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18]; Columns 70 [0]%Z [11] [16; 20]] 70 [22]); (2,
+      For_integers [Columns 15 [0]%Z [3] []; Columns 32 [0]%Z [6] []; Columns 10 [0]%Z [2] [];
+      Columns 66 [0]%Z [7] []; Columns 67 [0]%Z [8] [14]; Columns 8 [0]%Z [4] []; Columns 6 [0]%Z [5] [];
+      Columns 4 [0]%Z [1] []; Columns 68 [0]%Z [9] []; Columns 69 [0]%Z [10] [18];
+      Columns 70 [0]%Z [11] [16; 20]] 70 [22])] |};
     At 17 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 14 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 140; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [17; 22]%positive))] |};
     At 18 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
-      Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] []; Columns 32 [0]%Z [6] [];
-      Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16]; Columns 15 [0]%Z [3] [];
-      Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] [];
+      Columns 32 [0]%Z [6] []; Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16];
+      Columns 15 [0]%Z [3] []; Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
       Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] 207 [26]); (2, For_integers
       [Columns 4 [0]%Z [1] []; Columns 6 [0]%Z [5] []; Columns 201 [0]%Z [7] []; Columns 8 [0]%Z [4] [];
       Columns 32 [0]%Z [6] []; Columns 202 [0]%Z [8] []; Columns 203 [0]%Z [9] [14; 16];
       Columns 15 [0]%Z [3] []; Columns 204 [0]%Z [10] []; Columns 10 [0]%Z [2] []; Columns 205 [0]%Z [11] [];
       Columns 206 [0]%Z [12] [20; 22]; Columns 207 [0]%Z [13] [18; 24]] 207 [26])] |};
     At 19 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 414; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 5 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 83; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 41; reasons := [By_definition 83]; advices := [] |};
+      requires := []; watched := []; steps_after := 41; reasons := [By_definition 83]; advices := [] |};
     At 1 {| subject := 83; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 41; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 41; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -924,10 +924,10 @@ Definition all : hints := {|
   result_predicate := 2;
   promises := [
     At 9 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [7] [];
-      Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] []; Columns 40 [0]%Z [2] [];
-      Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [17] [26; 28]; Columns 3 [0]%Z [10] [];
-      Columns 39 [0]%Z [15] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 20 [0]%Z [7] []; Columns 38 [0]%Z [1] []; Columns 50 [0]%Z [13] []; Columns 12 [0]%Z [11] [];
+      Columns 40 [0]%Z [2] []; Columns 44 [0]%Z [14] []; Columns 58 [0]%Z [17] [26; 28];
+      Columns 3 [0]%Z [10] []; Columns 39 [0]%Z [15] []; Columns 23 [0]%Z [8] []; Columns 52 [0]%Z [16] [];
       Columns 59 [0]%Z [18] [30; 32]; Columns 60 [0]%Z [19] [34; 36]; Columns 17 [0]%Z [6] [];
       Columns 47 [0]%Z [3] []; Columns 161 [0]%Z [20] []; Columns 162 [0; 1]%Z [32; 41] [38; 40];
       Columns 4 [0]%Z [4] []; Columns 163 [0]%Z [21] []; Columns 164 [0]%Z [23] [28; 42];
@@ -938,53 +938,53 @@ Definition all : hints := {|
       Columns 27 [0]%Z [12] []; Columns 55 [0]%Z [30] []; Columns 173 [0; 1]%Z [37; 49] [58; 60];
       Columns 174 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 174 [76; 100])] |};
     At 10 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 348; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
       56]%positive))] |};
     At 11 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 38 [0]%Z [1] [];
-      Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] []; Columns 17 [0]%Z [6] [];
-      Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16]; Columns 47 [0]%Z [3] [];
-      Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
       Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26]); (2, For_integers
       [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
       Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
       Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26])] |};
     At 12 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 14 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 38 [0]%Z [1] [];
-      Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] []; Columns 17 [0]%Z [6] [];
-      Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16]; Columns 47 [0]%Z [3] [];
-      Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
+      Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
+      Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
       Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26]); (2, For_integers
       [Columns 38 [0]%Z [1] []; Columns 7 [0]%Z [5] []; Columns 132 [0]%Z [7] []; Columns 4 [0]%Z [4] [];
       Columns 17 [0]%Z [6] []; Columns 139 [0]%Z [8] []; Columns 144 [0]%Z [9] [14; 16];
       Columns 47 [0]%Z [3] []; Columns 133 [0]%Z [10] []; Columns 40 [0]%Z [2] []; Columns 138 [0]%Z [11] [];
       Columns 145 [0]%Z [12] [20; 22]; Columns 146 [0]%Z [13] [18; 24]] 146 [26])] |};
     At 15 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 13 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 292; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 5 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
+      requires := []; watched := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
     At 1 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 47; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 47; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

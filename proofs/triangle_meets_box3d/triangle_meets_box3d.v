@@ -1273,27 +1273,27 @@ Definition all : hints := {|
   result_predicate := 2;
   promises := [
     At 12 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
-      Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] []; Columns 24 [0]%Z [6] [];
-      Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16]; Columns 14 [0]%Z [3] [];
-      Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] 45 [26]); (2, For_integers
       [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
       Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
       Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] 45 [26])] |};
     At 13 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 14 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [4] [];
-      Columns 3 [0]%Z [10] []; Columns 74 [0]%Z [13] []; Columns 30 [0]%Z [8] []; Columns 8 [0]%Z [11] [];
-      Columns 124 [0]%Z [14] []; Columns 125 [0]%Z [17] [26; 28]; Columns 27 [0]%Z [7] [];
-      Columns 126 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 127 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 18 [0]%Z [4] []; Columns 3 [0]%Z [10] []; Columns 74 [0]%Z [13] []; Columns 30 [0]%Z [8] [];
+      Columns 8 [0]%Z [11] []; Columns 124 [0]%Z [14] []; Columns 125 [0]%Z [17] [26; 28];
+      Columns 27 [0]%Z [7] []; Columns 126 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 127 [0]%Z [16] [];
       Columns 128 [0]%Z [18] [30; 32]; Columns 129 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [3] [];
       Columns 13 [0]%Z [12] []; Columns 130 [0]%Z [20] []; Columns 131 [0; 1]%Z [32; 41] [38; 40];
       Columns 4 [0]%Z [1] []; Columns 132 [0]%Z [21] []; Columns 133 [0]%Z [23] [28; 42];
@@ -1304,18 +1304,18 @@ Definition all : hints := {|
       Columns 33 [0]%Z [9] []; Columns 143 [0]%Z [30] []; Columns 144 [0; 1]%Z [37; 49] [58; 60];
       Columns 145 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 145 [76; 100])] |};
     At 15 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 5 {| subject := 290; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower_2 [43; 50;
       56]%positive))] |};
     At 16 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 18 [0]%Z [4] [];
-      Columns 8 [0]%Z [11] []; Columns 272 [0]%Z [13] []; Columns 30 [0]%Z [8] []; Columns 13 [0]%Z [12] [];
-      Columns 273 [0]%Z [14] []; Columns 274 [0]%Z [17] [26; 28]; Columns 27 [0]%Z [7] [];
-      Columns 275 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 276 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 18 [0]%Z [4] []; Columns 8 [0]%Z [11] []; Columns 272 [0]%Z [13] []; Columns 30 [0]%Z [8] [];
+      Columns 13 [0]%Z [12] []; Columns 273 [0]%Z [14] []; Columns 274 [0]%Z [17] [26; 28];
+      Columns 27 [0]%Z [7] []; Columns 275 [0]%Z [15] []; Columns 21 [0]%Z [5] []; Columns 276 [0]%Z [16] [];
       Columns 277 [0]%Z [18] [30; 32]; Columns 278 [0]%Z [19] [34; 36]; Columns 14 [0]%Z [3] [];
       Columns 3 [0]%Z [10] []; Columns 279 [0]%Z [20] []; Columns 280 [0; 1]%Z [32; 41] [38; 40];
       Columns 4 [0]%Z [1] []; Columns 281 [0]%Z [21] []; Columns 282 [0]%Z [23] [28; 42];
@@ -1326,36 +1326,36 @@ Definition all : hints := {|
       Columns 33 [0]%Z [9] []; Columns 291 [0]%Z [30] []; Columns 292 [0; 1]%Z [37; 49] [58; 60];
       Columns 293 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 293 [76; 100])] |};
     At 17 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 10 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 6 {| subject := 586; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower_2 [43; 50;
       56]%positive))] |};
     At 18 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 4 [0]%Z [1] [];
-      Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] []; Columns 24 [0]%Z [6] [];
-      Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16]; Columns 14 [0]%Z [3] [];
-      Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
+      Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
+      Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] 45 [26]); (2, For_integers
       [Columns 4 [0]%Z [1] []; Columns 21 [0]%Z [5] []; Columns 39 [0]%Z [7] []; Columns 18 [0]%Z [4] [];
       Columns 24 [0]%Z [6] []; Columns 40 [0]%Z [8] []; Columns 41 [0]%Z [9] [14; 16];
       Columns 14 [0]%Z [3] []; Columns 42 [0]%Z [10] []; Columns 9 [0]%Z [2] []; Columns 43 [0]%Z [11] [];
       Columns 44 [0]%Z [12] [20; 22]; Columns 45 [0]%Z [13] [18; 24]] 45 [26])] |};
     At 19 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 11 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 90; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [19; 24]%positive))] |};
     At 3 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 2 {| subject := 101; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 50; reasons := [By_definition 101]; advices := [] |};
+      requires := []; watched := []; steps_after := 50; reasons := [By_definition 101]; advices := [] |};
     At 1 {| subject := 101; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 50; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 50; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

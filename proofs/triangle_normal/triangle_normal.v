@@ -102,9 +102,9 @@ Definition all : hints := {|
   result_predicate := 0;
   promises := [
     At 4 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_rounding [Columns 3 [0]%Z [5] [];
-      Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [9] []; Columns 7 [0]%Z [3] [];
-      Columns 8 [0]%Z [11] []; Columns 9 [0]%Z [14] [20; 22]; Columns 10 [0]%Z [6] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_rounding
+      [Columns 3 [0]%Z [5] []; Columns 4 [0]%Z [2] []; Columns 5 [0]%Z [10] []; Columns 6 [0]%Z [9] [];
+      Columns 7 [0]%Z [3] []; Columns 8 [0]%Z [11] []; Columns 9 [0]%Z [14] [20; 22]; Columns 10 [0]%Z [6] [];
       Columns 11 [0]%Z [12] []; Columns 12 [0]%Z [8] []; Columns 13 [0]%Z [13] [];
       Columns 14 [0]%Z [15] [24; 26]; Columns 15 [0]%Z [16] [28; 30]; Columns 2 [0]%Z [28] [];
       Columns 16 [0]%Z [7] []; Columns 17 [0]%Z [1] []; Columns 18 [0]%Z [17] [];
@@ -114,14 +114,15 @@ Definition all : hints := {|
       [Coordinate 15 [30] [(15, [32]); (2, [])]; Coordinate 23 [46] [(23, [42]); (2, [])];
       Coordinate 26 [52] [(26, [48]); (2, [])]])] |};
     At 5 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_rounding [] [Coordinate 15 [30] [];
-      Coordinate 23 [46] []; Coordinate 26 [52] []])] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_rounding []
+      [Coordinate 15 [30] []; Coordinate 23 [46] []; Coordinate 26 [52] []])] |};
     At 3 {| subject := 5; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 2 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false;
-      flags := [1]%Z; requires := []; steps_after := 3; reasons := [By_definition 7]; advices := [] |};
+      flags := [1]%Z; requires := []; watched := []; steps_after := 3; reasons := [By_definition 7];
+      advices := [] |};
     At 1 {| subject := 7; answers := [Negative; Zero; Positive; No_sign]; may_decline := false; flags := [];
-      requires := []; steps_after := 3; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 3; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

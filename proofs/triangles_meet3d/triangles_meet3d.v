@@ -3185,10 +3185,10 @@ Definition all : hints := {|
   result_predicate := 4;
   promises := [
     At 11 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 3 [0]%Z [4] [];
-      Columns 38 [0]%Z [10] []; Columns 39 [0]%Z [13] []; Columns 6 [0]%Z [8] []; Columns 40 [0]%Z [11] [];
-      Columns 41 [0]%Z [14] []; Columns 42 [0]%Z [17] [26; 28]; Columns 10 [0]%Z [7] [];
-      Columns 43 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 44 [0]%Z [16] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 3 [0]%Z [4] []; Columns 38 [0]%Z [10] []; Columns 39 [0]%Z [13] []; Columns 6 [0]%Z [8] [];
+      Columns 40 [0]%Z [11] []; Columns 41 [0]%Z [14] []; Columns 42 [0]%Z [17] [26; 28];
+      Columns 10 [0]%Z [7] []; Columns 43 [0]%Z [15] []; Columns 12 [0]%Z [5] []; Columns 44 [0]%Z [16] [];
       Columns 45 [0]%Z [18] [30; 32]; Columns 46 [0]%Z [19] [34; 36]; Columns 16 [0]%Z [3] [];
       Columns 47 [0]%Z [12] []; Columns 48 [0]%Z [20] []; Columns 49 [0; 1]%Z [32; 41] [38; 40];
       Columns 20 [0]%Z [1] []; Columns 50 [0]%Z [21] []; Columns 51 [0]%Z [23] [28; 42];
@@ -3199,57 +3199,57 @@ Definition all : hints := {|
       Columns 34 [0]%Z [9] []; Columns 61 [0]%Z [30] []; Columns 62 [0; 1]%Z [37; 49] [58; 60];
       Columns 63 [0; 1]%Z [38; 50] [70; 74; 90; 98]] 63 [76; 100])] |};
     At 12 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 7 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 3 {| subject := 126; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower [43; 50; 56]%positive)); (3, For_filter (Semi_static semi_static_lower [43; 50;
       56]%positive))] |};
     At 13 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [1] [];
-      Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] []; Columns 27 [0]%Z [6] [];
-      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 16 [0]%Z [3] [];
-      Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
+      Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
       Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 14 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 8 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 4 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 16 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := true; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [(1, For_integers [Columns 20 [0]%Z [1] [];
-      Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] []; Columns 27 [0]%Z [6] [];
-      Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16]; Columns 16 [0]%Z [3] [];
-      Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(1, For_integers
+      [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
+      Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
+      Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26]); (2, For_integers
       [Columns 20 [0]%Z [1] []; Columns 12 [0]%Z [5] []; Columns 473 [0]%Z [7] []; Columns 3 [0]%Z [4] [];
       Columns 27 [0]%Z [6] []; Columns 480 [0]%Z [8] []; Columns 484 [0]%Z [9] [14; 16];
       Columns 16 [0]%Z [3] []; Columns 474 [0]%Z [10] []; Columns 23 [0]%Z [2] []; Columns 479 [0]%Z [11] [];
       Columns 485 [0]%Z [12] [20; 22]; Columns 486 [0]%Z [13] [18; 24]] 486 [26])] |};
     At 17 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 15 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 0; reasons := []; advices := [] |};
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [] |};
     At 9 {| subject := 972; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
+      requires := []; watched := []; steps_after := 0; reasons := []; advices := [(2, For_filter (Semi_static
       semi_static_lower_2 [19; 24]%positive))] |};
     At 10 {| subject := 3; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
+      requires := []; watched := []; steps_after := 1; reasons := [By_definition 3]; advices := [] |};
     At 6 {| subject := 95; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
+      requires := []; watched := []; steps_after := 47; reasons := [By_definition 95]; advices := [] |};
     At 5 {| subject := 167; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 83; reasons := [By_definition 167]; advices := [] |};
+      requires := []; watched := []; steps_after := 83; reasons := [By_definition 167]; advices := [] |};
     At 2 {| subject := 327; answers := [Negative; Zero; Positive]; may_decline := false; flags := [1]%Z;
-      requires := []; steps_after := 163; reasons := [By_definition 327]; advices := [] |};
+      requires := []; watched := []; steps_after := 163; reasons := [By_definition 327]; advices := [] |};
     At 1 {| subject := 327; answers := [Negative; Zero; Positive]; may_decline := false; flags := [];
-      requires := []; steps_after := 163; reasons := []; advices := [] |}] |}.
+      requires := []; watched := []; steps_after := 163; reasons := []; advices := [] |}] |}.
 
 End Hints.
 

@@ -10,6 +10,7 @@ import pytest
 import tools
 from coq_files import judgements
 from programs import plan_of, program_of, prover
+from random_constructions import random_construction
 from random_predicates import random_predicate
 
 from certify import Point2, Scalar, construction, constructions, predicate, predicates, sign, sqrt
@@ -308,9 +309,13 @@ def test_an_operation_that_coq_does_not_know_is_a_named_hypothesis():
 
 def test_the_summary_and_explain_list_the_hypotheses(tmp_path):
     tools.require("gappa")
-    said = tools.certify("run", "orient2d", "--cascade", "interval", "--out", tmp_path).stdout
+    said = tools.certify(
+        "run", "orient2d", "--cascade", "interval", "--lang", "c,sml", "--out", tmp_path
+    ).stdout
+    assert "the integer and exact stages in sml:" in said
     assert re.search(r"only tested +the code of interval", said)
     said = " ".join(tools.certify("explain", tmp_path / "orient2d").stdout.split())
+    assert "not proved: the integer and exact stages in sml" in said
     assert re.search("as the hypothesis .?interval_is_right", said)
 
 
@@ -342,3 +347,11 @@ def test_random_predicates_are_proved():
         assert names == ["tie_break_is_right"] * bool(program.definition.tie_break), seed
         sources[seed] = program_source(program)
     assert judgements(sources) == dict.fromkeys(sources, "proved")
+
+
+def test_random_constructions_are_proved():
+    programs = [
+        program_of(random_construction(seed).construction) for seed in RANDOM_SEEDS[: len(RANDOM_SEEDS) // 2]
+    ]
+    assert all("square root" in each.about for program in programs for each in hypotheses_of(program))
+    assert set(judgements(dict(enumerate(map(program_source, programs)))).values()) == {"proved"}

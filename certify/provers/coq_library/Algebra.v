@@ -28,7 +28,8 @@ Proof. induction l as [|a l IH]; simpl; [easy|]. destruct (Pos.eqb_spec n a); in
 Fixpoint collect {A B} (f : A -> option B) (l : list A) : option (list B) :=
   match l with [] => Some [] | a :: rest => let? b := f a in let? others := collect f rest in Some (b :: others) end.
 
-Lemma collect_spec {A B} (f : A -> option B) l : forall r, collect f l = Some r -> Forall2 (fun a b => f a = Some b) l r.
+Lemma collect_spec {A B} (f : A -> option B) l :
+  forall r, collect f l = Some r -> Forall2 (fun a b => f a = Some b) l r.
 Proof. induction l; simpl; intros r H; succeeded H; auto. Qed.
 
 Lemma collect_map {A B C} (f : A -> option B) (g : A -> C) (h : B -> C) l r :
@@ -147,7 +148,8 @@ Fixpoint expanded (t : table polynomial) (e : term) : option polynomial :=
 Definition identical (stands_for : table term) (cut : list positive) (a b : term) : bool :=
   let opened n := if member n cut then None else stands_for n in
   let needs n := match opened n with Some e => atoms e [] | None => [] end in
-  let rule t n := match opened n with Some e => expanded t e | None => Some (Horner (Coefficient 1) n (Coefficient 0)) end in
+  let rule t n := match opened n with Some e => expanded t e | None =>
+    Some (Horner (Coefficient 1) n (Coefficient 0)) end in
   let e := Difference a b in
   match expanded (explore needs rule (atoms e [])) e with Some (Coefficient 0) => true | _ => false end.
 
@@ -183,7 +185,8 @@ Section Values.
       rewrite ?padd_spec, ?horner_spec, ?mult_IZR, ?IHr, ?IHs, ?IHp, ?IHq; cbn [at_point]; ring.
   Qed.
 
-  Lemma expanded_spec t e : all (fun n p => at_point p = x n) t -> forall p, expanded t e = Some p -> at_point p = worth e.
+  Lemma expanded_spec t e : all (fun n p => at_point p = x n) t -> forall p, expanded t e = Some p ->
+    at_point p = worth e.
   Proof.
     intros T. induction e; cbn [expanded worth]; intros p H; [now apply T|now injection H as <-|..];
       destruct (expanded t e1) as [p1|], (expanded t e2) as [p2|]; try easy;

@@ -25,7 +25,8 @@ Section Cases.
   Definition enumerated (k : knowledge) (q : question) : list (knowledge * answer) :=
     match possible k q with [a] => [(k, a)] | allowed => map (fun a => ((q, [a]) :: k, a)) allowed end.
 
-  Definition entailed (cases : choice -> knowledge -> list (knowledge * answer)) (k : knowledge) (needs : list condition) :=
+  Definition entailed (cases : choice -> knowledge ->
+  list (knowledge * answer)) (k : knowledge) (needs : list condition) :=
     every needs (fun c => every (cases (Ask (fst c)) k) (fun found => among (snd c) (snd found))).
 
   Fixpoint cases_within (fuel : nat) : choice -> knowledge -> list (knowledge * answer) := fix cases c k :=
@@ -34,12 +35,14 @@ Section Cases.
     | Multiply a b => bind (cases a k) (fun k x => bind (cases b k) (fun k y => [(k, sign_times x y)]))
     | Choose t a b c =>
         bind (cases t k) (fun k x =>
-          match x with Negative => cases a k | Zero => cases b k | Positive => cases c k | No_sign => [(k, No_sign)] end)
+          match x with Negative => cases a k | Zero => cases b k | Positive => cases c k | No_sign =>
+            [(k, No_sign)] end)
     | Ask q =>
         match fuel, rules l q with
         | S less, Some (needs, c) =>
             if entailed (cases_within less) k needs
-            then let allowed := possible k q in List.filter (fun found => among allowed (snd found)) (cases_within less c k)
+            then let allowed := possible k q in
+            List.filter (fun found => among allowed (snd found)) (cases_within less c k)
             else enumerated k q
         | _, _ => enumerated k q
         end
@@ -66,7 +69,8 @@ Section Cases.
         end
     | S less, Choose t a b c =>
         every (cases t k) (fun found =>
-          descend less goal test match snd found with Negative => a | Zero => b | Positive => c | No_sign => Answer No_sign end
+          descend less goal test match snd found with Negative => a | Zero => b | Positive => c | No_sign =>
+            Answer No_sign end
             (fst found))
     | _, _ => test k c
     end%positive.
@@ -75,7 +79,8 @@ Section Cases.
   Definition assume (c : condition) (k : knowledge) : knowledge :=
     let (q, allowed) := c in
     match rules l q with
-    | Some ([], Multiply (Answer s) (Ask p)) => (p, List.filter (fun a => among allowed (sign_times s a)) (possible k p)) :: k
+    | Some ([], Multiply (Answer s) (Ask p)) =>
+        (p, List.filter (fun a => among allowed (sign_times s a)) (possible k p)) :: k
     | _ => (q, List.filter (among allowed) (possible k q)) :: k
     end.
 
@@ -108,7 +113,8 @@ Section Cases.
     destruct (possible k q) as [|a [|]]; try easy. destruct I as [->|[]]. now apply includes_one.
   Qed.
 
-  Lemma entailed_sound f k needs : (forall c, includes (f c k) (chosen ask c)) -> entailed f k needs = true -> met ask needs.
+  Lemma entailed_sound f k needs :
+    (forall c, includes (f c k) (chosen ask c)) -> entailed f k needs = true -> met ask needs.
   Proof.
     intros F E. apply Forall_forall. intros c I%(every_in _ _ _ E). destruct (F (Ask (fst c))) as (m & J & _).
     exact (proj1 (among_spec _ _) (every_in _ _ _ I J)).
@@ -138,7 +144,8 @@ Section Cases.
   Proof.
     induction e; intros k K; cbn [values true_value]; [now apply includes_one|..].
     - eapply includes_bind; [now apply cases_sound|]. intros. now apply includes_one.
-    - eapply includes_bind; [now apply IHe1|]. intros. eapply includes_bind; [now apply IHe2|]. intros. now apply includes_one.
+    - eapply includes_bind; [now apply IHe1|]. intros. eapply includes_bind; [now apply IHe2|]. intros.
+      now apply includes_one.
   Qed.
 
   Lemma descend_sound goal test fuel : forall c k, met ask k -> descend fuel goal test c k = true ->
@@ -158,7 +165,8 @@ Section Cases.
     assert (D : met ask ((q, List.filter (among allowed) (possible m q)) :: m)).
     { constructor; [|easy]. apply filter_In. auto using possible_sound. }
     unfold assume. destruct (rules l q) as [[[] [| |[s| | |] [|p| |]|]]|] eqn:R; try exact D.
-    rewrite (rules_ok _ _ L _ _ R (Forall_nil _)) in A. constructor; [|easy]. apply filter_In. auto using possible_sound.
+    rewrite (rules_ok _ _ L _ _ R (Forall_nil _)) in A. constructor; [|easy]. apply filter_In.
+    auto using possible_sound.
   Qed.
 
   Lemma joined_sound a b : met ask a \/ met ask b -> met ask (joined a b).

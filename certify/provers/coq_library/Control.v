@@ -33,7 +33,8 @@ Section Function.
   Context (u : dyadic) (s : setting) (callees : table promise) (p : promise) (l : logic).
 
   Definition merged (step : question) (a b : state) : state :=
-    State step (List.filter (fun e => is_just (paired (bound b) (fst e)) (snd e)) (bound a)) (joined l (known a) (known b)).
+    State step (List.filter (fun e => is_just (paired (bound b) (fst e)) (snd e)) (bound a))
+      (joined l (known a) (known b)).
 
   (* Cases stay apart while a variable has different numbers in them, as code may still ask which it has. *)
   Definition differ (a b : state) : bool :=
@@ -58,7 +59,8 @@ Section Function.
     Some (map (fun c => (State (position st) (bound st) (fst c), snd c)) (values l e (known st))).
 
   Definition leads_to (step : question) (st : state) : bool :=
-    descend l depth step (fun _ c => match c with Ask q => (q =? step)%positive | _ => false end) (Ask (position st)) (known st).
+    descend l depth step (fun _ c => match c with Ask q => (q =? step)%positive | _ => false end)
+      (Ask (position st)) (known st).
 
   Definition may_answer (st : state) (z : Z) : bool :=
     let is_it found := (as_integer (snd found) =? z)%Z && among (answers p) (snd found) in
@@ -66,7 +68,8 @@ Section Function.
     else descend l depth 1 (fun k c => every (cases l c k) is_it) (Ask (position st)) (known st).
 
   Definition permits (e : effect) (st : state) : bool :=
-    entailed (cases l) (known st) (needs e) && every (settings e) (fun f => is_just (resolved (bound st) (fst f)) (Int (snd f))).
+    entailed (cases l) (known st) (needs e)
+      && every (settings e) (fun f => is_just (resolved (bound st) (fst f)) (Int (snd f))).
 
   Definition assigned (name : positive) (from : source) (states : list state) : checked (list state) :=
     match from with
@@ -78,7 +81,8 @@ Section Function.
         match effect_of u s callees p name from with
         | Refused why => Refused why
         | Checked e =>
-            let after st := map (fun r => binding name (fst r) (fold_right (assume l) (known st) (snd r)) st) (results e) in
+            let after st :=
+              map (fun r => binding name (fst r) (fold_right (assume l) (known st) (snd r)) st) (results e) in
             if every states (permits e) then Checked (flat_map after states) else Refused Wrong_call
         end
     end.
@@ -123,13 +127,15 @@ Section Function.
 
   Definition covers (states : list state) (v : variables) := exists st, In st states /\ describes v st.
 
-  Lemma resolved_sound v st e : describes v st -> forall r, resolved (bound st) e = Some r -> result_of v e = Some (true_value ask r).
+  Lemma resolved_sound v st e :
+    describes v st -> forall r, resolved (bound st) e = Some r -> result_of v e = Some (true_value ask r).
   Proof.
     intros D. induction e; simpl; intros r H; [now injection H as <-|now apply (as_bound _ _ D), paired_in|].
     succeeded H. now rewrite (IHe1 _ eq_refl), (IHe2 _ eq_refl).
   Qed.
 
-  Lemma collect_in {A B} (f : A -> option B) items r a : collect f items = Some r -> In a items -> exists b, f a = Some b /\ In b r.
+  Lemma collect_in {A B} (f : A -> option B) items r a :
+    collect f items = Some r -> In a items -> exists b, f a = Some b /\ In b r.
   Proof. intros C%collect_spec. induction C; [easy|]. intros [<-|(b & ? & ?)%IHC]; simpl; eauto. Qed.
 
   Lemma valued_sound e states found v : collect (valued e) states = Some found -> covers states v ->
@@ -137,23 +143,28 @@ Section Function.
   Proof.
     intros C (st & I & D). destruct (collect_in _ _ _ _ C I) as (own & H & J). unfold valued in H. succeeded H.
     destruct (values_sound l ask L e0 _ (as_known _ _ D)) as (k & In_k & K).
-    exists (State (position st) (bound st) k), (true_value ask e0). split; [|split; [now destruct D|eauto using resolved_sound]].
+    exists (State (position st) (bound st) k), (true_value ask e0).
+    split; [|split; [now destruct D|eauto using resolved_sound]].
     apply in_concat. eexists. split; [exact J|]. apply in_map_iff. now exists (k, true_value ask e0).
   Qed.
 
-  Lemma binding_sound v st name e k : describes v st -> met ask k -> describes (assign v name (true_value ask e)) (binding name e k st).
+  Lemma binding_sound v st name e k :
+    describes v st -> met ask k -> describes (assign v name (true_value ask e)) (binding name e k st).
   Proof.
-    intros [P B _] K. split; try easy. unfold assign. intros n d [[= <- <-]|[I N]%filter_In]; [now rewrite Pos.eqb_refl|].
+    intros [P B _] K. split; try easy. unfold assign.
+    intros n d [[= <- <-]|[I N]%filter_In]; [now rewrite Pos.eqb_refl|].
     simpl in N. destruct (n =? name)%positive; [easy|auto].
   Qed.
 
-  Lemma assigned_sound name from states next v (P : Z -> Prop) : assigned name from states = Checked next -> covers states v ->
+  Lemma assigned_sound name from states next v (P : Z -> Prop) :
+    assigned name from states = Checked next -> covers states v ->
     (forall z, covers next (assign v name z) -> P z) -> gives u unproved result call xs v from P.
   Proof.
     intros H (st & I & D) N. pose proof (as_known _ _ D) as K. destruct from.
     1: { cbn [assigned] in H. succeeded H. destruct (collect_in _ _ _ _ Heqo I) as (b & B & J). succeeded B.
          eexists. split; [eapply resolved_sound; eauto|]. apply N. eexists. split; [exact J|now apply binding_sound]. }
-    all: unfold assigned in H; destruct effect_of as [e|] eqn:E in H; [|easy]; destruct every eqn:A in H; [injection H as <-|easy];
+    all: unfold assigned in H; destruct effect_of as [e|] eqn:E in H; [|easy]; destruct every eqn:A in H;
+      [injection H as <-|easy];
       destruct (andb_prop _ _ (every_in _ _ _ A I)) as [Needs Flags];
       apply (effect_of_sound u s callees p predicates S unproved call Callees Assumed xs F _ _ _ _ _ E);
       [ apply (entailed_sound ask _ _ _ (fun c => cases_sound l ask L c _ K) Needs)
@@ -162,7 +173,8 @@ Section Function.
         [apply in_flat_map; exists st; split; [easy|]; apply in_map, J|apply binding_sound; auto using assume_sound] ].
   Qed.
 
-  Lemma merged_sound v step a b : ask step = ask (subject p) -> describes v a \/ describes v b -> describes v (merged step a b).
+  Lemma merged_sound v step a b :
+    ask step = ask (subject p) -> describes v a \/ describes v b -> describes v (merged step a b).
   Proof.
     intros P [[_ B K]|[_ B K]]; (split; [easy| |apply joined_sound; auto]).
     - intros n e [J _]%filter_In. auto.
@@ -191,17 +203,21 @@ Section Function.
     intros Keeps. induction code; intros states ends v next H C N; cbn [after executes] in *.
     - injection H as <-. auto.
     - destruct C as (st & I & D). destruct every eqn:E; [injection H as <-|easy]. apply N.
-      destruct (descend_sound l ask L _ _ _ _ _ (as_known _ _ D) (every_in _ _ _ E I)) as (m & [] & _ & Q & T); try easy.
+      destruct (descend_sound l ask L _ _ _ _ _ (as_known _ _ D) (every_in _ _ _ E I)) as (m & [] & _ & Q & T);
+        try easy.
       booleans. cbn [chosen] in Q. rewrite (at_position _ _ D) in Q. clear E N.
-      induction states as [|a rest IH]; [easy|]. apply merged_into_sound; [easy|]. destruct I as [->|I]; auto using noted_sound.
+      induction states as [|a rest IH]; [easy|]. apply merged_into_sound; [easy|].
+      destruct I as [->|I]; auto using noted_sound.
     - eapply assigned_sound; eauto.
     - destruct collect as [found|] eqn:Found; [|easy]. destruct (valued_sound _ _ _ _ Found C) as (st & z & I & D & Z).
       exists z. split; [easy|]. destruct partition as [zeros others] eqn:Parts.
       assert (J : In (st, z) (if (z =? 0)%Z then zeros else others)).
       { clear - I Parts. revert zeros others Parts. induction (concat found) as [|a rest IH]; [easy|]. simpl.
-        destruct partition. intros zeros others. destruct I as [->|I]; [|specialize (IH I _ _ eq_refl); destruct (snd a =? 0)%Z];
+        destruct partition. intros zeros others.
+        destruct I as [->|I]; [|specialize (IH I _ _ eq_refl); destruct (snd a =? 0)%Z];
           simpl; destruct (z =? 0)%Z; intros [= <- <-]; simpl; auto. }
-      apply (in_map fst) in J. succeeded H. destruct (z =? 0)%Z; [eapply IHcode2|eapply IHcode1]; eauto; try (now exists st);
+      apply (in_map fst) in J. succeeded H.
+      destruct (z =? 0)%Z; [eapply IHcode2|eapply IHcode1]; eauto; try (now exists st);
         intros w (t & ? & ?); apply N; exists t; auto using in_or_app.
     - succeeded H. destruct (valued_sound _ _ _ _ Heqo C) as (st & z & I%(every_in _ _ _ Heqb) & D & Z).
       exists z. split; [easy|]. apply Keeps. unfold may_answer in I. cbn [fst snd] in I.
@@ -249,14 +265,17 @@ Section Program.
 
   Theorem judged_sound predicates unproved : sound_setting s predicates -> assumptions_hold s predicates unproved ->
     forall functions, judged functions = Holds ->
-    all (is_kept s predicates (calls u unproved (predicates (result_predicate (given s))) functions)) (among_functions functions).
+    all (is_kept s predicates (calls u unproved (predicates (result_predicate (given s))) functions))
+      (among_functions functions).
   Proof.
-    intros S Assumed. induction functions as [|[name body] others IH]; [easy|]. cbn [judged]. intros H f p Found xs P F R K.
+    intros S Assumed. induction functions as [|[name body] others IH]; [easy|]. cbn [judged].
+    intros H f p Found xs P F R K.
     destruct (judged others); [specialize (IH eq_refl)|easy]. unfold among_functions in Found. cbn [existsb calls] in *.
     destruct (Pos.eqb_spec name f) as [->|_]; [cbn [orb] in Found|now apply (IH _ _ Found)].
     rewrite Found in H. destruct logic_for as [l|] eqn:L; [apply (logic_for_sound s predicates S _ _ xs) in L|easy].
     destruct after as [[]|] eqn:A in H; try easy.
-    apply (after_sound u s _ p l predicates S unproved _ IH Assumed xs F L P K _ _ _ _ _ A); [|now intros w (st & [] & _)].
+    apply (after_sound u s _ p l predicates S unproved _ IH Assumed xs F L P K _ _ _ _ _ A);
+      [|now intros w (st & [] & _)].
     eexists. split; [now left|]. now apply at_start_sound.
   Qed.
 End Program.
@@ -273,7 +292,8 @@ Definition judgement_on (u : dyadic) (functions : list function) (h : hints) (as
 
 Theorem judgement_sound u functions h asked predicates unproved : judgement_on u functions h asked = Holds ->
   (forall xs, Forall (fun d => truth_in h predicates xs (fst d) = truth_in h predicates xs (snd d)) (definitions h)) ->
-  (forall number k may, nth_error (assumed h) number = Some (k, may) -> computes_as (predicates k) may (unproved number)) ->
+  (forall number k may, nth_error (assumed h) number = Some (k, may) ->
+     computes_as (predicates k) may (unproved number)) ->
   forall xs, Forall finite xs ->
   always_constructs u unproved (predicates (result_predicate h)) functions xs (truth_in h predicates xs asked).
 Proof.

@@ -108,7 +108,8 @@ Section Finding.
       now rewrite ?(T _ _ Heqo), ?(T _ _ Heqo0).
   Qed.
 
-  Lemma substituted_sound arguments root n : substituted arguments root = Some n -> x n = value_at g (map x arguments) root.
+  Lemma substituted_sound arguments root n :
+    substituted arguments root = Some n -> x n = value_at g (map x arguments) root.
   Proof.
     intros E. apply (embedded_sound _ _ _ _ _ _ E (V _)). intros k a N. symmetry.
     now apply nth_error_nth, map_nth_error.

@@ -39,15 +39,18 @@ Definition degree_in (g : graph) (on : grid) (root : node) : option nat :=
     | Input k => option_map snd (find (fun p => fst p =? k)%nat (grid_powers on))
     | Const _ e => require (0 <=? e)%Z in Some O
     | Neg a => t a
-    | Add a b | Sub a b => let? d := t a in let? e := t b in require (d =? e)%nat || grid_has_one on in Some (Nat.max d e)
+    | Add a b | Sub a b => let? d := t a in let? e :=
+      t b in require (d =? e)%nat || grid_has_one on in Some (Nat.max d e)
     | Mul a b => let? d := t a in let? e := t b in Some (d + e)%nat
     | _ => None
     end in
   explore needs rule [root] root.
 
-Definition has_degree g on root : bool := match degree_in g on root with Some d => (d =? grid_degree on)%nat | None => false end.
+Definition has_degree g on root : bool :=
+  match degree_in g on root with Some d => (d =? grid_degree on)%nat | None => false end.
 
-Lemma multiple_raised unit d e r : (d <= e)%nat -> d = e \/ is_multiple unit 1 -> is_multiple (unit ^ d) r -> is_multiple (unit ^ e) r.
+Lemma multiple_raised unit d e r :
+  (d <= e)%nat -> d = e \/ is_multiple unit 1 -> is_multiple (unit ^ d) r -> is_multiple (unit ^ e) r.
 Proof.
   intros L [<-|[one O]]; [easy|]. induction L as [|e L IH]; [easy|]. intros [z ->]%IH. exists (z * one)%Z.
   rewrite mult_IZR, <- (Rmult_1_r (IZR z * _)), O. simpl. ring.
@@ -64,12 +67,14 @@ Proof.
   { intros a b i j A%T B%T [<-%Nat.eqb_eq|W%One]%orb_prop; [now rewrite Nat.max_id|].
     split; (eapply multiple_raised; [|now right|eassumption]); lia. }
   destruct o; try easy; cbn [meaning].
-  - destruct find as [[k power]|] eqn:F; [injection R as <-|easy]. apply find_some in F as [I <-%Nat.eqb_eq]. now apply Inputs.
+  - destruct find as [[k power]|] eqn:F; [injection R as <-|easy]. apply find_some in F as [I <-%Nat.eqb_eq].
+    now apply Inputs.
   - succeeded R. rewrite whole_dyadic by now apply Z.leb_le. eexists. now rewrite Rmult_1_r.
   - destruct (T _ _ R) as [z ->]. exists (- z)%Z. rewrite opp_IZR. ring.
   - succeeded R. destruct (Both _ _ _ _ Heqo Heqo0 Heqb0) as [[y ->] [z ->]]. exists (y + z)%Z. rewrite plus_IZR. ring.
   - succeeded R. destruct (Both _ _ _ _ Heqo Heqo0 Heqb0) as [[y ->] [z ->]]. exists (y - z)%Z. rewrite minus_IZR. ring.
-  - succeeded R. destruct (T _ _ Heqo) as [y ->], (T _ _ Heqo0) as [z ->]. exists (y * z)%Z. rewrite mult_IZR, pow_add. ring.
+  - succeeded R. destruct (T _ _ Heqo) as [y ->], (T _ _ Heqo0) as [z ->]. exists (y * z)%Z. rewrite mult_IZR, pow_add.
+    ring.
 Qed.
 
 Lemma small_multiple step r : Rabs r < step -> is_multiple step r -> r = 0.
@@ -82,7 +87,8 @@ Qed.
 Theorem zero_sound u h f g on xs n : valid g -> check u h f = Accepted -> bounds_error h && has_degree g on n = true ->
   value_at g xs n = exact_value f xs -> may_find_zero u f on xs -> value_at g xs n = 0.
 Proof.
-  unfold check, has_degree. intros Valid A [B D]%andb_prop Same (sees & Steps & Guards & v & t & unit & V & Vt & U & Less & Inputs & One).
+  unfold check, has_degree. intros Valid A [B D]%andb_prop Same
+    (sees & Steps & Guards & v & t & unit & V & Vt & U & Less & Inputs & One).
   destruct degree_in as [d|] eqn:Degree; [apply Nat.eqb_eq in D; subst d|easy].
   apply (small_multiple (unit ^ grid_degree on)); [|now apply (degree_in_sound g on)].
   apply Rle_lt_trans with (2 := Less). rewrite Same.
@@ -98,6 +104,7 @@ Proof.
     pose proof (magnitudes_sound w T) as M; (destruct threshold_suffices eqn:E; [|easy]).
   - edestruct SemiStatic.semi_static_sound as [S K]; [exact T|apply gauges_sound|apply M|].
     exact (threshold_bounds _ _ w S _ _ _ T K (M _) E).
-  - edestruct Permanent.permanent_sound as [S K]; [exact T|apply M|]. exact (threshold_bounds _ _ w S _ _ _ T K (M _) E).
+  - edestruct Permanent.permanent_sound as [S K]; [exact T|apply M|].
+    exact (threshold_bounds _ _ w S _ _ _ T K (M _) E).
   - destruct (Static.static_sound w _ T L) as [S K]. exact (threshold_bounds _ _ w S _ _ _ T K (M _) E).
 Qed.

@@ -85,7 +85,9 @@ Section Longs.
   Definition actual (held : list (long_step * estimate)) := map (fun '(s, x) => (s, long_of x)) held.
 
   Lemma held_actual held n s x : held_as held n = Some (s, x) -> held_as (actual held) n = Some (s, long_of x).
-  Proof. induction held as [|[t y] held IH]; simpl; [easy|]. destruct (_ =? _)%positive; [now intros [= <- <-]|easy]. Qed.
+  Proof.
+    induction held as [|[t y] held IH]; simpl; [easy|]. destruct (_ =? _)%positive; [now intros [= <- <-]|easy].
+  Qed.
 
   Lemma read_actual held n x : read held n = Some x -> read (actual held) n = Some (long_of x) /\ In x (map snd held).
   Proof.
@@ -102,13 +104,16 @@ Section Longs.
     case dleb_spec; [easy|]. rewrite real_pow2. intros L [= <-] B. cbn [long_of lowest amount]. split; [lia|lra].
   Qed.
 
-  Lemma estimated_sound held o z room : Forall (fun e => bounds (snd e)) held -> estimated (read held) o = Some (z, room) ->
+  Lemma estimated_sound held o z room :
+    Forall (fun e => bounds (snd e)) held -> estimated (read held) o = Some (z, room) ->
     computes xs (read (actual held)) o (long_of z) room /\ bounds z.
   Proof.
-    intros B%(Forall_map snd bounds) H. rewrite Forall_forall in B. pose proof (fun a => size_of_sound xs a F) as Size. pose proof (fun a => is_finite_sound xs a F).
+    intros B%(Forall_map snd bounds) H. rewrite Forall_forall in B. pose proof (fun a => size_of_sound xs a F) as Size.
+    pose proof (fun a => is_finite_sound xs a F).
     destruct o; cbn [estimated] in H; succeeded H; booleans; unfold bounds, long_of; cbn [computes node_of floor size].
     1: rewrite (operand_node_sound g V xs _ _ Heqo); auto.
-    1,2: apply (operands_node_sound g V xs) in Heqo as (i & j & -> & I & J); cbn [meaning]; rewrite I, J; split; [auto|];
+    1,2: apply (operands_node_sound g V xs) in Heqo as (i & j & -> & I & J); cbn [meaning]; rewrite I, J; split;
+      [auto|];
       eapply Rle_trans; [|apply shortened_ge]; rewrite real_add; generalize (Size a) (Size b); intros; by_cases.
     all: apply read_actual in Heqo as [X Bx%B], Heqo0 as [Y By%B];
       rewrite (node_for_sound g V xs _ _ Heqo3); cbn [meaning]; split;
@@ -122,7 +127,8 @@ Section Longs.
     finally_held cells steps [] = Some last -> finally (actual last) -> run_longs xs cells steps [] finally.
   Proof.
     intros H Goal. change (@nil (long_step * long)) with (actual []).
-    revert H. generalize (Forall_nil (fun e : long_step * estimate => bounds (snd e))). generalize (@nil (long_step * estimate)).
+    revert H. generalize (Forall_nil (fun e : long_step * estimate => bounds (snd e))).
+    generalize (@nil (long_step * estimate)).
     induction steps as [|s rest IH]; cbn [finally_held run_longs]; intros held B H; [now injection H as ->|].
     assert (B' : Forall (fun e => bounds (snd e)) (spared (start s) (count s) held)).
     { rewrite Forall_forall in *. intros e [I _]%filter_In. auto. }

@@ -1,7 +1,8 @@
 (* What a program is, and what a machine may do with it.
 
    The theorem in a bundle is stated with the definitions of this file and of no other file of the
-   library, so this is the one to read in order to believe it. *)
+   library, so this is the one to read in order to believe it. It has filters, the terms of a definition, the
+   stated meaning of the runtime's operations, and then programs. A theorem says [always_answers], at the end. *)
 
 From Coq Require Import Reals List.
 From Flocq Require Import Core.
@@ -257,7 +258,8 @@ Record tier := { scaled : list (operand * nat); width : Z; words : list word_ste
 (* What the runtime has established when it says that the inputs fit. *)
 Definition scales_to (inputs : list R) (t : tier) (unit : R) (integers : list Z) : Prop :=
   0 < unit /\
-  Forall2 (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ (width t * Z.of_nat degree))%Z)
+  Forall2
+    (fun '(a, degree) z => passed inputs a = IZR z * unit ^ degree /\ (Z.abs z < 2 ^ (width t * Z.of_nat degree))%Z)
     (scaled t) integers.
 
 Definition run_tier (inputs : list R) (t : tier) (finally : R -> (list positive -> option Z) -> Prop) : Prop :=
@@ -407,7 +409,7 @@ Inductive function := Function (name : positive) (body : statement).
    property P. So none of them holds of code that can overflow, leave its workspace, read what it has not
    written, call a function that is not there, or end without returning. *)
 
-Section Running.
+Section Runs.
   (* [unproved n inputs z] says that the code left out as number n may give z. *)
   Context (u : dyadic) (unproved : nat -> list R -> Z -> Prop).
 
@@ -452,7 +454,8 @@ Section Running.
       match s with
       | Skip | Reached _ => next v
       | Assign name s => gives v s (fun z => next (assign v name z))
-      | If c yes no => exists z, result_of v c = Some z /\ if (z =? 0)%Z then executes no v next P else executes yes v next P
+      | If c yes no =>
+          exists z, result_of v c = Some z /\ if (z =? 0)%Z then executes no v next P else executes yes v next P
       | Return e => exists z, result_of v e = Some z /\ P z
       | Then first second => executes first v (fun v => executes second v next P) P
       end.
@@ -471,7 +474,7 @@ Section Running.
   (* On every machine with the unit of rounding u, function 1 runs without a fault and gives this answer. *)
   Definition always_constructs (functions : list function) (inputs : list R) (a : answer) : Prop :=
     calls functions 1 inputs [] (fun z => z = as_integer a).
-End Running.
+End Runs.
 
 (* The same for a predicate, which stores nothing. *)
 Definition always_answers u unproved := always_constructs u unproved (fun _ => No_sign).

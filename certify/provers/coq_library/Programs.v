@@ -22,31 +22,38 @@ Definition texts_of (h : hints) (wordings : list wording) (asked : question) : t
 
 Definition predicate_at (predicates : list (list R -> answer)) (k : nat) := nth k predicates (fun _ => No_sign).
 
-Fixpoint all_of {A} (P : A -> Prop) (l : list A) : Prop := match l with [] => True | a :: rest => P a /\ all_of P rest end.
+Fixpoint all_of {A} (P : A -> Prop) (l : list A) : Prop :=
+  match l with [] => True | a :: rest => P a /\ all_of P rest end.
 
-Fixpoint assumed_from (predicates : nat -> list R -> answer) (unproved : nat -> list R -> Z -> Prop) (first : nat) (l : list (nat * bool)) :=
+Fixpoint assumed_from (predicates : nat -> list R -> answer) (unproved : nat -> list R -> Z ->
+Prop) (first : nat) (l : list (nat * bool)) :=
   match l with
   | [] => True
-  | (k, may) :: rest => computes_as (predicates k) may (unproved first) /\ assumed_from predicates unproved (S first) rest
+  | (k, may) :: rest => computes_as (predicates k) may (unproved first)
+    /\ assumed_from predicates unproved (S first) rest
   end.
 
 Theorem program_theorem u functions h asked wordings predicates unproved last texts suppositions k result xs a :
   judgement_on u functions h asked = Holds ->
   (texts_of h wordings asked, assumed h, result_predicate h) = ((last, texts), suppositions, k) ->
   predicate_at predicates k = result ->
-  (forall input x ask, let read := read_text (predicate_at predicates) input x ask in all_of (fun t => read (fst t) = read (snd t)) texts) ->
+  (forall input x ask, let read :=
+    read_text (predicate_at predicates) input x ask in all_of (fun t => read (fst t) = read (snd t)) texts) ->
   (forall x ask, read_text (predicate_at predicates) (fun k => nth k xs 0%R) x ask last = a) ->
   assumed_from (predicate_at predicates) unproved 0 suppositions ->
   Forall finite xs -> always_constructs u unproved result functions xs a.
 Proof.
   intros J [= <- <- <- <-] <- Texts Last Assumed F.
   assert (O : ordered 1 (expressions h) = true) by (unfold judgement_on, setting_of in J; now destruct ordered).
-  pose proof (fun xs => text_of_spec _ (tabled (entries h)) (predicate_at predicates) xs _ (ordered_consistent _ xs O)) as Spec.
+  pose proof (fun xs => text_of_spec _ (tabled (entries h)) (predicate_at predicates) xs _
+    (ordered_consistent _ xs O)) as Spec.
   erewrite <- Last, Spec. apply (judgement_sound _ _ _ _ _ _ J); [|clear - Assumed|easy].
   - clear - Texts Spec. intros xs.
-    specialize (Texts (fun k => nth k xs 0%R) (value_at (graph_of (expressions h)) xs) (truth_in h (predicate_at predicates) xs)).
+    specialize (Texts (fun k =>
+      nth k xs 0%R) (value_at (graph_of (expressions h)) xs) (truth_in h (predicate_at predicates) xs)).
     cbv zeta in Texts. revert Texts. set (l := wordings ++ _).
-    assert (L : (length (definitions h) <= length l)%nat) by (unfold l; rewrite app_length, repeat_length; apply Nat.le_add_l).
+    assert (L : (length (definitions h) <= length l)%nat) by (unfold l; rewrite app_length, repeat_length;
+      apply Nat.le_add_l).
     revert L. generalize l. induction (definitions h) as [|[call start] rest IH]; [constructor|].
     intros [|[parts named] more] L; [inversion L|]. intros [E T]. constructor; [|exact (IH _ (le_S_n _ _ L) T)].
     exact (eq_trans (eq_sym (Spec xs _ _ _)) (eq_trans E (Spec xs _ _ _))).

@@ -55,7 +55,10 @@ Definition paired {A} (l : list (positive * A)) (n : positive) : option A :=
   option_map snd (find (fun p => fst p =? n)%positive l).
 
 Lemma paired_in {A} (l : list (positive * A)) n a : paired l n = Some a -> In (n, a) l.
-Proof. unfold paired. destruct find as [[m b]|] eqn:F; [|easy]. apply find_some in F as [I F]. simpl in F. booleans. now intros [= <-]. Qed.
+Proof.
+  unfold paired. destruct find as [[m b]|] eqn:F; [|easy]. apply find_some in F as [I F]. simpl in F. booleans.
+  now intros [= <-].
+Qed.
 
 (* The hints, once those that all functions share are checked. *)
 Record setting := {
@@ -86,7 +89,8 @@ Section Setting.
   Definition call_of (k : nat) (arguments : list node) : option question :=
     option_map xI (find (fun j =>
       match the_entries s j with
-      | Some (Called i nodes) => if (i =? k)%nat then if list_eq_dec Pos.eq_dec nodes arguments then true else false else false
+      | Some (Called i nodes) =>
+          if (i =? k)%nat then if list_eq_dec Pos.eq_dec nodes arguments then true else false else false
       | _ => false
       end) (call_numbers s)).
 
@@ -123,7 +127,8 @@ Section Setting.
         | None, Some (Const m _) => Some ([], Answer (sgn_Z m))
         | _, _ => None
         end
-    | xI j => match entry_at (the_entries s) j with Some (Called _ _) | None => None | Some e => Some ([], choice_of e) end
+    | xI j => match entry_at (the_entries s) j with Some (Called _ _) | None => None | Some e =>
+        Some ([], choice_of e) end
     | xH => None
     end.
 
@@ -144,7 +149,8 @@ Section Setting.
     equal_ok : forall xs, are_equal (value_at g xs) (equal s);
     fractions_ok : forall xs, all (is_fraction g xs) (known_fractions s);
     not_negative_ok : forall xs, all (fun n _ => 0 <= value_at g xs n)%R (not_negative s);
-    definitions_ok : forall xs call start, In (call, start) (definitions (given s)) -> answer_at xs call = answer_at xs start }.
+    definitions_ok : forall xs call start, In (call, start) (definitions (given s)) ->
+    answer_at xs call = answer_at xs start }.
 
   Context (S : sound_setting).
 
@@ -155,7 +161,8 @@ Section Setting.
   Lemma answer_sign xs n : answer_at xs n~0 = sgn (value_at g xs n).
   Proof. apply truth_sign. Qed.
 
-  Lemma call_of_sound xs k arguments q : call_of k arguments = Some q -> answer_at xs q = predicates k (map (value_at g xs) arguments).
+  Lemma call_of_sound xs k arguments q :
+    call_of k arguments = Some q -> answer_at xs q = predicates k (map (value_at g xs) arguments).
   Proof.
     unfold call_of. destruct find as [j|] eqn:F; [intros [= <-]|easy]. apply find_some in F as [_ F].
     succeeded F. apply Nat.eqb_eq in Heqb. subst. destruct list_eq_dec; [subst|easy]. now apply answer_called.

@@ -123,12 +123,14 @@ Proof. unfold sign, sgn. now destruct Rcompare. Qed.
 
 Lemma product_of_spec ask a factors : chosen ask (product_of a factors) = fold_left sign_times (map ask factors) a.
 Proof.
-  assert (F : forall l c, chosen ask (fold_left Multiply (map Ask l) c) = fold_left sign_times (map ask l) (chosen ask c)).
+  assert (F : forall l c, chosen ask (fold_left Multiply (map Ask l) c) = fold_left sign_times (map ask l)
+    (chosen ask c)).
   { induction l; simpl; intros; now rewrite ?IHl. }
   destruct a, factors; apply F.
 Qed.
 
-Definition among (allowed : list answer) (a : answer) : bool := existsb (fun b => as_integer a =? as_integer b)%Z allowed.
+Definition among (allowed : list answer) (a : answer) : bool :=
+  existsb (fun b => as_integer a =? as_integer b)%Z allowed.
 
 Lemma among_spec allowed a : among allowed a = true <-> In a allowed.
 Proof.

@@ -23,7 +23,8 @@ Inductive rewriting :=
 
 (* Under these conditions, the question has the answer that this choice gives. *)
 Definition rule := (list condition * choice)%type.
-Definition is_right (ask : question -> answer) (q : question) (r : rule) := met ask (fst r) -> ask q = chosen ask (snd r).
+Definition is_right (ask : question -> answer) (q : question) (r : rule) :=
+  met ask (fst r) -> ask q = chosen ask (snd r).
 
 Definition times_all (k : Z) (factors : list node) : term := fold_right (fun n => Product (Value n)) (Num k) factors.
 Definition denominator (f : fraction) : term := times_all (divisor f) (below f).
@@ -38,7 +39,8 @@ Definition surd_choice (rational coefficient radicand norm : node) : choice :=
 Lemma surd_sign a b r : 0 <= r ->
   let opposed := sign_times (sgn a) (sgn (a * a - b * b * r)) in
   sgn (a + b * sqrt r) =
-  by_sign (sgn a) (by_sign (sgn b) (sgn a) (sgn a) opposed) (sign_times (sgn b) (sgn r)) (by_sign (sgn b) opposed (sgn a) (sgn a)).
+  by_sign (sgn a) (by_sign (sgn b) (sgn a) (sgn a) opposed) (sign_times (sgn b) (sgn r))
+    (by_sign (sgn b) opposed (sgn a) (sgn a)).
 Proof.
   intros N. pose proof (sqrt_pos r) as S. pose proof (sqrt_sqrt r N) as Q. set (s := sqrt r) in *. clearbody s. subst r.
   replace (a * a - b * b * (s * s)) with ((a - b * s) * (a + b * s)) by ring. rewrite !sgn_mult.
@@ -60,7 +62,8 @@ Section Rewriting.
     | _, _ => false
     end.
 
-  Definition fraction_of (known : table fraction) (n : node) := match known n with Some f => f | None => Build_fraction n 1 [] [] end.
+  Definition fraction_of (known : table fraction) (n : node) :=
+    match known n with Some f => f | None => Build_fraction n 1 [] [] end.
 
   Definition fraction_rule (known : table fraction) (h : fraction_hint) : option (node * fraction) :=
     let (n, numerator, k, factors, cut) := h in
@@ -144,26 +147,33 @@ Section Rewriting.
   Qed.
 
   Lemma fraction_of_sound known n : all is_fraction known -> is_fraction n (fraction_of known n).
-  Proof. unfold fraction_of. intros K. destruct (known n) eqn:N; [now apply K|]. intros _. simpl. split; [ring|easy]. Qed.
+  Proof.
+    unfold fraction_of. intros K. destruct (known n) eqn:N; [now apply K|]. intros _. simpl. split; [ring|easy].
+  Qed.
 
   Lemma fractions_sound hints known : grow fraction_rule hints = Some known -> all is_fraction known.
   Proof.
     intros G. apply (grow_sound _ _ _ _ G). clear G known. intros known [n numerator k factors cut] m f K R.
     unfold fraction_rule in R. destruct (operation_at g n) as [o|] eqn:O; [apply (V xs) in O|easy].
-    pose proof (fraction_of_sound _ (hd n (operands o)) K) as X. pose proof (fraction_of_sound _ (last (operands o) n) K) as Y.
-    set (p := fraction_of known (hd _ _)) in *. set (q := fraction_of known (last _ _)) in *. clearbody p q. cbv beta iota zeta in R.
+    pose proof (fraction_of_sound _ (hd n (operands o)) K) as X.
+    pose proof (fraction_of_sound _ (last (operands o) n) K) as Y.
+    set (p := fraction_of known (hd _ _)) in *. set (q := fraction_of known (last _ _)) in *. clearbody p q.
+    cbv beta iota zeta in R.
     destruct (match o with Neg _ => _ | _ => _ end) as [[[top bottom] more]|] eqn:T in R; [|easy].
-    destruct (_ && _) eqn:F in R; [apply andb_prop in F as [Nk F]|easy]. destruct identical eqn:I in R; [apply Same in I|easy].
+    destruct (_ && _) eqn:F in R; [apply andb_prop in F as [Nk F]|easy].
+    destruct identical eqn:I in R; [apply Same in I|easy].
     injection R as <- <-. intros D. cbn [divisors above divisor below denominator] in *.
     destruct X as (Xp & Kp & Bp), Y as (Yq & Kq & Bq); auto 6 using in_united.
     pose proof (times_all_not_zero _ _ Kp Bp) as Dp. pose proof (times_all_not_zero _ _ Kq Bq) as Dq.
     fold (denominator p) in Dp. fold (denominator q) in Dq.
     assert (M : forall d, In d more -> x d <> 0) by auto using in_united.
     assert (B : at_x bottom <> 0 /\ at_x top = x n * at_x bottom).
-    { rewrite O. destruct o; try easy; injection T as <- <- <-; cbn [worth Value atom_value meaning operands hd last] in *;
+    { rewrite O. destruct o; try easy; injection T as <- <- <-;
+      cbn [worth Value atom_value meaning operands hd last] in *;
         rewrite Xp, ?Yq; (split; [auto 6 using Rmult_integral_contrapositive_currified, in_eq|field]). apply M, in_eq. }
     destruct B as [Nb Top]. split; [|split; [now destruct k|]].
-    - apply (Rmult_eq_reg_r (at_x bottom)); [|easy]. cbn [worth Value atom_value] in I. rewrite I, Top. unfold denominator. cbn [divisor below]. ring.
+    - apply (Rmult_eq_reg_r (at_x bottom)); [|easy]. cbn [worth Value atom_value] in I. rewrite I, Top.
+      unfold denominator. cbn [divisor below]. ring.
     - intros m H%(every_in _ _ _ F). destruct (member m _) eqn:L in H; [apply member_in, in_app_or in L as []; auto|].
       apply andb_prop in H as [N%member_in%M H]. intros Z%(is_factor_sound _ _ _ H). rewrite Z in Yq.
       symmetry in Yq. now apply Rmult_integral in Yq as [].
@@ -174,7 +184,8 @@ Section Rewriting.
   Proof.
     intros Root N G. apply (grow_sound _ _ _ _ G). clear G found. intros known [n rational coefficient cut] m p K R.
     unfold surd_rule in R. destruct (operation_at g n) as [o|] eqn:O; [|easy].
-    assert (P : forall m a b, match known m with Some (a, b) => (Value a, Value b) | None => (Value m, Num 0) end = (a, b) ->
+    assert (P : forall m a b, match known m with Some (a, b) => (Value a, Value b) | None =>
+      (Value m, Num 0) end = (a, b) ->
                 x m = at_x a + at_x b * sqrt (x r)).
     { intros k a b. destruct (known k) as [[]|] eqn:Q; intros [= <- <-]; [exact (K _ _ Q)|simpl; ring]. }
     cbv beta zeta in R. destruct (match known (hd _ _) with Some _ => _ | _ => _ end) as [a b] eqn:A in R.
@@ -189,22 +200,26 @@ Section Rewriting.
 
   Context (ask : question -> answer) (Signs : forall n, ask n~0%positive = sgn (x n)).
 
-  Lemma times_all_sign l factors : sgn (at_x (times_all l factors)) = chosen ask (product_of (sgn_Z l) (map xO factors)).
+  Lemma times_all_sign l factors :
+    sgn (at_x (times_all l factors)) = chosen ask (product_of (sgn_Z l) (map xO factors)).
   Proof.
     rewrite product_of_spec, <- sgn_IZR.
-    enough (H : forall r, fold_left sign_times (map ask (map xO factors)) (sgn (r * IZR l)) = sgn (r * at_x (times_all l factors)))
+    enough (H : forall r, fold_left sign_times (map ask (map xO factors)) (sgn (r * IZR l)) = sgn
+      (r * at_x (times_all l factors)))
       by (specialize (H 1); now rewrite !Rmult_1_l in H).
     induction factors as [|n factors IH]; intros r; [easy|]. cbn [map fold_left]. rewrite Signs, <- sgn_mult.
     replace (r * IZR l * x n) with (r * x n * IZR l) by ring. rewrite IH. f_equal. simpl. ring.
   Qed.
 
-  Theorem rule_of_sound fractions h n r : all is_fraction fractions -> rule_of fractions h = Some (n, r) -> is_right ask n~0 r.
+  Theorem rule_of_sound fractions h n r :
+    all is_fraction fractions -> rule_of fractions h = Some (n, r) -> is_right ask n~0 r.
   Proof.
     intros F R. destruct h as [m factors k l w cut|m root steps norm cut]; cbn [rule_of] in R.
     - apply (fraction_of_sound _ m) in F. set (f := fraction_of _ _) in *. clearbody f. succeeded R. booleans.
       intros M. unfold met in M. cbn [fst snd] in *. rewrite Forall_map, Forall_forall in M. destruct F as (A & K & B).
       { intros d I%M. simpl in I. rewrite Signs in I. destruct (sgn_spec (x d)); (lra || now intuition). }
-      assert (S : forall k l, k <> 0%Z -> (forall m, In m l -> In m (below f)) -> 0 < at_x (times_all k l) * at_x (times_all k l)).
+      assert (S : forall k l, k <> 0%Z -> (forall m, In m l -> In m (below f)) ->
+      0 < at_x (times_all k l) * at_x (times_all k l)).
       { intros c nodes C L. apply Rsqr_pos_lt, times_all_not_zero; auto. }
       assert (W : forall m, In m w -> In m (below f)) by now intros m I%(every_in _ _ _ H0)%member_in.
       apply Same, (f_equal sgn) in Heqb0. cbn [worth Value atom_value] in Heqb0. apply Z.ltb_lt, IZR_lt in H.

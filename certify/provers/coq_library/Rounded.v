@@ -162,7 +162,8 @@ Proof.
 Qed.
 
 Lemma rounded_theorem u clamp groups radius parts f read exact s x :
-  stands_for read exact -> may_return u f read s -> check_rounded u clamp groups radius (List.length read - 1) f = true ->
+  stands_for read exact -> may_return u f read s ->
+  check_rounded u clamp groups radius (List.length read - 1) f = true ->
   spelled (program f) (code_of (program f)) exact (PositiveMap.empty R) parts (value f) = x -> s = sign x.
 Proof.
   intros N R A <-. rewrite spelled_spec; [exact (check_rounded_sound _ _ _ _ _ _ _ _ A N R)|].

@@ -28,9 +28,13 @@ Notation "'let!' x := a 'else' why 'in' b" := (match a with Some x => b | None =
   (at level 200, x pattern, a at level 200, why at level 200, b at level 200).
 
 (* Where [needs] hold and the flags have these values, one of [results] comes out, and its conditions hold. *)
-Record effect := Effect { needs : list condition; settings : list (expression * Z); results : list (expression * list condition) }.
+Record effect := Effect {
+  needs : list condition;
+  settings : list (expression * Z);
+  results : list (expression * list condition) }.
 
-Definition declining (may : bool) (others : list (expression * list condition)) := if may then (Int unknown, []) :: others else others.
+Definition declining (may : bool) (others : list (expression * list condition)) :=
+  if may then (Int unknown, []) :: others else others.
 Definition sign_or_not (may : bool) (n : node) := Checked (Effect [] [] (declining may [(Var n~0, [])])).
 
 Definition keeps (p : promise) (a : answer) (z : Z) : Prop :=
@@ -49,7 +53,8 @@ Section Sources.
     | None => false
     end.
 
-  Definition filter_hint (name : positive) := match paired (advices p) name with Some (For_filter h) => h | _ => Static end.
+  Definition filter_hint (name : positive) :=
+    match paired (advices p) name with Some (For_filter h) => h | _ => Static end.
 
   Definition rounding_hints (name : positive) :=
     match paired (advices p) name with Some (For_rounding sums hints) => Some (sums, hints) | _ => None end.
@@ -63,12 +68,15 @@ Section Sources.
     | Just _ => Refused Unset_variable
     | Call f doubles given_flags =>
         let! callee := callees f else Wrong_call in
-        let! arguments := require every doubles Longs.is_finite in collect (operand_node g) doubles else Wrong_operands in
+        let! arguments := require every doubles Longs.is_finite in collect (operand_node g) doubles
+          else Wrong_operands in
         let! q := instance s arguments (subject callee) else Wrong_operands in
-        let! needs := collect (fun c : condition => let? q := instance s arguments (fst c) in Some (q, snd c)) (requires callee)
+        let! needs :=
+          collect (fun c : condition => let? q := instance s arguments (fst c) in Some (q, snd c)) (requires callee)
           else Wrong_operands in
         if (length given_flags =? length (flags callee))%nat
-        then Checked (Effect needs (combine given_flags (flags callee)) (declining (may_decline callee) [(Var q, [(q, answers callee)])]))
+        then Checked (Effect needs (combine given_flags (flags callee))
+                        (declining (may_decline callee) [(Var q, [(q, answers callee)])]))
         else Refused Wrong_call
     | Filter f =>
         match check u (filter_hint name) f with
@@ -81,7 +89,8 @@ Section Sources.
         match check u (filter_hint name) f with
         | Accepted =>
             let! n := embedded g (code_of (program f)) (fun k => node_for g (Input k)) (value f) else Wrong_operands in
-            if Grids.bounds_error (filter_hint name) && Grids.has_degree g on n then sign_or_not true n else Refused Wrong_grid
+            if Grids.bounds_error (filter_hint name) && Grids.has_degree g on n then sign_or_not true n
+              else Refused Wrong_grid
         | why => Refused (Filter_refused why)
         end
     | Integers t limbs =>
@@ -89,7 +98,8 @@ Section Sources.
         let! (n, _) :=
           match paired (advices p) name with
           | Some (For_integers sums root cut) =>
-              let? found := grow (Words.columns_rule g t known) sums in Words.limbs_node g t known found limbs (root, cut)
+              let? found := grow (Words.columns_rule g t known) sums in
+              Words.limbs_node g t known found limbs (root, cut)
           | _ => None
           end else Wrong_limbs in
         sign_or_not true n
@@ -102,13 +112,16 @@ Section Sources.
         let! found := grow (Words.columns_rule g t known) sums else Wrong_limbs in
         storing true (Rounding.pairwise (Rounding.from_words s t known found) coordinates hints) hints
     | Round_exactly cells steps from spare coordinates =>
-        let! held := require ((0 <=? from) && (from + spare <=? cells))%Z in Longs.finally_held g cells steps [] else Wrong_long_step in
+        let! held := require ((0 <=? from) && (from + spare <=? cells))%Z in Longs.finally_held g cells steps []
+          else Wrong_long_step in
         let! (_, hints) := rounding_hints name else Wrong_coordinate in
         storing false (Rounding.pairwise (Rounding.from_longs s spare (spared from spare held)) coordinates hints) hints
     | Order a b => let! n := operands_node g Sub a b else Wrong_operands in sign_or_not false n
-    | Not_finite doubles => if every doubles Longs.is_finite then Checked (Effect [] [] [(Int 0, [])]) else Refused Wrong_operands
+    | Not_finite doubles =>
+        if every doubles Longs.is_finite then Checked (Effect [] [] [(Int 0, [])]) else Refused Wrong_operands
     | Any_same points =>
-        let learnt := match subject p with xO n => if every points (vanishes n) then [(xO n, [Zero])] else [] | _ => [] end in
+        let learnt :=
+          match subject p with xO n => if every points (vanishes n) then [(xO n, [Zero])] else [] | _ => [] end in
         Checked (Effect [] [] [(Int 0, []); (Int 1, learnt)])
     | Unproved number doubles =>
         let! (k, may) := nth_error (assumed (given s)) number else Wrong_call in
@@ -124,7 +137,8 @@ Section Sources.
     (forall z, keeps promised (answer_at s predicates xs (subject promised)) z -> P z) -> call f xs (flags promised) P.
 
   Definition assumptions_hold :=
-    forall number k may, nth_error (assumed (given s)) number = Some (k, may) -> computes_as (predicates k) may (unproved number).
+    forall number k may, nth_error (assumed (given s)) number = Some (k, may) ->
+    computes_as (predicates k) may (unproved number).
 
   Context (Callees : all is_kept callees) (Assumed : assumptions_hold) (xs : list R) (F : Forall finite xs).
 
@@ -144,7 +158,8 @@ Section Sources.
   Lemma all_finite doubles : every doubles Longs.is_finite = true -> Forall finite (map (passed xs) doubles).
   Proof. intros E. apply Forall_map, Forall_forall. intros a I%(every_in _ _ _ E). now apply Longs.is_finite_sound. Qed.
 
-  Lemma arguments_sound doubles arguments : collect (operand_node g) doubles = Some arguments -> map x arguments = map (passed xs) doubles.
+  Lemma arguments_sound doubles arguments :
+    collect (operand_node g) doubles = Some arguments -> map x arguments = map (passed xs) doubles.
   Proof. intros C. exact (collect_map _ _ _ _ _ C (operand_node_sound g V xs)). Qed.
 
   Lemma filter_node_sound h f n : check u h f = Accepted ->
@@ -177,35 +192,45 @@ Section Sources.
       intros z [-> N]%(check_sound _ _ _ C). split; [easy|].
       pose proof (filter_node_sound _ _ _ C Heqo) as E.
       rewrite <- E, sign_sgn, <- (answer_sign s predicates) in *. apply (R (Var p0~0) [Not_zero p0]); [simpl; auto|].
-      constructor; [|constructor]. cbn [Not_zero fst snd]. rewrite answer_sign in *. destruct (sgn_spec (x p0)); simpl; tauto.
-    - destruct check eqn:C; try easy. destruct embedded as [n|] eqn:E; [|easy]. destruct (_ && _) eqn:G; [injection H as <-|easy].
-      split; [apply (Plain (Int unknown)); now left|]. intros Z%(Grids.zero_sound _ _ _ _ _ _ _ V C G (filter_node_sound _ _ _ C E)).
-      replace 0%Z with (sign (x n)); [apply Signed; simpl; auto|]. rewrite Z. unfold sign. now rewrite Flocq.Core.Raux.Rcompare_Eq.
+      constructor; [|constructor]. cbn [Not_zero fst snd]. rewrite answer_sign in *.
+      destruct (sgn_spec (x p0)); simpl; tauto.
+    - destruct check eqn:C; try easy. destruct embedded as [n|] eqn:E; [|easy].
+      destruct (_ && _) eqn:G; [injection H as <-|easy].
+      split; [apply (Plain (Int unknown)); now left|].
+      intros Z%(Grids.zero_sound _ _ _ _ _ _ _ V C G (filter_node_sound _ _ _ C E)).
+      replace 0%Z with (sign (x n)); [apply Signed; simpl; auto|]. rewrite Z. unfold sign.
+      now rewrite Flocq.Core.Raux.Rcompare_Eq.
     - destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct paired as [[|sums root cut|]|]; try easy.
-      destruct grow as [found|] eqn:G; [|easy]. destruct Words.limbs_node as [[n degree]|] eqn:N; [injection H as <-|easy].
+      destruct grow as [found|] eqn:G; [|easy].
+      destruct Words.limbs_node as [[n degree]|] eqn:N; [injection H as <-|easy].
       split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G).
       intros unit number [U Reads]. destruct (Reads _ _ _ _ N) as (z & Z & E). exists z. split; [easy|].
       replace (Z.sgn z) with (sign (x n)); [apply Signed; simpl; auto|].
       rewrite sign_sgn, E, Rmult_comm, sgn_scaled, sgn_IZR by now apply pow_lt. now destruct z.
     - destruct Longs.finally_held as [held|] eqn:L; [|easy]. succeeded H. apply (Longs.longs_sound g V xs F _ _ _ _ L).
       eexists. split; [now apply Longs.read_actual, Heqo|]. apply Signed. now left.
-    - unfold storing in H. destruct Words.word_ranges as [known|] eqn:K; [|easy]. destruct rounding_hints as [[sums hints]|]; [|easy].
+    - unfold storing in H. destruct Words.word_ranges as [known|] eqn:K; [|easy].
+      destruct rounding_hints as [[sums hints]|]; [|easy].
       destruct grow as [found|] eqn:G; [|easy]. destruct Rounding.pairwise eqn:C; [|easy]. succeeded H.
-      split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G). intros unit number Reads.
-      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs); eauto using Rounding.from_words_sound|].
+      split; [apply (Plain (Int unknown)); now left|]. apply (Words.tier_sound _ _ _ _ _ _ _ V K G).
+      intros unit number Reads.
+      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs);
+        eauto using Rounding.from_words_sound|].
       rewrite <- (call_of_sound s predicates xs _ _ _ Heqo). apply (Plain (Var p0)). simpl. auto.
     - unfold storing in H. destruct (_ && _) eqn:Room; [rewrite andb_true_iff, !Z.leb_le in Room|easy].
       destruct Longs.finally_held as [held|] eqn:L; [|easy]. destruct rounding_hints as [[sums hints]|]; [|easy].
       destruct Rounding.pairwise eqn:C; [|easy]. succeeded H. split; [easy|].
       apply (Longs.longs_sound g V xs F _ _ _ _ L). rewrite Longs.spared_actual.
-      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs); eauto using Rounding.from_longs_sound|].
+      eexists. split; [apply (Rounding.pairwise_sound s predicates S xs _ _ _ _ C Needs);
+        eauto using Rounding.from_longs_sound|].
       rewrite <- (call_of_sound s predicates xs _ _ _ Heqo). apply (Plain (Var p0)). now left.
     - succeeded H. apply (operands_node_sound g V xs) in Heqo as (i & j & N & <- & <-). cbn [meaning] in N.
       rewrite <- N. apply Signed. now left.
     - succeeded H. split; [now apply all_finite|]. apply (Plain (Int 0)). now left.
     - injection H as <-. split; [apply (Plain (Int 0)); now left|]. intros (pairs & I & E)%Exists_exists.
       eapply (R (Int 1)); [right; now left|]. destruct (subject p) as [|n|]; try constructor.
-      destruct every eqn:A; repeat constructor. cbn [fst]. rewrite answer_sign, (vanishes_sound _ _ (every_in _ _ _ A I) E).
+      destruct every eqn:A; repeat constructor. cbn [fst].
+      rewrite answer_sign, (vanishes_sound _ _ (every_in _ _ _ A I) E).
       symmetry. apply sgn_IZR.
     - destruct nth_error as [[k may]|] eqn:N; [|easy]. destruct collect as [arguments|] eqn:C; [|easy]. succeeded H.
       intros z [->|Z]%(Assumed _ _ _ N).

@@ -24,7 +24,8 @@ Inductive phrase :=
   | Product_of (a b : phrase)
   | By_sign (t a b c : phrase).
 
-Inductive text := Defining_part (n : node) (f : formula) (rest : text) | Defining (q : question) (p : phrase) (rest : text) | Ending (p : phrase).
+Inductive text := Defining_part (n : node) (f : formula) (rest : text) | Defining (q : question) (p : phrase)
+  (rest : text) | Ending (p : phrase).
 
 Section Writing.
   Context (code : table operation) (entries : table entry) (parts : list node) (named : list question).
@@ -127,7 +128,8 @@ Section Sound.
     intros M. assert (P : forall n, read_formula input x m (Part n) = x n).
     { intros n. simpl. destruct PositiveMap.find eqn:F; [now apply M|easy]. }
     induction fuel as [|fuel IH]; intros n; (split; [easy|]); [apply P|].
-    assert (F : forall a, read_formula input x m (if member a parts then Part a else formula_of code parts fuel a) = x a).
+    assert (F : forall a, read_formula input x m (if member a parts then Part a
+      else formula_of code parts fuel a) = x a).
     { intros a. destruct member; apply IH. }
     cbn [formula_of]. destruct (code n) as [[]|] eqn:O; try apply P.
     2: destruct (Z.leb_spec 0 exponent); [|apply P].
@@ -141,7 +143,8 @@ Section Sound.
     { intros q. simpl. destruct PositiveMap.find eqn:F; [now apply K|easy]. }
     assert (F : forall n, read_formula input x m (mention code parts n) = x n).
     { intros n. unfold mention. destruct member; now apply (formula_of_spec parts m depth). }
-    induction fuel as [|fuel IH]; intros [j|n|]; try apply N; cbn [phrase_of]; [|cbn [read_phrase]; now rewrite F, truth_sign].
+    induction fuel as [|fuel IH]; intros [j|n|]; try apply N; cbn [phrase_of];
+      [|cbn [read_phrase]; now rewrite F, truth_sign].
     destruct entry_at as [e|] eqn:E; [rewrite (truth_entry _ _ _ _ _ E)|apply N].
     set (inner := fun p => if member p named then _ else _).
     assert (H : forall c, read_phrase predicates input x ask m k (choice_phrase inner c) = chosen ask c).
@@ -154,7 +157,8 @@ Section Sound.
     unfold read_text, text_of. generalize (all_empty (fun n r => r = x n)), (all_empty (fun q a => a = ask q)).
     generalize (PositiveMap.empty R), (PositiveMap.empty answer).
     set (f := formula_of code parts depth). set (p := phrase_of code entries parts named depth).
-    pose proof (fun m => formula_of_spec parts m depth) as F. pose proof (fun m k => phrase_of_spec parts named m k depth) as P.
+    pose proof (fun m => formula_of_spec parts m depth) as F.
+    pose proof (fun m k => phrase_of_spec parts named m k depth) as P.
     fold f in F. fold p in P. clearbody f p.
     induction parts as [|n parts IH]; [induction named as [|r named IH]|]; intros m k M K; [now apply P|..];
       apply IH; try easy; apply all_add; try easy; [now apply P|now apply F].

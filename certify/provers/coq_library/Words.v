@@ -30,7 +30,8 @@ Definition range_rule (t : tier) (known : table word) (s : word_step) : option (
   let? (low, high) := range_of t known o in
   require negb (is_some (known name)) && fits bits low && fits bits high in Some (name, Build_word o low high).
 
-Lemma partner {A B} (P : A -> B -> Prop) l r k a : Forall2 P l r -> nth_error l k = Some a -> exists b, nth_error r k = Some b /\ P a b.
+Lemma partner {A B} (P : A -> B -> Prop) l r k a :
+  Forall2 P l r -> nth_error l k = Some a -> exists b, nth_error r k = Some b /\ P a b.
 Proof. intros F. revert k. induction F; intros [|k]; try easy; simpl; [intros [= <-]|]; eauto. Qed.
 
 Section Ranges.
@@ -39,7 +40,8 @@ Section Ranges.
 
   Definition described (known : table word) (v : variables) :=
     (forall n, known n = None -> v n = None)
-    /\ all (fun n x => exists z, v n = Some z /\ least x <= z <= most x /\ word_result integers v (made_by x) = Some z) known.
+    /\ all (fun n x => exists z,
+      v n = Some z /\ least x <= z <= most x /\ word_result integers v (made_by x) = Some z) known.
 
   Lemma range_of_sound known v o low high : described known v -> range_of t known o = Some (low, high) ->
     exists z, word_result integers v o = Some z /\ low <= z <= high.
@@ -59,9 +61,12 @@ Section Ranges.
 
   Lemma word_result_stays v w o z : (forall n z, v n = Some z -> w n = Some z) ->
     word_result integers v o = Some z -> word_result integers w o = Some z.
-  Proof. intros E H. destruct o; cbn [word_result] in *; auto; succeeded H; now rewrite ?(E _ _ Heqo), ?(E _ _ Heqo0). Qed.
+  Proof.
+    intros E H. destruct o; cbn [word_result] in *; auto; succeeded H; now rewrite ?(E _ _ Heqo), ?(E _ _ Heqo0).
+  Qed.
 
-  Lemma ranges_sound steps : forall m v known, described (lookup m) v -> grow_from (range_rule t) m steps = Some known ->
+  Lemma ranges_sound steps :
+    forall m v known, described (lookup m) v -> grow_from (range_rule t) m steps = Some known ->
     exists w, run_words integers steps v = Some w /\ described known w.
   Proof.
     induction steps as [|[name bits o] rest IH]; cbn [grow_from run_words range_rule]; intros m v known D G.
@@ -151,7 +156,8 @@ Section Tier.
     end.
 
   (* The node that these limbs spell, at the inputs before they were scaled, and its degree. *)
-  Definition limbs_node (known : table word) (found : table (nat * term)) (limbs : list positive) (h : node * list positive) :=
+  Definition limbs_node (known : table word) (found : table (nat * term)) (limbs : list positive)
+    (h : node * list positive) :=
     let? (degree, sum) := found (fst h) in
     require are_limbs known true limbs && identical (word_stands_for known) (snd h) (limbs_sum limbs) sum in
     let? arguments := collect (operand_node g) (map fst (scaled t)) in
@@ -191,7 +197,8 @@ Section Tier.
     Proof.
       induction limbs as [|n lower IH]; cbn [are_limbs limbs_value limbs_sum worth Value]; intros first H; [eauto|].
       destruct (known n) as [x|] eqn:X; [apply andb_prop in H as [Digit (z & -> & ->)%IH]|easy].
-      destruct (proj2 D _ _ X) as (y & Y & R & _). unfold word_atom, total. rewrite Y, weight_spec, <- mult_IZR, <- plus_IZR.
+      destruct (proj2 D _ _ X) as (y & Y & R & _). unfold word_atom, total.
+      rewrite Y, weight_spec, <- mult_IZR, <- plus_IZR.
       replace (_ || _) with true; [eauto|]. destruct first; [easy|]. symmetry. cbn [orb] in *.
       rewrite andb_true_iff, Z.leb_le, Z.ltb_lt in *. lia.
     Qed.
@@ -222,7 +229,8 @@ Section Tier.
     apply (grow_sound _ (fun n e => value_at g ys n = worth (word_atom integers w) (snd e) * unit ^ fst e)) in G.
     - intros limbs h n degree H. unfold limbs_node in H. succeeded H. apply andb_prop in Heqb as [L I%Identical].
       destruct (limbs_sound _ _ _ D _ _ L) as (z & Z & E). exists z. split; [easy|].
-      rewrite (substituted_sound g V xs _ _ _ Heqo1), (collect_map _ (passed xs) _ _ _ Heqo0 (operand_node_sound g V xs)).
+      rewrite (substituted_sound g V xs _ _ _ Heqo1),
+        (collect_map _ (passed xs) _ _ _ Heqo0 (operand_node_sound g V xs)).
       rewrite <- E, I. exact (G _ _ Heqo).
     - clear - V S Identical. intros sums [n positions parts cut] k e T R. unfold columns_rule in R.
       destruct (operation_at g n) as [o|] eqn:O; [apply (V ys) in O|easy].

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from certify.analysis.words import RADIX_BITS, columns_of
+from certify.graph.arithmetic import ZERO
 from certify.graph.nodes import Node, fold, input_node
 from certify.provers.coq_layout import applied, listed
 from certify.provers.coq_program.cuts import Atoms, Polynomial, atom, minus, times, whole
@@ -45,6 +46,11 @@ def _total(columns: dict[int, int]) -> Polynomial:
     return [(1 << RADIX_BITS * position, (2 * number,)) for position, number in columns.items()]
 
 
+def _as_homogeneous(node: Node) -> Node:
+    """Words negate by subtracting from zero, whose degree is not the other operand's."""
+    return plain(-node.operands[1] if node.op == "sub" and node.operands[0] is ZERO else node)
+
+
 class Columns:
     """`sums` has a hint for each node of a tier's polynomials."""
 
@@ -62,7 +68,7 @@ class Columns:
         planned = columns_of(words.tier.roots, words.tier.bits or 0, words.degrees.count(2))
         numbers = fold((word for each in planned.values() for word in each.values()), step)
         self._columns = {node: {at: numbers[x] for at, x in each.items()} for node, each in planned.items()}
-        self.sums = listed(self._hint(node, graph.number(plain(node))) for node in planned)
+        self.sums = listed(self._hint(node, graph.number(_as_homogeneous(node))) for node in planned)
 
     def _cut(self, total: Polynomial, expected: Polynomial, nodes: Sequence[Node]) -> str:
         guess = {2 * number for each in nodes for number in self._columns[each].values()}
@@ -81,4 +87,4 @@ class Columns:
         total = _total(dict(enumerate(limbs[::-1])))
         values = {self._atoms.value(_total(self._columns[each])): each for each in self._roots}
         root = values.get(self._atoms.value(total), self._roots[0])
-        return plain(root), self._cut(total, _total(self._columns[root]), [root])
+        return _as_homogeneous(root), self._cut(total, _total(self._columns[root]), [root])

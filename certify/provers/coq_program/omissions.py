@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from certify.graph.arithmetic import value_of
 from certify.graph.nodes import Node
 from certify.graph.radicals import radicals_of
 from certify.program.expressions import Call, Expression, Operation, Variable, within
@@ -58,10 +59,10 @@ def hypothesis_for(
     if meaning is None:
         stem, about = "tie_break", "the tie-break"
     elif isinstance(meaning, tuple):
-        kind = (
-            "with a square root" if any(map(radicals_of, meaning)) else "that is constant, or of a new form"
-        )
-        stem, about = "rounding", f"the rounding of a value {kind}"
+        is_constant = any(value_of(each) is not None for each in meaning)
+        cause = " that has a constant which is not a double" * is_constant
+        cause = " that has a square root" if any(map(radicals_of, meaning)) else cause
+        stem, about = "rounding", f"the rounding of a result{cause}"
     elif labels and isinstance(meaning, Node):
         stem, about = labels[0].split()[0].replace("-", "_"), f"the code of {', '.join(labels)}"
     else:
