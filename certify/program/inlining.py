@@ -44,6 +44,13 @@ def _bytecode_size(body: Block) -> float:
     )
 
 
+def _guards_first(value: Expression) -> Expression:
+    """Where the value is apart, V8 makes quicker code from this order."""
+    if isinstance(value, Operation) and value.name == "truth.all":
+        return replace(value, operands=(*value.operands[1:], value.operands[0]))
+    return value
+
+
 def with_value_apart(body: Block, functions: dict[str, Function]) -> Block:
     """Moves what only the filter's value needs to its own function, if both halves are then inlined."""
     lets = [each for each in body if isinstance(each, Let)]
@@ -73,4 +80,5 @@ def with_value_apart(body: Block, functions: dict[str, Function]) -> Block:
     while functions.setdefault(function.name, function) != function:
         function = replace(function, name=function.name + "_again")
     before = [let for let in lets if let.variable in needed]
-    return (*before, Let(last.variable, Call(function.name, tuple(outside), Type.DOUBLE)), *body[len(lets) :])
+    value = Let(last.variable, Call(function.name, tuple(outside), Type.DOUBLE))
+    return (*before, value, *with_expressions(body[len(lets) :], _guards_first))

@@ -92,4 +92,6 @@ def run(command):
     try:
         command(prog_name=f"scripts/bench {Path(sys.argv[0]).stem}")
     except (CertifyError, OSError) as error:
-        sys.exit(f"error: {error}\n(The peers are Debian's g++, libcgal-dev and libtet1.5-dev.)")
+        sys.exit(
+            f"error: {error}\n(docs/benchmark.md names the packages that the peers need.)"
+        )
