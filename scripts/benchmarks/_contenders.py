@@ -92,6 +92,4 @@ def run(command):
     try:
         command(prog_name=f"scripts/bench {Path(sys.argv[0]).stem}")
     except (CertifyError, OSError) as error:
-        sys.exit(
-            f"error: {error}\n(docs/benchmark.md names the packages that the peers need.)"
-        )
+        sys.exit(f"error: {error}\n(docs/benchmark.md names the packages that the peers need.)")
