@@ -9,6 +9,7 @@ import tools
 from bundles import STORED, invoke
 
 from certify.bundle.building import FORMAT
+from certify.lowering.constructed import ROUNDED
 from certify.planning.cascade import STAGES
 from certify.program.options import INPUT_TYPES
 from certify.targets import LANGUAGES
@@ -39,6 +40,6 @@ def test_the_current_format_is_stored_with_every_stage_language_and_type(current
     assert statuses(current) <= {"valid", "outdated"}
     stored = [json.loads(path.read_text()) for path in current.glob("*/certificate.json")]
     assert {each["format"] for each in stored} == {FORMAT}
-    assert {stage["name"] for each in stored for stage in each["stages"]} == set(STAGES)
+    assert {stage["name"] for each in stored for stage in each["stages"]} == {*STAGES, ROUNDED}
     assert {name for each in stored for name in each["options"]["languages"]} == set(LANGUAGES)
     assert {each["options"]["input_type"] for each in stored} == set(INPUT_TYPES)

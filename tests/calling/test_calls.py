@@ -225,7 +225,11 @@ def test_the_formula_that_a_notebook_shows_is_the_predicate(name):
     scope = {"sign": lambda value: (value > 0) - (value < 0)}
     exec(f"def shown({names}):\n " + formula.replace("no sign", "2").replace("\n", "\n "), scope)
     for row in [*inputs.lattice_rows(name, 60), *inputs.uniform_rows(name, 20)]:
-        assert scope["shown"](*map(Fraction, row)) == oracle.sign_of(name, row)
+        try:
+            shown = scope["shown"](*map(Fraction, row))
+        except ZeroDivisionError:  # As in the language, this means no sign.
+            shown = oracle.NO_SIGN
+        assert shown == oracle.sign_of(name, row)
 
 
 def test_a_docstring_stays_text_in_a_notebook():
