@@ -43,7 +43,7 @@ class _Java(ClassPrinter):
         "double.is_nan": "Double.isNaN({})",
         "double.not_finite": "!Double.isFinite({})",
         "word.high": "Math.multiplyHigh({all})",
-        **dict.fromkeys(("given.float32", "given.int32"), "{}"),
+        "given.int32": "{}",
     }
     types: ClassVar[Mapping[Type, str]] = TYPES | {Type.TRUTH: "boolean", Type.BIG: "BigInteger"}
     words = ("-1, 0 or 1", "It throws ArithmeticException", "UNSURE", "an array")

@@ -1,4 +1,5 @@
-// An emitted class holds the blocks that it uses, in a class of their own. Java never fuses or flushes.
+// An emitted class holds the blocks that it uses, in a class of their own. A native library may make the
+// processor flush subnormal numbers, whatever Java promises, so past the filters they are only read from their bits.
 
 static ArithmeticException undefined(String what) {
     return new ArithmeticException("there is no " + what
@@ -39,11 +40,22 @@ static double atMost(double x, double bound) {
 }
 
 static boolean same(double x, double y) {
-    return x == y;
+    return bits(x) == bits(y);
+}
+
+// An integer that orders as x does, and is 0 for both zeros.
+static long rank(double x) {
+    long bits = bits(x);
+    return (bits & Long.MAX_VALUE ^ bits >> 63) - (bits >> 63);
 }
 
 static int order(double x, double y) {
-    return (x > y ? 1 : 0) - (x < y ? 1 : 0);
+    return Long.compare(rank(x), rank(y));
+}
+
+static double givenFloat32(float x) {
+    int bits = Float.floatToRawIntBits(x);
+    return (bits & 0x7f800000) != 0 ? x : (bits & 0x7fffff) * (bits < 0 ? -0x1p-149 : 0x1p-149);
 }
 
 // The remainder by 2^32, with its sign.
@@ -142,13 +154,13 @@ static BigInteger[] integers(double... values) {
         if (!Double.isFinite(x)) {
             return null;
         }
-        least = x == 0.0 ? least : Math.min(least, lowestPlace(x));
+        least = rank(x) == 0 ? least : Math.min(least, lowestPlace(x));
     }
     BigInteger[] all = new BigInteger[values.length];
     for (int i = 0; i < all.length; i++) {
         double x = values[i];
         long odd = mantissa(x) >>> Long.numberOfTrailingZeros(mantissa(x));
-        all[i] = BigInteger.valueOf(x < 0.0 ? -odd : odd).shiftLeft(lowestPlace(x) - least);
+        all[i] = BigInteger.valueOf(bits(x) < 0 ? -odd : odd).shiftLeft(lowestPlace(x) - least);
     }
     return all;
 }
