@@ -155,6 +155,13 @@ def with_blocks(statement: Statement, rule: Callable[[Block], Block]) -> Stateme
     return statement
 
 
+def repeats_an_arm(statement: Statement) -> bool:
+    match statement:
+        case If(_, then, (If(_, other),)) | If(_, then, other):
+            return then == other
+    return False
+
+
 def flattened(body: Iterable[Statement]) -> Iterator[Statement]:
     pending = list(body)[::-1]
     while pending:

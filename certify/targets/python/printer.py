@@ -7,7 +7,7 @@ from typing import ClassVar
 from certify.graph.names import RESERVED
 from certify.program.expressions import Type, Variable
 from certify.program.functions import Entry, Function, Group, Program
-from certify.program.statements import OnIntegers, variables_read
+from certify.program.statements import OnIntegers, flattened, repeats_an_arm, variables_read
 from certify.targets.shared.layout import CODE_WIDTH, Lines, indented, paragraphs, text_of, wrapped
 from certify.targets.shared.printer import DOC_WIDTH, RUNTIME, Printer
 from certify.targets.shared.runtimes import read_runtime
@@ -159,10 +159,12 @@ def render(program: Program, banner: Sequence[str] = ()) -> dict[str, str]:
         raise printer.refusal(f"the branches of {program.name} are nested too deeply for Python")
     blocks = runtime.blocks_for(code)
     imports = [block[0] for block in blocks if re.match("from |import ", block[0])]
+    statements = flattened(each for function in program.functions for each in function.body)
     opening = [
         # Coming first, this keeps any comment from being read as the file's encoding.
         _docstring([f"The exact {'construction' if printer.result_size else 'predicate'} {program.name}."]),
         printer.opening(banner),
+        ["# ruff: noqa: SIM114"] * any(map(repeats_an_arm, statements)),
         imports,
         wrapped(
             "__all__ = [" + ", ".join(f'"{printer.public_name(each)}"' for each in program.entries) + "]"

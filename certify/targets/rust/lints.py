@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from certify.program.expressions import Expression, Literal, Operation, Type, rewritten
-from certify.program.statements import Block, If, Let, Statement, flattened, parts_read
+from certify.program.statements import Block, Let, flattened, parts_read, repeats_an_arm
 from certify.targets.shared.layout import Lines
 
 _MOST_ARGUMENTS = 7
@@ -23,13 +23,6 @@ def _repeats_an_operand(value: Operation) -> bool:
     )
 
 
-def _repeats_an_arm(statement: Statement) -> bool:
-    match statement:
-        case If(_, then, (If(_, other),)) | If(_, then, other):
-            return then == other
-    return False
-
-
 def allowances(names: Collection[str], body: Block = (), arguments: int = 0) -> Lines:
     statements = list(flattened(body))
     operations = [each for each in parts_read(body) if isinstance(each, Operation)]
@@ -42,7 +35,7 @@ def allowances(names: Collection[str], body: Block = (), arguments: int = 0) -> 
         "clippy::identity_op": any(
             isinstance(x, Literal) and x.number <= 1 for each in words for x in each.operands
         ),
-        "clippy::if_same_then_else": any(map(_repeats_an_arm, statements)),
+        "clippy::if_same_then_else": any(map(repeats_an_arm, statements)),
         # A limb that is a difference may be wrapped before its minus, inside an array.
         "clippy::possible_missing_comma": any(
             isinstance(limb, Operation) and limb.name in ("word.add", "word.sub", "word.mul")
