@@ -151,7 +151,7 @@ def test_a_consistent_bundle_with_a_quarter_of_delta_is_refuted(tmp_path):
             ["answer is +1", "would give 0, which is wrong"],
         ),
         ("orient2d_sos", {}, "0 0 1 1 2 2", ["The formula gives 0", "breaks the tie as -1"]),
-        ("segments_intersect2d", {}, "0 0 2 2 1 1 3 0", ["answer is 0", "test1 integer decides 0"]),
+        ("segments_intersect2d", {}, "0 0 2 2 1 1 3 0", ["answer is 0", "test9 integer decides 0"]),
         ("compare_weighted_distance", {}, "0 0 3 4 1 0 4 0", ["answer is 0, decided by the stage exact"]),
     ],
 )
