@@ -130,6 +130,7 @@ def test_coq_and_c_agree_through_every_stage(name):
     cascade, stages = PROGRAMS[name]
     program = program_of(getattr(predicates, name), cascade=cascade)
     rows = [row for row in hard_rows(name, 40) if all(map(math.isfinite, row))]
+    rows += [[*row[:2], *row[:2], *row[4:]] for row in rows[:8]]  # The second point is the first.
     binary = compile_programs([program], PLAIN_IEEE)
     whole, first = program_answers(program_source(program), rows)
     assert whole == binary.signs(name, rows)
