@@ -227,7 +227,7 @@ def test_a_full_disk_changes_nothing(out, monkeypatch, owner, function, failing_
         ([], "name a predicate"),
         (["insphear"], "Did you mean 'insphere'"),
         (["absent.py"], "absent.py"),
-        (["orient2d", "--lang", "go"], "no language 'go'"),
+        (["orient2d", "--lang", "cobol"], "no language 'cobol'"),
         (["orient2d", "--lang", "c,"], "empty item"),
         (["orient2d", "--cascade", "static", "--bound", "nan"], "positive, finite"),
         (["orient2d", "--cascade", "adaptive", "--lang", "js"], "adaptive"),

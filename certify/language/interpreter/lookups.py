@@ -48,7 +48,7 @@ class Lookups:
         }
 
     def _load_global(self, frame: Frame, name: str) -> None:
-        for scope in (frame.function.__globals__, frame.function.__builtins__):  # type: ignore[attr-defined]
+        for scope in (frame.function.__globals__, frame.function.__builtins__):  # type: ignore[attr-defined, unused-ignore]
             if type(scope) is not dict:
                 raise Unseen("has globals that are not a dictionary")
             if name in scope:
