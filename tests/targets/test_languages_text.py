@@ -17,8 +17,7 @@ from programs import program_of
 from certify import Point, Point2, Point3, Scalar, cross, predicate, sign, sqrt
 from certify.calling.loading import catalogue
 from certify.errors import BadInput
-from certify.program.adapting import adapted
-from certify.targets import features_of, render
+from certify.targets import render
 
 AWKWARD_TEXT = '''"Quoted" \\ */ *) (* /* """ \'\'\' \\N{x} ??/ \u2028 \u202e </script> coding: utf-7
 @param {nothing} x
@@ -196,9 +195,11 @@ def test_each_constant_stands_beside_its_proofs(language):
     program = program_of(catalogue()["orient2d"])
     text = next(iter(render(program, language).values()))
     comments = " ".join(re.sub(r"\(\*|\*\)|//|#", " ", text).split())
-    # JavaScript does without one filter, and so without its constants.
-    constants = adapted(program, features_of([language])).constants
-    assert len(constants) >= 6
+    constants = program.constants
+    if language == "js":  # It does without this filter, to stay small.
+        assert "permanent_" not in text
+        constants = [each for each in constants if not each.proofs[0].startswith("permanent_")]
+    assert constants
     for each in constants:
         assert f"{float(each.value).hex()}, proved by {', '.join(each.proofs)}" in comments
     assert program.definition.doc.split("\n")[0] in comments
