@@ -11,24 +11,25 @@ MAX_DEPTH = 64
 MAX_TOKENS = 1_000_000
 _CLOSERS = dict(zip("([{<\u27e8\uff08", ")]}>\u27e9\uff09", strict=True))
 
-_DIGITS = r"[0-9]++(?:_[0-9]++)*+"
+# A repeated group is atomic and never possessive, which matches wrongly before Python 3.11.5.
+_DIGITS = r"[0-9]++(?>(?:_[0-9]++)*)"
 _SUFFIX = r"(?:_?[fiu](?:8|16|32|64|128|size)|_[dsw]p|[fdm]|u?l{0,2})"
 # In Julia `1f-3` has an exponent, and in Rust `1f32` has a type.
 _EXPONENT = r"(?:(?:[ed]|f(?!32|64))[+-]?[0-9]++)?"
 _HEX = r"0x[0-9a-f]*+(?:\.[0-9a-f]*+)?(?:p[+-]?[0-9]++)?"
 _NOT_FINITE = r"(?:\w{1,20}(?:\.|::))?(?:nan|inf(?:inity)?)(?:32)?"
-_NAME = r"(?:[^\W\d]|[$@])(?:[\w$@]|::|->|\.(?=[^\W\d])|'(?!\s*[,:\])}])|!(?=\s*[\[({]))*+"
+_NAME = r"(?:[^\W\d]|[$@])(?>(?:[\w$@]|::|->|\.(?=[^\W\d])|'(?!\s*[,:\])}])|!(?=\s*[\[({]))*)"
 _TYPE_ARGUMENTS = (
     r"<(?=[\w ,:]{0,40}?[a-z]|[0-9, ]{1,9}>(?:[({]|\ *[a-z]))"
-    r"(?:[\w ,:*]|<(?:[\w ,:*]|<[\w ,:*]{0,80}+>){0,80}+>){1,120}+>"
+    r"(?>(?:[\w ,:*]|<(?>(?:[\w ,:*]|<[\w ,:*]{0,80}+>){0,80})>){1,120})>"
     r"|\{(?=[\w ,{]{0,80}?\b(?-i:Float|Int|BigFloat|Rational|Any\b)|[0-9]\}\()"
-    r"(?:[\w ,]|\{(?:[\w ,]|\{[\w ,]{0,80}+\}){0,80}+\}){1,120}+\}"
+    r"(?>(?:[\w ,]|\{(?>(?:[\w ,]|\{[\w ,]{0,80}+\}){0,80})\}){1,120})\}"
 )
 # Sizes that debuggers and languages print, and that look like numbers but are not data.
 _SIZES = (
-    r"[0-9]++(?:-element|(?:\u00d7[0-9]++)++)"
+    r"[0-9]++(?:-element|(?>(?:\u00d7[0-9]++)+))"
     r"|of\ length\ [0-9]++(?:,\ capacity\ [0-9]++)?|with\ [0-9]++\ elements"
-    r"|\[{1,4}[a-z][\w:<>]{0,80}+(?:;\ *[0-9]++\])++|\[\.\.\.\](?=[\w\[])"
+    r"|\[{1,4}[a-z][\w:<>]{0,80}+(?>(?:;\ *[0-9]++\])+)|\[\.\.\.\](?=[\w\[])"
 )
 _PROMPT = re.compile(r"\s*(?:>+|\w+>|[-+*\u2022](?=\s+[^-+.\d\s])|\.\.\.:)(?=\s)|\.\.\.(?= +[^\s,])")
 _NUMBER_PARTS = re.compile(rf"([+-]?(?:{_HEX}|[0-9.,_]*[0-9.]{_EXPONENT}))({_SUFFIX})", re.IGNORECASE)
@@ -66,7 +67,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
         "size": _SIZES,
         "number": rf"[+-]?(?:{unsigned}(?:(?://|\ */\ *)[+-]?{unsigned})?|{_NOT_FINITE})(?![\w.+'-])",
         "word": rf"(?:\.|::)?{_NAME}(?!\.[0-9])(?:(?:{_TYPE_ARGUMENTS})(?:::{_NAME})?)?",
-        "string": r"\"(?:[^\"\\]|\\.)*+\"|(?<![\])}])'[^']*+'|`[^`]*+`",
+        "string": r"\"(?>(?:[^\"\\]|\\.)*)\"|(?<![\])}])'[^']*+'|`[^`]*+`",
         "assign": r":=|=>|<<|<-(?=\s)|=(?!=)|:",
         "separator": r"[,;]",
         "open": f"[{re.escape(''.join(_CLOSERS))}]",
