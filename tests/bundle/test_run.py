@@ -40,9 +40,12 @@ def test_a_bundle_is_what_the_interface_says(tmp_path):
     assert "certify_orient3d(a, b, c, d)" in result.stdout
     assert "by Coq" not in result.stdout
     assert {file.rpartition(".")[2] for file in first["proofs"]} == {"gappa", "v"}
+    version = subprocess.run([tools.require("gappa"), "--version"], capture_output=True, text=True)
+    has_operator = "Gappa 1.4." in version.stdout + version.stderr
     for script in folder.glob("*.gappa"):
-        done = subprocess.run([tools.require("gappa"), script], capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
+        if has_operator or not script.name.endswith("_error.gappa"):  # That one is written with homogen80x.
+            done = subprocess.run([tools.require("gappa"), script], capture_output=True, text=True)
+            assert (done.returncode, done.stderr) == (0, "")
         assert "?" not in script.read_text()
 
 
