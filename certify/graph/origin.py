@@ -8,7 +8,7 @@ From the leaves up, each position is written as an input plus a fixed offset. Wh
 nodes combine into a fixed node or a position, one input is chosen as the origin, and subtracted from the
 input of each of those positions: `p.x - d.x` becomes `(a.x - d.x) + (b.x - a.x) * t`.
 
-Probing only suggests these steps. Each is kept if `identities.holds` proves it, and left out if not.
+Probing only suggests these steps. Each is kept if `identities.holds` confirms it, and left out if not.
 """
 
 from collections.abc import Iterator, Sequence
